@@ -1,0 +1,115 @@
+"""An orthonormal basis of what is in the model, and the one rule for "nothing is left"."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from copy import copy
+
+import numpy as np
+
+from bmtlib.errors import BmtError, listing
+
+# A column is inside the model's span, and a target is fitted perfectly, when what is left of it is
+# shorter than SPAN times its variation, or is no more than the rounding in its stored values.
+SPAN = 1e-7
+ROUNDING = 4 * np.finfo(float).eps
+BLOCK_CELLS = 2**16  # small enough to stay in the processor's cache
+
+
+class CollinearControlsError(BmtError):
+    """Some controls repeat the others. `redundant` has their positions, so a window can leave them out."""
+
+    redundant: Sequence[int] = ()
+    intercept = True
+
+
+def squares(columns: np.ndarray) -> np.ndarray:
+    """Each column's sum of squares, without a temporary copy."""
+    if columns.ndim == 1 or columns.flags.f_contiguous:
+        with np.errstate(over="ignore"):  # callers rescale a column whose square overflows
+            return np.vecdot(columns.T, columns.T)
+    return np.einsum("ij,ij->j", columns, columns)
+
+
+def negligible(variation: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """The leftover sum of squares that counts as nothing, from the centred and the raw one."""
+    return np.maximum(SPAN**2 * variation, ROUNDING**2 * size)
+
+
+def unit_of(columns: np.ndarray) -> np.ndarray:
+    """A power of two near each column's peak. Dividing by it is exact and keeps squares in range."""
+    return np.ldexp(1.0, np.frexp(np.abs(columns).max(axis=0))[1] - 1)
+
+
+def blocks(rows: int, columns: int) -> Iterator[slice]:
+    width = max(BLOCK_CELLS // rows, 16)
+    return (slice(start, start + width) for start in range(0, columns, width))
+
+
+class Basis:
+    """`independent` says, for each column offered so far, whether it added to the span."""
+
+    def __init__(self, rows: int, intercept: bool) -> None:
+        self.intercept = intercept
+        self.vectors = np.full((int(intercept), rows), rows**-0.5)
+        self.independent: tuple[bool, ...] = ()
+
+    @property
+    def rank(self) -> int:
+        return len(self.vectors)
+
+    def centred(self, columns: np.ndarray) -> np.ndarray:
+        return columns - columns.sum(axis=0) / len(columns) if self.intercept else columns
+
+    def project_out(self, columns: np.ndarray) -> np.ndarray:
+        inside = np.dot(self.vectors.T, self.vectors @ columns)
+        return np.subtract(columns, inside, out=inside)
+
+    def leftover(self, columns: np.ndarray) -> np.ndarray:
+        """Residuals on the model. Centring first keeps the digits of a column with a large mean."""
+        return self.project_out(self.centred(columns))
+
+    def extended(self, columns: np.ndarray) -> "Basis":
+        """The basis with these columns added in order."""
+        basis = copy(self)
+        columns = columns / unit_of(columns)
+        left = self.centred(columns)
+        floors = negligible(squares(left), squares(columns))
+        added = np.zeros(len(floors), dtype=bool)
+        pending = np.arange(len(floors))
+        while len(pending):
+            left = basis.project_out(left)
+            outside = squares(left) > floors[pending]
+            left, pending = left[:, outside], pending[outside]
+            q, sound = left, len(pending)
+            if len(pending) > 1:
+                q, r = np.linalg.qr(left[:, : len(left) - basis.rank])
+                # Past the first dependent column, the decomposition describes rounding noise.
+                sound = int(np.cumprod(r.diagonal() ** 2 > floors[pending[: len(r)]]).sum())
+            q = basis.project_out(q[:, :sound])  # a second pass restores orthogonality
+            basis.vectors = np.concatenate([basis.vectors, (q / np.sqrt(squares(q))).T])
+            added[pending[:sound]] = True
+            left, pending = left[:, sound + 1 :], pending[sound + 1 :]
+        basis.independent += tuple(added.tolist())
+        return basis
+
+
+def control_basis(controls: np.ndarray, names: Sequence[Hashable], intercept: bool) -> Basis:
+    """The span of the intercept and the controls, which must not repeat one another."""
+    basis = Basis(len(controls), intercept).extended(controls)
+    redundant = [j for j, independent in enumerate(basis.independent) if not independent]
+    if redundant:
+        causes = "; ".join(_dependence(controls, names, j, redundant, intercept) for j in redundant[:5])
+        error = CollinearControlsError(
+            f"The controls are collinear: {causes}. Leave out {listing(names[j] for j in redundant)}."
+        )
+        error.redundant, error.intercept = redundant, intercept
+        raise error
+    return basis
+
+
+def _dependence(controls: np.ndarray, names: Sequence[Hashable], j: int, redundant: list[int], intercept: bool) -> str:
+    def spans(others: list[int]) -> bool:
+        return not Basis(len(controls), intercept).extended(controls[:, [*others, j]]).independent[-1]
+
+    earlier = [i for i in range(j) if i not in redundant]
+    needed = [names[i] for i in earlier if not spans([other for other in earlier if other != i])]
+    return f"{names[j]} is a linear function of {listing(needed)}" if needed else f"{names[j]} is constant"

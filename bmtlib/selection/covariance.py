@@ -1,0 +1,45 @@
+"""The four kinds of standard error, shared by the stages and the final regression."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bmtlib.checks import check_choice, check_whole
+from bmtlib.errors import BmtError
+from bmtlib.selection.basis import squares
+
+COVARIANCES = {"classical": "classical", "hc1": "robust (HC1)", "hc3": "robust (HC3)", "hac": "Newey-West (HAC)"}
+EXACT_ROW = 1e-10  # a row whose leverage is this close to one is fitted exactly
+
+
+@dataclass(frozen=True)
+class Covariance:
+    kind: str
+    lags: int
+
+    @classmethod
+    def of(cls, kind: str, hac_lags: int | None, rows: int) -> "Covariance":
+        check_choice("cov", kind, COVARIANCES)
+        if hac_lags is not None:
+            check_whole("hac_lags", hac_lags, 0)
+        if kind != "hac":
+            return cls(kind, 0)
+        if hac_lags is not None and hac_lags >= rows:
+            raise BmtError(f"hac_lags is {hac_lags}, but must be less than the {rows} rows.")
+        return cls(kind, int(4 * (rows / 100) ** (2 / 9)) if hac_lags is None else hac_lags)
+
+    def __str__(self) -> str:
+        return COVARIANCES[self.kind] + (f", {self.lags} lags" if self.kind == "hac" else "")
+
+    def variance(self, weights: np.ndarray, residuals: np.ndarray, leverage: np.ndarray | None, df: int) -> np.ndarray:
+        """The variance of `weights.T @ y`, column by column. Only hc3 reads `leverage`."""
+        if self.kind == "classical":
+            return squares(weights) * squares(residuals) / df
+        scores = weights * residuals
+        if self.kind == "hc3":
+            assert leverage is not None
+            return squares(scores / np.where(1 - leverage > EXACT_ROW, 1 - leverage, np.inf))
+        total = squares(scores)
+        for lag in range(1, self.lags + 1):
+            total += 2 * (1 - lag / (self.lags + 1)) * np.einsum("ij,ij->j", scores[lag:], scores[:-lag])
+        return np.maximum(total, 0) * len(scores) / df

@@ -1,0 +1,109 @@
+"""BMT and OCMT as scikit-learn estimators that predict and also select features."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from bmtlib.errors import BmtError, listing
+from bmtlib.selection.inputs import as_columns, shared_index
+from bmtlib.selection.methods import METHODS
+
+
+class _StagedRegressor(RegressorMixin, SelectorMixin, BaseEstimator):
+    _method: ClassVar[str]
+    controls: Sequence[str | int] | None
+    intercept: bool
+
+    def fit(self, X: Any, y: Any) -> Self:
+        if isinstance(X, pd.DataFrame) and isinstance(y, pd.Series):  # scikit-learn would pair the rows blindly
+            shared_index(as_columns(y.to_frame().iloc[:, :0], "y"), as_columns(X.iloc[:, :0], "X"))
+        X, y = validate_data(self, X, y, y_numeric=True, dtype=float, ensure_min_samples=2 + bool(self.intercept))
+        frame = pd.DataFrame(X, columns=getattr(self, "feature_names_in_", None), copy=False)
+        kept = self._control_positions(frame.columns.tolist())
+        settings = {key: value for key, value in self.get_params().items() if key != "controls"}
+        candidates = frame.drop(columns=frame.columns[kept])
+        self.selection_ = METHODS[self._method].function(y, candidates, frame.iloc[:, kept], **settings)
+
+        in_model = [*kept, *frame.columns.get_indexer(self.selection_.selected)]
+        params = self.selection_.params.to_numpy()
+        self.intercept_ = float(params[0]) if self.intercept else 0.0
+        self.coef_ = np.zeros(X.shape[1])
+        self.coef_[in_model] = params[int(self.intercept) :]
+        self.support_ = np.isin(np.arange(X.shape[1]), in_model)
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        check_is_fitted(self)
+        return validate_data(self, X, dtype=float, reset=False) @ self.coef_ + self.intercept_
+
+    def _get_support_mask(self) -> np.ndarray:
+        check_is_fitted(self)
+        return self.support_
+
+    def _control_positions(self, names: list[Any]) -> list[int]:
+        wanted = [] if self.controls is None else np.atleast_1d(np.asarray(self.controls, dtype=object)).tolist()
+        if absent := [each for each in wanted if each not in names and each not in range(len(names))]:
+            raise BmtError(f"controls names {listing(absent)}, which X lacks. Give column names or positions.")
+        return [names.index(each) if each in names else each for each in wanted]
+
+
+class BMTRegressor(_StagedRegressor):
+    """`bmt` as an estimator. `controls` names or numbers the columns of X that are always kept.
+
+    After `fit`, `selection_` is the `Selection`, and `coef_` has a zero for each column left out.
+
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 50))
+    >>> BMTRegressor(controls=[0]).fit(X, 2 * X[:, 7] + rng.normal(size=200)).get_support(indices=True)
+    array([0, 7])
+    """
+
+    _method = "bmt"
+
+    def __init__(
+        self,
+        *,
+        controls: Sequence[str | int] | None = None,
+        p: float = 0.05,
+        delta: float = 1.0,
+        c: float = 1.0,
+        cov: str = "classical",
+        hac_lags: int | None = None,
+        critical: str = "normal",
+        test_first_stage: bool = False,
+        per_stage: int = 1,
+        max_stages: int | None = None,
+        intercept: bool = True,
+    ) -> None:
+        self.controls, self.intercept = controls, intercept
+        self.p, self.delta, self.c, self.critical = p, delta, c, critical
+        self.cov, self.hac_lags = cov, hac_lags
+        self.test_first_stage, self.per_stage, self.max_stages = test_first_stage, per_stage, max_stages
+
+
+class OCMTRegressor(_StagedRegressor):
+    """`ocmt` as an estimator. See `BMTRegressor`."""
+
+    _method = "ocmt"
+
+    def __init__(
+        self,
+        *,
+        controls: Sequence[str | int] | None = None,
+        p: float = 0.05,
+        delta: float = 1.0,
+        delta_star: float = 2.0,
+        c: float = 1.0,
+        cov: str = "classical",
+        hac_lags: int | None = None,
+        critical: str = "normal",
+        intercept: bool = True,
+    ) -> None:
+        self.controls, self.intercept = controls, intercept
+        self.p, self.delta, self.delta_star, self.c, self.critical = p, delta, delta_star, c, critical
+        self.cov, self.hac_lags = cov, hac_lags

@@ -1,0 +1,81 @@
+"""The table of methods, and a method with its settings as plain data."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bmtlib.checks import check_choice
+from bmtlib.errors import BmtError, listing
+from bmtlib.selection.multiple_testing import bmt, ocmt
+from bmtlib.selection.penalised import adaptive_lasso, lasso
+from bmtlib.selection.result import Selection
+
+Selector = Callable[..., Selection]
+
+
+@dataclass(frozen=True)
+class Entry:
+    title: str
+    function: Selector
+    slow: bool = False  # slow methods run last, so that the others' results come first
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        parameters = inspect.signature(self.function).parameters.values()
+        return {each.name: each.default for each in parameters if each.kind is each.KEYWORD_ONLY}
+
+
+METHODS = {
+    "bmt": Entry("BMT", bmt),
+    "ocmt": Entry("OCMT", ocmt),
+    "lasso": Entry("Lasso", lasso, slow=True),
+    "adaptive_lasso": Entry("Adaptive Lasso", adaptive_lasso, slow=True),
+}
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Method:
+    """A method's name and settings. Call it as you would the method's own function.
+
+    >>> Method("lasso", label="Lasso (BIC)", tuning="bic")
+    Method('lasso', label='Lasso (BIC)', tuning='bic')
+    """
+
+    name: str
+    label: str
+    _changed: tuple[tuple[str, Any], ...]
+
+    def __init__(self, name: str, *, label: str | None = None, **settings: Any) -> None:
+        check_choice("The method", name, METHODS)
+        defaults = METHODS[name].defaults
+        if unknown := [key for key in settings if key not in defaults]:
+            raise BmtError(f"{name} has no setting {listing(unknown)}. It has {listing(defaults, 20)}.")
+        if label is not None and not isinstance(label, str):
+            raise BmtError(f"A method's label must be text; got {label!r}.")
+        plain = {key: value.item() if isinstance(value, np.generic) else value for key, value in settings.items()}
+        for key, value in plain.items():
+            if not isinstance(value, str | int | float | None):
+                raise BmtError(f"The setting {key} must be a single value; got {value!r}.")
+        changed = tuple((key, plain[key]) for key in defaults if plain.get(key, defaults[key]) != defaults[key])
+        object.__setattr__(self, "name", name)
+        object.__setattr__(self, "label", label or METHODS[name].title)
+        object.__setattr__(self, "_changed", changed)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every setting, defaults included."""
+        return METHODS[self.name].defaults | dict(self._changed)
+
+    def replace(self, **settings: Any) -> "Method":
+        return Method(self.name, **{"label": self.label, **self.settings, **settings})
+
+    def __call__(self, y: Any, X: Any, controls: Any = None, **settings: Any) -> Selection:
+        return METHODS[self.name].function(y, X, controls, **dict(self._changed) | settings)
+
+    def __repr__(self) -> str:
+        label = [] if self.label == METHODS[self.name].title else [("label", self.label)]
+        arguments = [repr(self.name), *(f"{key}={value!r}" for key, value in [*label, *self._changed])]
+        return f"Method({', '.join(arguments)})"

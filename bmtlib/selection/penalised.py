@@ -1,0 +1,139 @@
+"""The Lasso and the adaptive Lasso, with controls that are never penalised."""
+
+from typing import Any
+
+import numpy as np
+
+from bmtlib.checks import check_choice, check_flag, check_whole
+from bmtlib.errors import listing
+from bmtlib.selection.basis import SPAN, Basis, negligible, squares
+from bmtlib.selection.covariance import Covariance
+from bmtlib.selection.inputs import Problem, prepare
+from bmtlib.selection.multiple_testing import untested_notes
+from bmtlib.selection.result import PenalisedSelection, PenaltyPath
+from bmtlib.selection.stages import Candidates
+from bmtlib.selection.tuning import TUNINGS, Tuner
+
+
+def lasso(
+    y: Any,
+    X: Any,
+    controls: Any = None,
+    *,
+    tuning: str = "cv",
+    seed: int = 0,
+    select_with_controls: bool = True,
+    cov: str = "classical",
+    hac_lags: int | None = None,
+    intercept: bool = True,
+) -> PenalisedSelection:
+    """Select with the Lasso, then fit least squares on the selected set.
+
+    Parameters
+    ----------
+    tuning
+        "cv" (ten random folds), "bic", or "rolling" (five expanding splits, validated on later rows).
+    seed
+        Fixes the folds of "cv".
+    select_with_controls
+        If False, selection ignores the controls. The final regression has them either way.
+
+    The other arguments are those of `bmt`; `cov` affects only the final regression.
+    """
+    search = Search(prepare(y, X, controls, intercept), tuning, seed, select_with_controls, cov, hac_lags)
+    return search.result("Lasso", search.path(np.ones(len(search.columns))))
+
+
+def adaptive_lasso(
+    y: Any,
+    X: Any,
+    controls: Any = None,
+    *,
+    tuning: str = "cv",
+    seed: int = 0,
+    select_with_controls: bool = True,
+    cov: str = "classical",
+    hac_lags: int | None = None,
+    intercept: bool = True,
+) -> PenalisedSelection:
+    """Tune a second Lasso on the first one's survivors, each weighted by its coefficient. See `lasso`."""
+    search = Search(prepare(y, X, controls, intercept), tuning, seed, select_with_controls, cov, hac_lags)
+    path = search.path(np.ones(len(search.columns)))
+    if (weights := np.abs(path.coefficients[path.best])).any():
+        path = search.path(weights)
+    return search.result("Adaptive Lasso", path)
+
+
+class Search:
+    """The target and candidates with the controls projected out, and the candidates standardised."""
+
+    def __init__(
+        self, problem: Problem, tuning: str, seed: int, with_controls: bool, cov: str, hac_lags: int | None
+    ) -> None:
+        check_choice("tuning", tuning, TUNINGS)
+        check_whole("seed", seed, 0, 2**32 - 1)
+        check_flag("select_with_controls", with_controls)
+        rows = len(problem.y)
+        self.problem, self.covariance = problem, Covariance.of(cov, hac_lags, rows)
+        basis = problem.basis if with_controls else Basis(rows, problem.basis.intercept)
+        self.tuner = Tuner(tuning, seed, basis.intercept, basis.rank)
+
+        candidates = Candidates(problem)
+        left = basis.leftover(candidates.values)
+        lengths = squares(left)
+        spanned = ~candidates.constant & (lengths <= candidates.floor)
+        usable = np.flatnonzero(~candidates.constant & ~spanned)
+        scales = np.sqrt(lengths[usable] / rows)
+        standardised = left[:, usable] / scales
+        repeats = _repeats(standardised)
+        self.y = basis.leftover(problem.y)
+        # Strongest first, so that the solver's tolerance cannot make the answer depend on the columns' order.
+        order = np.argsort(-np.abs(self.y @ standardised))
+        order = order[~repeats[order]]
+        self.columns, self.X = usable[order], standardised[:, order]
+        self.scales = scales[order] * candidates.units[self.columns]
+
+        self.notes = list(untested_notes(problem, np.flatnonzero(candidates.constant), np.flatnonzero(spanned)))
+        if repeats.any():
+            names = listing((problem.candidates.names[j] for j in usable[repeats]), 20)
+            self.notes.append(f"Not tested because a copy of an earlier candidate: {names}.")
+        if squares(self.y) <= negligible(squares(basis.centred(problem.y)), squares(problem.y)):
+            self.y = np.zeros(rows)
+            self.notes.append("Nothing was selected because the model fits the target perfectly without candidates.")
+
+    def path(self, weights: np.ndarray) -> PenaltyPath:
+        kept = weights > 0
+        penalties, criterion, coefficients = self.tuner.tune(self.X[:, kept] * weights[kept], self.y)
+        return PenaltyPath(
+            penalties,
+            criterion,
+            self.tuner.criterion_name,
+            self.columns[kept],
+            coefficients * weights[kept],
+            self.scales[kept],
+            best=int(np.argmin(criterion)),
+        )
+
+    def result(self, method: str, path: PenaltyPath) -> PenalisedSelection:
+        chosen = np.flatnonzero(path.coefficients[path.best])
+        # The top penalty admits nothing, whatever rounding leaves there.
+        entry = 1 + np.argmax(path.coefficients[1:, chosen] != 0, axis=0) if len(chosen) else chosen
+        order = np.lexsort((-np.abs(path.coefficients[entry, chosen]), entry))
+        positions = path.columns[chosen[order]].tolist()
+        return PenalisedSelection(method, self.problem, positions, self.covariance, self.notes, path=path)
+
+
+def _repeats(standardised: np.ndarray) -> np.ndarray:
+    """Columns equal, up to sign, to an earlier one. The solver would split a coefficient between them at will."""
+    rows, columns = standardised.shape
+    fingerprints = np.abs(np.sin(np.arange(1, rows + 1) ** 2) @ standardised) / rows
+    order = np.argsort(fingerprints)
+    ends = np.searchsorted(fingerprints[order], fingerprints[order] + SPAN, side="right")
+    repeats = np.zeros(columns, dtype=bool)
+    for start in np.flatnonzero(ends > np.arange(columns) + 1):
+        if not repeats[order[start]]:
+            alike, column = order[start : ends[start]], standardised[:, order[start]]
+            signs = np.sign(column @ standardised[:, alike])
+            same = alike[squares(standardised[:, alike] * signs - column[:, None]) <= SPAN**2 * rows]
+            repeats[same[same != same.min()]] = True
+    return repeats

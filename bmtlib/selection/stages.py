@@ -1,0 +1,121 @@
+"""The stage engine: every candidate's t-ratio given the model, without a regression for each."""
+
+import numpy as np
+
+from bmtlib.selection.basis import ROUNDING, blocks, negligible, squares, unit_of
+from bmtlib.selection.covariance import Covariance
+from bmtlib.selection.inputs import Problem
+
+# A running sum that has shrunk below this share of where it began has lost too many digits.
+CANCELLATION = 1e-4
+
+
+class Candidates:
+    """The candidates, and how little of each may be left before it cannot be tested."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.values, self.sizes = problem.candidates.values, problem.candidate_squares
+        self.units = np.ones(len(self.sizes))
+        self._rescale_extremes()
+        rows = len(self.values)
+        self.means = np.ones(rows) @ self.values / rows
+        variation = self.sizes - rows * self.means**2
+        doubtful = np.flatnonzero(variation <= CANCELLATION * self.sizes)
+        for block in blocks(rows, len(doubtful)):
+            centred = self.values[:, doubtful[block]] - self.means[doubtful[block]]
+            variation[doubtful[block]] = squares(centred - centred.mean(axis=0))
+        self.constant = variation <= ROUNDING**2 * self.sizes
+        self.variation = variation if problem.basis.intercept else self.sizes
+        self.floor = negligible(self.variation, self.sizes)
+
+    def _rescale_extremes(self) -> None:
+        extreme = [j for j in np.flatnonzero((self.sizes < 1e-100) | (self.sizes > 1e100)) if self.values[:, j].any()]
+        if extreme:
+            self.units[extreme] = unit_of(self.values[:, extreme])
+            self.values = self.values / self.units
+            self.sizes = squares(self.values)
+
+
+class StageEngine:
+    """Holds the model so far. By Frisch-Waugh-Lovell, a t-ratio needs only what the model leaves of y and x."""
+
+    def __init__(self, problem: Problem, covariance: Covariance) -> None:
+        self.covariance = covariance
+        self.basis = problem.basis
+        self.candidates = Candidates(problem)
+        self.testable = ~self.candidates.constant
+        self.spanned: list[int] = []
+
+        y = problem.y / unit_of(problem.y)
+        self._residual = self.basis.project_out(self.basis.leftover(y))
+        self._perfect = negligible(squares(self.basis.centred(y)), squares(y))
+
+        # Running sums for classical errors: each candidate's leftover sum of squares and its
+        # product with the residual. `variation` already has the intercept taken out.
+        self._left = self.candidates.variation.copy()
+        self._products = np.zeros(len(self._left))
+        self._counted_vectors = int(self.basis.intercept)
+        self._counted_residual = self._residual
+        self._rss_at_refresh = np.inf
+
+    @property
+    def df(self) -> int:
+        """Degrees of freedom of the model with one more candidate."""
+        return len(self._residual) - self.basis.rank - 1
+
+    @property
+    def fits_perfectly(self) -> bool:
+        return bool(self._residual @ self._residual <= self._perfect)
+
+    def admit(self, positions: list[int]) -> bool:
+        """Put candidates in the model. False if they were all inside its span already."""
+        self.testable[positions] = False
+        larger = self.basis.extended(self.candidates.values[:, positions])
+        if larger.rank == self.basis.rank:
+            return False
+        self.basis, self._residual = larger, larger.project_out(self._residual)
+        return True
+
+    def t_ratios(self) -> np.ndarray:
+        """NaN for a candidate that is in the model or cannot be tested."""
+        X = self.candidates.values
+        with np.errstate(divide="ignore", invalid="ignore"):
+            if self.covariance.kind == "classical":
+                t, unsure = self._from_running_sums()
+                for block in blocks(len(X), len(unsure)):
+                    t[unsure[block]] = self._from_leftovers(unsure[block])
+            else:
+                t = np.concatenate([self._from_leftovers(block) for block in blocks(*X.shape)])
+        spanned = self.testable & np.isnan(t)
+        self.spanned += np.flatnonzero(spanned).tolist()
+        self.testable &= ~spanned
+        t[~self.testable] = np.nan
+        return t
+
+    def _from_running_sums(self) -> tuple[np.ndarray, np.ndarray]:
+        """Classical t-ratios at one product with X a stage, and the columns for which they are not safe."""
+        X, rss = self.candidates.values, self._residual @ self._residual
+        for vector in self.basis.vectors[self._counted_vectors :]:
+            loadings = vector @ X
+            self._left -= loadings**2
+            self._products -= loadings * (vector @ self._counted_residual)
+        self._counted_vectors, self._counted_residual = self.basis.rank, self._residual
+        if rss < CANCELLATION * self._rss_at_refresh:
+            self._products, self._rss_at_refresh = self._residual @ X, rss
+
+        rss_with = rss - self._products**2 / self._left
+        t = self._products / np.sqrt(self._left * rss_with / self.df)
+        safe = (self._left > CANCELLATION * self.candidates.sizes) & (rss_with > max(CANCELLATION * rss, self._perfect))
+        return t, np.flatnonzero(self.testable & ~safe)
+
+    def _from_leftovers(self, columns: slice | np.ndarray) -> np.ndarray:
+        x = self.candidates.values[:, columns]
+        x = self.basis.project_out(x - self.candidates.means[columns] if self.basis.intercept else x)
+        left, products = squares(x), self._residual @ x
+        residuals = x * (-products / left)
+        residuals += self._residual[:, None]
+        perfect = squares(residuals) <= self._perfect
+        leverage = squares(self.basis.vectors)[:, None] + x**2 / left if self.covariance.kind == "hc3" else None
+        variance = np.where(perfect, 0, self.covariance.variance(x, residuals, leverage, self.df))
+        t = np.where(products == 0, 0.0, products / np.sqrt(variance))
+        return np.where(left > self.candidates.floor[columns], t, np.nan)

@@ -1,0 +1,102 @@
+"""Walks scikit-learn's Lasso path from the largest penalty down, no further than tuning needs."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from bmtlib.errors import BmtError
+from bmtlib.selection.basis import squares
+from bmtlib.selection.regression import bic
+
+TUNINGS = {"cv": "ten-fold cross-validation", "bic": "BIC", "rolling": "validation on later rows"}
+PATIENCE = 10  # penalties without a new lowest validation error before the walk stops
+
+
+class Walk:
+    """One Lasso path, continued from where it last stopped."""
+
+    def __init__(self, X: np.ndarray, y: np.ndarray) -> None:
+        self.X, self.y = np.asfortranarray(X), np.ascontiguousarray(y)
+        self.last = np.zeros(X.shape[1])
+        # With the Gram matrix, a coefficient that stays at zero costs nothing.
+        self._gram = X.shape[1] <= 3 * len(X) and np.ascontiguousarray(X.T @ X)
+        self._products = X.T @ y
+
+    def advance(self, penalties: np.ndarray, **solver: float) -> np.ndarray:
+        """Coefficients, a row per penalty."""
+        import sklearn
+        from sklearn.exceptions import ConvergenceWarning
+        from sklearn.linear_model import enet_path
+
+        with warnings.catch_warnings(), sklearn.config_context(skip_parameter_validation=True):
+            # Small penalties converge slowly; the chosen one is solved again, tightly.
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            start = {"coef_init": self.last.copy(), "precompute": self._gram, "Xy": self._products}
+            path = enet_path(self.X, self.y, l1_ratio=1.0, alphas=penalties, check_input=False, **start, **solver)[1]
+        self.last = path[:, -1]
+        return path.T
+
+
+class Fold:
+    def __init__(self, X: np.ndarray, y: np.ndarray, train: np.ndarray, test: np.ndarray, centre: bool) -> None:
+        x_train, y_train = X[train], y[train]
+        x_mean, y_mean = (x_train.mean(axis=0), y_train.mean()) if centre else (0.0, 0.0)
+        self._walk = Walk(x_train - x_mean, y_train - y_mean)
+        self._X, self._y = X[test] - x_mean, y[test] - y_mean
+
+    def errors(self, penalties: np.ndarray) -> np.ndarray:
+        return squares(self._y[:, None] - self._X @ self._walk.advance(penalties).T) / len(self._y)
+
+
+@dataclass(frozen=True)
+class Tuner:
+    tuning: str
+    seed: int
+    intercept: bool
+    fixed: int  # coefficients that were projected out
+
+    @property
+    def criterion_name(self) -> str:
+        return "BIC" if self.tuning == "bic" else "validation error"
+
+    def tune(self, X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The penalties tried, the criterion at each, and the coefficients at each."""
+        largest = np.abs(X.T @ y).max(initial=0) / len(y)
+        if largest == 0:
+            return np.zeros(1), np.full(1, np.nan), np.zeros((1, X.shape[1]))
+        penalties, walk = np.geomspace(largest, largest * 1e-3, 100), Walk(X, y)
+        if self.tuning == "bic":
+            criterion, path = self._by_bic(walk, penalties)
+        else:
+            criterion = self._by_validation(X, y, penalties)
+            path = walk.advance(penalties[: len(criterion)])
+        best = int(np.argmin(criterion))
+        walk.last = path[best]
+        path[best] = walk.advance(penalties[best : best + 1], tol=1e-9, max_iter=20_000)[0] if best else 0
+        return penalties[: len(criterion)], criterion, path
+
+    def _by_bic(self, walk: Walk, penalties: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        rows, path = len(walk.y), [np.zeros(len(walk.last))]
+        for penalty in penalties[1:, None]:
+            # BIC counts the coefficients, so the solver must be sure which are zero.
+            coefficients = walk.advance(penalty, tol=1e-7, max_iter=5_000)[0]
+            if self.fixed + np.count_nonzero(coefficients) > rows / 2:
+                break
+            path.append(coefficients)
+        tried = np.array(path)
+        rss = squares(walk.y[:, None] - walk.X @ tried.T)
+        return bic(rss, rows, self.fixed + np.count_nonzero(tried, axis=1)), tried
+
+    def _by_validation(self, X: np.ndarray, y: np.ndarray, penalties: np.ndarray) -> np.ndarray:
+        from sklearn.model_selection import KFold, TimeSeriesSplit
+
+        if len(y) < (needed := 10 if self.tuning == "cv" else 12):
+            raise BmtError(f"Too few rows: {len(y)}. Tuning by {TUNINGS[self.tuning]} takes {needed}; tune by BIC.")
+        splitter = KFold(10, shuffle=True, random_state=self.seed) if self.tuning == "cv" else TimeSeriesSplit(5)
+        folds = [Fold(X, y, train, test, self.intercept) for train, test in splitter.split(y)]
+        errors, best = np.empty(0), 0
+        while len(batch := penalties[len(errors) : best + PATIENCE + 1]):
+            errors = np.concatenate([errors, np.mean([fold.errors(batch) for fold in folds], axis=0)])
+            best = int(np.argmin(errors))
+        return errors
