@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from bmtlib.checks import check_choice, check_positive, check_probability
-from bmtlib.errors import BmtError
+from bmtlib.checks import SettingError, check_choice, check_positive, check_probability
 from bmtlib.selection.covariance import Covariance
 
 CRITICAL = {"normal": "Normal", "student": "Student's t"}
@@ -31,7 +30,7 @@ class Threshold:
         check_positive("c", self.c)
         check_choice("critical", self.critical, CRITICAL)
         if self.p >= self.c:
-            raise BmtError(f"c must be above p, or the threshold is not positive; got c = {self.c}, p = {self.p}.")
+            raise SettingError(f"c must be above p, or the threshold is not positive; got c = {self.c}, p = {self.p}.")
 
     def tail(self, tests: int) -> float:
         return self.p / (2 * self.c) * float(tests) ** -self.delta

@@ -23,8 +23,8 @@ class Walk:
         self._gram = X.shape[1] <= 3 * len(X) and np.ascontiguousarray(X.T @ X)
         self._products = X.T @ y
 
-    def advance(self, penalties: np.ndarray, **solver: float) -> np.ndarray:
-        """Coefficients, a row per penalty."""
+    def advance(self, penalties: np.ndarray, tol: float = 1e-6, max_iter: int = 2_000) -> np.ndarray:
+        """Coefficients, a row per penalty. At scikit-learn's own tolerance the validation curve is visibly noisy."""
         import sklearn
         from sklearn.exceptions import ConvergenceWarning
         from sklearn.linear_model import enet_path
@@ -33,6 +33,7 @@ class Walk:
             # Small penalties converge slowly; the chosen one is solved again, tightly.
             warnings.simplefilter("ignore", ConvergenceWarning)
             start = {"coef_init": self.last.copy(), "precompute": self._gram, "Xy": self._products}
+            solver = {"tol": tol, "max_iter": max_iter}
             path = enet_path(self.X, self.y, l1_ratio=1.0, alphas=penalties, check_input=False, **start, **solver)[1]
         self.last = path[:, -1]
         return path.T

@@ -15,6 +15,10 @@ def partialled(y, X, Z):
     return statsmodels_fit(y, [Z]).resid, left / left.std(ddof=0), left.std(ddof=0)
 
 
+def converged(folds):
+    return LassoCV(cv=folds, tol=1e-7, max_iter=10_000)
+
+
 def exact(X, y, penalty):
     return Lasso(alpha=penalty, tol=1e-12, max_iter=10**5).fit(X, y).coef_
 
@@ -27,7 +31,7 @@ def test_penalty_and_coefficients_are_lassocvs(seed, tuning, rows, columns):
     target, standardised, scales = partialled(y, X, Z)
     fit = lasso(y, X, Z, tuning=tuning, seed=seed)
     folds = KFold(10, shuffle=True, random_state=seed) if tuning == "cv" else TimeSeriesSplit(5)
-    reference = LassoCV(cv=folds).fit(standardised, target)
+    reference = converged(folds).fit(standardised, target)
     tried = len(fit.validation_curve)
     assert_allclose(fit.validation_curve.index, reference.alphas_[:tried])
     assert_allclose(fit.validation_curve, reference.mse_path_.mean(axis=1)[:tried], rtol=0.02)
@@ -54,9 +58,9 @@ def test_adaptive_lasso_tunes_again_on_weighted_survivors():
     y, X, Z = correlated_sample(4, rows=120)
     target, standardised, scales = partialled(y, X, Z)
     folds = KFold(10, shuffle=True, random_state=0)
-    weights = np.abs(exact(standardised, target, LassoCV(cv=folds).fit(standardised, target).alpha_))
+    weights = np.abs(exact(standardised, target, converged(folds).fit(standardised, target).alpha_))
     weighted = (standardised * weights).loc[:, weights > 0]
-    penalty = LassoCV(cv=folds).fit(weighted, target).alpha_
+    penalty = converged(folds).fit(weighted, target).alpha_
     expected = exact(weighted, target, penalty) * weights[weights > 0] / scales[weighted.columns]
     fit = adaptive_lasso(y, X, Z)
     assert fit.penalty == pytest.approx(penalty, rel=1e-6)
