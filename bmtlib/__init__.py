@@ -1,1 +1,45 @@
-"""Choose a few predictors from hundreds: Boosting with Multiple Testing, OCMT and the Lasso."""
+"""Choose a few predictors from hundreds: Boosting with Multiple Testing, OCMT and the Lasso.
+
+The names in `__all__` are the public interface. Anything reached through a submodule may change.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from bmtlib.analysis import Analysis
+from bmtlib.data import Dataset, bundled_data, join, read_data
+from bmtlib.errors import BmtError
+from bmtlib.forecasting import Backtest, backtest
+from bmtlib.report.comparison import compare
+from bmtlib.selection import Method, Selection, adaptive_lasso, bmt, lasso, ocmt
+
+if TYPE_CHECKING:
+    from bmtlib.selection.estimators import BMTRegressor, OCMTRegressor
+
+__all__ = [
+    "Analysis",
+    "BMTRegressor",
+    "Backtest",
+    "BmtError",
+    "Dataset",
+    "Method",
+    "OCMTRegressor",
+    "Selection",
+    "adaptive_lasso",
+    "backtest",
+    "bmt",
+    "bundled_data",
+    "compare",
+    "join",
+    "lasso",
+    "ocmt",
+    "read_data",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # scikit-learn takes seconds to import, so the estimators wait until they are asked for.
+    if name in ("BMTRegressor", "OCMTRegressor"):
+        from bmtlib.selection import estimators
+
+        return getattr(estimators, name)
+    raise AttributeError(f"module 'bmtlib' has no attribute {name!r}")

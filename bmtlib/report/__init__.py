@@ -1,0 +1,1 @@
+"""From results to figures, tables, words, scripts and replication packages."""

@@ -79,3 +79,8 @@ class Method:
         label = [] if self.label == METHODS[self.name].title else [("label", self.label)]
         arguments = [repr(self.name), *(f"{key}={value!r}" for key, value in [*label, *self._changed])]
         return f"Method({', '.join(arguments)})"
+
+
+def is_slow(method: Selector) -> bool:
+    function = METHODS[method.name].function if isinstance(method, Method) else getattr(method, "func", method)
+    return any(entry.slow and entry.function is function for entry in METHODS.values())

@@ -129,7 +129,8 @@ class Run:
     def _obstacle(self, max_stages: int | None) -> str:
         if self.stages and not self.stages[-1].entered and self.engine.testable.any():
             return NOTHING_PASSED
-        if self.engine.df < 0:
+        fixed = self.problem.basis.rank
+        if fixed + len(self.selected) >= len(self.problem.y):
             return "no degrees of freedom were left"
         if self.engine.fits_perfectly:
             return "the model fits the target perfectly"

@@ -1,0 +1,138 @@
+"""The Analysis: what a page edits, a file stores, and a script repeats."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import IO, Any
+
+import pandas as pd
+
+from bmtlib.analysis import storage
+from bmtlib.analysis.choices import Choices
+from bmtlib.analysis.evaluation import next_forecast, revised_evaluation
+from bmtlib.analysis.plan import Plan
+from bmtlib.analysis.provenance import DataChangedWarning, Provenance
+from bmtlib.analysis.real_time import real_time_evaluations
+from bmtlib.analysis.results import Results
+from bmtlib.analysis.sample import Sample, build_sample
+from bmtlib.data import Dataset
+from bmtlib.errors import BmtError
+from bmtlib.forecasting import Backtest
+
+File = str | os.PathLike[str] | IO[bytes]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Analysis(Choices):
+    """Every choice between a Dataset and a result, as frozen plain data.
+
+    Parameters
+    ----------
+    target, target_transformation, horizon
+        The series to explain, its code if not the data's own, and how many periods ahead.
+    start, end, holdout
+        The first row's date; the last date of any value used; and the share, or number, of last rows held out.
+    controls, target_lags, lagged_controls
+        Series that are always in the model; how many of the target's latest known values; and {name: lags}.
+    trend, seasonal, pulses, steps, components
+        More controls. Dummies go by the target's date; principal components are those of the candidates.
+    candidates, groups, search
+        Keep only these series, these groups, or what matches one of these comma-separated words. Without
+        `candidates`, the target is never one.
+    exclude_groups, exclude_containing, exclude
+        Leave out these groups, names that contain this text, and these series.
+    candidate_lags, candidates_in_levels
+        Also offer this many lags of each candidate; ignore the candidates' transformation codes.
+    transformations
+        {name: code}, in place of the data's codes.
+    missing_limit
+        A candidate missing in this share of the rows, or more, is left out; then only complete rows are kept.
+    outlier_limit
+        Pull candidates' values in to this many interquartile ranges from their median.
+    methods
+        `Method` objects, or plain names such as "bmt".
+    window, first_train, refit_every
+        As in `bmtlib.backtest`. `first_train` defaults to the rows that are not held out, or else to half.
+    seed
+        For the model confidence set, the bootstrap and the placebo. A Lasso's folds have their own.
+
+    >>> from bmtlib import bundled_data
+    >>> analysis = Analysis(target="CPIAUCSL", horizon=1, end="2024Q4", holdout=0.2, exclude_groups=["Prices"])
+    >>> analysis.select(bundled_data())["BMT"].selected
+    ['M2REAL', 'TB3MS']
+    """
+
+    _saved_with: Provenance | None = field(default=None, compare=False)
+
+    def replace(self, **changes: Any) -> "Analysis":
+        """A copy with some choices changed."""
+        return replace(self, **changes)
+
+    def sample(self, data: Dataset) -> Sample:
+        return build_sample(Plan(self, self._checked(data)), data)
+
+    def select(self, data: Dataset) -> Results:
+        """Run each method on the training rows."""
+        sample = build_sample(Plan(self, self._checked(data)), data)
+        return Results(sample, {method.label: method(*sample.train) for method in self.methods})
+
+    def backtest(self, data: Dataset) -> Backtest:
+        """Forecast from each origin, with selection, tuning, outlier limits and components redone in each window."""
+        return revised_evaluation(self, self._checked(data)).run()
+
+    def backtest_real_time(self, vintages: Mapping[str, Dataset], *, against: str = "first") -> dict[str, Backtest]:
+        """One forecast from each vintage, keyed "YYYY-MM", scored against the "first" release or the "latest".
+
+        Returns "real_time", and "revised": forecasts of the same outcomes made from the latest vintage's values.
+        """
+        real_time, revised = real_time_evaluations(self, vintages, against)
+        return {"real_time": real_time.run(), "revised": revised.run()}
+
+    def forecast(self, data: Dataset, *, level: float = 0.9, run: Backtest | None = None) -> pd.DataFrame:
+        """Each method's forecast from the latest date, with an interval as wide as its errors in a backtest.
+
+        Pass that backtest as `run` if you have it already.
+        """
+        run = revised_evaluation(self, self._checked(data)).run() if run is None else run
+        return next_forecast(self, data, run, level)
+
+    def save(self, path: File, *, data: Dataset | None = None) -> None:
+        """Write JSON to a path or a binary file. Give `data` to record its source and checksum."""
+        content = storage.encode(self, self._saved_with if data is None else Provenance.of(data))
+        if isinstance(path, str | os.PathLike):
+            Path(path).write_bytes(content)
+        else:
+            path.write(content)
+
+    @classmethod
+    def load(cls, path: File) -> "Analysis":
+        """Read what `save` wrote. Running it on other data than it recorded gives a warning."""
+        try:
+            content = Path(path).read_bytes() if isinstance(path, str | os.PathLike) else path.read()
+        except OSError as error:
+            raise BmtError(f"Cannot read {path}: {error.strerror}.") from None
+        values, provenance = storage.decode(content)
+        return cls(**values, _saved_with=provenance)
+
+    def differences(self, data: Dataset) -> list[str]:
+        """Sentences on how `data` differs from the data that a loaded analysis was saved with."""
+        return self._saved_with.differences(data) if self._saved_with else []
+
+    def _checked(self, data: Dataset) -> Dataset:
+        if not isinstance(data, Dataset):
+            raise BmtError(f"An Analysis runs on a Dataset, not a {type(data).__name__}. Use bmtlib.Dataset(frame).")
+        if differences := self.differences(data):
+            warnings.warn(" ".join(differences), DataChangedWarning, stacklevel=3)
+        return data
+
+    def __repr__(self) -> str:
+        return f"Analysis({', '.join(f'{name}={value!r}' for name, value in changed_choices(self).items())})"
+
+
+def changed_choices(analysis: Analysis) -> dict[str, Any]:
+    """The target, and the choices that are not at their defaults."""
+    plain = Choices(target=f"not {analysis.target}")
+    values = {each.name: getattr(analysis, each.name) for each in fields(Choices)}
+    return {name: value for name, value in values.items() if value != getattr(plain, name)}

@@ -1,0 +1,85 @@
+"""Which series are candidates, and which rule removed each of the others."""
+
+from collections.abc import Callable, Iterable
+
+from bmtlib.analysis.choices import Choices
+from bmtlib.data import Dataset
+from bmtlib.data.catalogue import RENAMED
+from bmtlib.errors import BmtError, listing
+
+
+class Pool:
+    """The candidates that are left, and what each rule has taken out."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names = list(names)
+        self.removed: dict[str, list[str]] = {}
+
+    def remove(self, rule: str, applies: Callable[[str], bool]) -> None:
+        if gone := [name for name in self.names if applies(name)]:
+            self.removed[rule] = gone
+            self.names = [name for name in self.names if not applies(name)]
+        if not self.names:
+            raise BmtError(f"No candidate is left: the last {len(gone):,} went by the rule “{rule}”. Loosen it.")
+
+
+def candidate_pool(choices: Choices, data: Dataset) -> Pool:
+    pool = Pool(data.frame.columns.tolist())
+    if choices.candidates is None:
+        pool.remove("the target", lambda name: name == choices.target)
+    else:
+        named = set(choices.candidates)
+        pool.remove("not among the named candidates", lambda name: name not in named)
+    pool.remove("already a control", lambda name: name in choices.controls)
+    if (groups := choices.groups) is not None:
+        pool.remove("not in a chosen group", lambda name: data.group(name) not in groups)
+    if terms := _folded(choices.search.split(",")):
+        pool.remove(
+            "does not match the search",
+            lambda name: not any(term in f"{name} {data.label(name)}".casefold() for term in terms),
+        )
+    pool.remove("in an excluded group", lambda name: data.group(name) in choices.exclude_groups)
+    parts, excluded = _folded(choices.exclude_containing), set(choices.exclude)
+    pool.remove("name contains excluded text", lambda name: any(part in name.casefold() for part in parts))
+    pool.remove("excluded by name", lambda name: name in excluded)
+    if choices.horizon == 0 and choices.target in pool.names:
+        raise BmtError(
+            f"The target {choices.target} is among the candidates at horizon 0, where it would explain itself. "
+            "Leave it out, or set a horizon of 1 or more."
+        )
+    return pool
+
+
+def _folded(texts: Iterable[str]) -> list[str]:
+    return [text.strip().casefold() for text in texts if text.strip()]
+
+
+def check_names(choices: Choices, data: Dataset) -> list[str]:
+    """Refuse a needed series or group that the data lacks. Returns notes on exclusions that it lacks."""
+    columns = set(data.frame.columns.tolist())
+    needed = {
+        "the target": [choices.target],
+        "a control": [*choices.controls, *choices.lagged_controls],
+        "a candidate": choices.candidates or [],
+    }
+    for role, names in needed.items():
+        if absent := [name for name in names if name not in columns]:
+            raise BmtError(f"The data has no {listing(absent)}, named as {role}. {_remedy(absent, columns)}")
+    groups = {data.group(name) for name in columns}
+    if absent := [group for group in choices.groups or [] if group not in groups]:
+        raise BmtError(f"The data has no group {listing(absent)}. Its groups are {listing(sorted(groups), 20)}.")
+    idle = [name for name in [*choices.exclude, *choices.transformations] if name not in columns]
+    idle += [f"the group {group}" for group in choices.exclude_groups if group not in groups]
+    return [f"Named in an exclusion or a transformation, but not in the data: {listing(idle)}."] if idle else []
+
+
+def name_in(name: str, columns: set[str]) -> str | None:
+    """What this data calls a series that FRED-QD may have renamed."""
+    latest = RENAMED.get(name, name)
+    spellings = [name, latest, *(old for old, new in RENAMED.items() if new == latest)]
+    return next((spelling for spelling in spellings if spelling in columns), None)
+
+
+def _remedy(absent: list[str], columns: set[str]) -> str:
+    renamed = [f"{name} is called {other}" for name in absent if (other := name_in(name, columns))]
+    return f"Here {listing(renamed)}." if renamed else "Choose another series, or load data that has it."

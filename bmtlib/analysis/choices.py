@@ -1,0 +1,154 @@
+"""The fields of an Analysis, and the checks that need no data."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.checks import check_choice, check_flag, check_positive, check_whole, is_number
+from bmtlib.errors import BmtError, listing
+from bmtlib.forecasting.windows import SCHEMES
+from bmtlib.selection import Method
+
+MOST_LAGS = 60
+
+
+class FrozenDict(dict[str, Any]):
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FrozenDict, (dict(self),)
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("An Analysis cannot be changed. Make another with analysis.replace(...).")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Choices:
+    """See `Analysis`."""
+
+    target: str
+    target_transformation: int | None = None
+    horizon: int = 0
+    start: str | None = None
+    end: str | None = None
+    holdout: float = 0
+
+    controls: Sequence[str] = ()
+    target_lags: int = 0
+    lagged_controls: Mapping[str, Sequence[int]] = field(default_factory=FrozenDict)
+    trend: bool = False
+    seasonal: bool = False
+    pulses: Sequence[str] = ()
+    steps: Sequence[str] = ()
+    components: int = 0
+
+    candidates: Sequence[str] | None = None
+    groups: Sequence[str] | None = None
+    search: str = ""
+    exclude_groups: Sequence[str] = ()
+    exclude_containing: Sequence[str] = ()
+    exclude: Sequence[str] = ()
+    candidate_lags: int = 0
+    candidates_in_levels: bool = False
+
+    transformations: Mapping[str, int] = field(default_factory=FrozenDict)
+    missing_limit: float = 0.2
+    outlier_limit: float | None = None
+
+    methods: Sequence[Method] = (Method("bmt"), Method("ocmt"))
+
+    window: str = "expanding"
+    first_train: int | None = None
+    refit_every: int = 1
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name, value in self._as_plain_data().items():
+            object.__setattr__(self, name, value)
+        self._check_values()
+
+    def _as_plain_data(self) -> dict[str, Any]:
+        """Lists become tuples and dates become text, so that equal choices compare, hash and save alike."""
+        plain = {name: value.item() for name, value in vars(self).items() if isinstance(value, np.generic)}
+        for name in ("controls", "exclude_groups", "exclude_containing", "exclude", "candidates", "groups"):
+            if getattr(self, name) is not None or name not in ("candidates", "groups"):
+                plain[name] = tuple(_text(name, item) for item in _items(getattr(self, name)))
+        for name in ("pulses", "steps"):
+            plain[name] = tuple(_date(name, item) for item in _items(getattr(self, name)))
+        for name in ("start", "end"):
+            plain[name] = None if getattr(self, name) is None else _date(name, getattr(self, name))
+        plain["lagged_controls"] = FrozenDict(
+            (name, tuple(_whole(f"A lag of {name}", lag, 1, MOST_LAGS) for lag in _items(lags)))
+            for name, lags in _pairs("lagged_controls", self.lagged_controls)
+        )
+        plain["transformations"] = FrozenDict(
+            (name, _whole(f"The transformation of {name}", code, 1, 7))
+            for name, code in _pairs("transformations", self.transformations)
+        )
+        plain["methods"] = tuple(each if isinstance(each, Method) else Method(each) for each in _items(self.methods))
+        return plain
+
+    def _check_values(self) -> None:
+        _text("target", self.target)
+        _text("search", self.search)
+        for name in ("horizon", "target_lags", "candidate_lags", "components"):
+            check_whole(name, getattr(self, name), 0, MOST_LAGS)
+        for name in ("trend", "seasonal", "candidates_in_levels"):
+            check_flag(name, getattr(self, name))
+        if self.target_transformation is not None:
+            check_whole("target_transformation", self.target_transformation, 1, 7)
+        if not (is_number(self.holdout) and self.holdout >= 0 and (self.holdout < 1 or isinstance(self.holdout, int))):
+            raise BmtError(f"holdout must be a share from 0 to below 1, or a number of rows; got {self.holdout!r}.")
+        if not (is_number(self.missing_limit) and 0 <= self.missing_limit <= 1):
+            raise BmtError(f"missing_limit must be a share from 0 to 1; got {self.missing_limit!r}.")
+        if self.outlier_limit is not None:
+            check_positive("outlier_limit", self.outlier_limit)
+        check_choice("window", self.window, SCHEMES)
+        if self.first_train is not None:
+            check_whole("first_train", self.first_train, 3)
+        check_whole("refit_every", self.refit_every, 1)
+        check_whole("seed", self.seed, 0, 2**32 - 1)
+        labels = [method.label for method in self.methods]
+        if not labels:
+            raise BmtError("No method is chosen. Choose at least one.")
+        if repeated := {label for label in labels if labels.count(label) > 1}:
+            raise BmtError(f"Two methods are labelled {listing(repeated)}. Give one another label.")
+
+
+def _items(value: Any) -> Iterable[Any]:
+    items = list(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else [value]
+    return [item for i, item in enumerate(items) if item not in items[:i]] if len(items) < 1000 else items
+
+
+def _pairs(name: str, value: Any) -> Iterable[tuple[str, Any]]:
+    if not isinstance(value, Mapping):
+        raise BmtError(f"{name} must be a dictionary with series' names as its keys; got {value!r}.")
+    return [(_text(name, key), item) for key, item in value.items()]
+
+
+def _text(name: str, value: Any) -> str:
+    if not isinstance(value, str):
+        raise BmtError(f"{name} takes text; got {value!r}.")
+    return str(value)
+
+
+def _whole(name: str, value: Any, least: int, most: int) -> int:
+    check_whole(name, value, least, most)
+    return int(value)
+
+
+def _date(name: str, value: Any) -> str:
+    text = str(value) if isinstance(value, str | Integral | pd.Period) or hasattr(value, "year") else ""
+    try:
+        if isinstance(pd.Period(text), pd.Period):
+            return text
+    except (ValueError, OverflowError):
+        pass
+    raise BmtError(f"{name} takes dates such as 1998, 1998Q1 or 1998-03; got {value!r}.")

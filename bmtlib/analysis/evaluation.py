@@ -1,0 +1,107 @@
+"""Backtests of an Analysis, with everything estimated again inside each window, and its next forecast."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from bmtlib.analysis.choices import Choices
+from bmtlib.analysis.plan import Plan
+from bmtlib.analysis.sample import check_rows, training_count
+from bmtlib.checks import check_probability
+from bmtlib.data import Dataset
+from bmtlib.errors import BmtError
+from bmtlib.forecasting import Backtest
+from bmtlib.forecasting.benchmarks import (
+    AUTOREGRESSION,
+    BENCHMARKS,
+    CONTROLS_ONLY,
+    MEAN,
+    NO_CHANGE,
+    UNDATED_BENCHMARKS,
+)
+from bmtlib.forecasting.loop import Evaluation, attempt
+from bmtlib.forecasting.windows import AR_LAGS, Window, splits, training_rows
+
+
+def first_fit(plan: Plan) -> int:
+    """Rows in the first fit: as chosen, else the rows that are not held out, else half."""
+    if plan.choices.first_train is not None:
+        return plan.choices.first_train
+    return training_count(plan) if plan.choices.holdout else len(plan.rows) // 2
+
+
+def evaluation_of(
+    choices: Choices,
+    window_at: Callable[[int], Window],
+    sizes: Sequence[int],
+    outcomes: pd.Series,
+    notes: Sequence[str] = (),
+    target_dates: pd.Index | None = None,
+) -> Evaluation:
+    nests = {
+        MEAN: True,
+        CONTROLS_ONLY: True,
+        NO_CHANGE: choices.target_lags >= 1,
+        AUTOREGRESSION: choices.target_lags >= AR_LAGS,
+    }
+    intercepts = all(method.settings.get("intercept", True) for method in choices.methods)
+    return Evaluation(
+        window_at,
+        sizes,
+        outcomes.rename_axis("origin"),
+        outcomes.index + choices.horizon if target_dates is None else target_dates,
+        {method.label: method for method in choices.methods},
+        choices.horizon,
+        benchmarks=tuple(BENCHMARKS) if isinstance(outcomes.index, pd.PeriodIndex) else UNDATED_BENCHMARKS,
+        nested=[name for name, nested in nests.items() if nested and intercepts],
+        notes=notes,
+        seed=choices.seed,
+    )
+
+
+def revised_evaluation(choices: Choices, data: Dataset) -> Evaluation:
+    plan = Plan(choices, data)
+    rows, first_train = plan.rows, first_fit(plan)
+    check_rows(plan, min(first_train, len(rows)))
+    fits = splits(rows, first_train, choices.window, choices.horizon, choices.refit_every)
+    origins = rows[fits[0].ahead[0] :]
+    return evaluation_of(
+        choices,
+        lambda i: plan.window(rows[fits[i].train], rows[fits[i].ahead]),
+        [len(fit.ahead) for fit in fits],
+        plan.outcomes(origins),
+        plan.notes,
+        plan.target_dates[origins],
+    )
+
+
+def latest_window(plan: Plan, first_train: int | None = None) -> Window:
+    """The fit for a plan's `origin`, on every row known by then or, if the window rolls, the latest of them."""
+    assert plan.origin is not None
+    length = (first_train or first_fit(plan)) if plan.choices.window == "rolling" else None
+    train = training_rows(plan.rows, plan.origin, plan.choices.horizon, length)
+    return plan.window(plan.rows[train], np.array([plan.origin]))
+
+
+def next_forecast(choices: Choices, data: Dataset, run: Backtest, level: float) -> pd.DataFrame:
+    check_probability("level", level)
+    if not data.dated:
+        raise BmtError("The rows have no dates, so there is no next period to forecast.")
+    plan = Plan(choices, data, for_next=True)
+    window = latest_window(plan, first_fit(Plan(choices, data)))
+    made = {method.label: attempt(method, window) for method in choices.methods if method.label in run.forecasts}
+    points = pd.Series({label: np.nan if each.forecasts is None else each.forecasts[0] for label, each in made.items()})
+    # A method's own past errors carry the cost of selection, which the regression's standard error leaves out.
+    reach = special.stdtrit(len(run.errors), (1 + level) / 2) * run.rmsfe[points.index]
+    columns = {
+        "origin": plan.calendar[plan.origin],
+        "target_date": plan.target_dates[plan.origin],
+        "forecast": points,
+        "lower": points - reach,
+        "upper": points + reach,
+        "selected": {label: each.selected for label, each in made.items()},
+        "unpublished": len(plan.pool.removed.get("not yet published", [])),
+    }
+    return pd.DataFrame(columns, points.index)

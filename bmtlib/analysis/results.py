@@ -1,0 +1,50 @@
+"""Each method's selection on one sample, scored on the held-out rows."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.analysis.sample import Sample
+from bmtlib.selection import Selection
+
+
+class Results(Mapping[str, Selection]):
+    """A `Selection` for each method's label."""
+
+    def __init__(self, sample: Sample, fits: Mapping[str, Selection]) -> None:
+        self._sample, self._fits = sample, dict(fits)
+
+    def __getitem__(self, label: str) -> Selection:
+        return self._fits[label]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fits)
+
+    def __len__(self) -> int:
+        return len(self._fits)
+
+    @property
+    def sample(self) -> Sample:
+        return self._sample
+
+    @property
+    def forecasts(self) -> pd.DataFrame:
+        """Predictions for the held-out rows, a column per method."""
+        _, X, controls = self.sample.test
+        return pd.DataFrame({label: fit.predict(X, controls) for label, fit in self.items()}, X.index)
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        """A row per method: size, rmse and bic on the training rows; rmsfe and r2_oos on any held-out ones."""
+        rows = {label: (len(fit.selected), fit.rmse, fit.bic) for label, fit in self.items()}
+        table = pd.DataFrame.from_dict(rows, orient="index", columns=["size", "rmse", "bic"])
+        if len(outcomes := self.sample.test.y):
+            squared = (self.forecasts.rsub(outcomes, axis=0) ** 2).mean()
+            table["rmsfe"] = np.sqrt(squared)
+            table["r2_oos"] = 1 - squared / ((outcomes - self.sample.train.y.mean()) ** 2).mean()
+        return table
+
+    def __repr__(self) -> str:
+        chosen = [f"{label}: {', '.join(fit.selected) or 'nothing'}" for label, fit in self.items()]
+        return "\n".join([*chosen, "", self.scores.to_string()])

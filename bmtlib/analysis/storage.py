@@ -1,0 +1,75 @@
+"""The saved form of an analysis: JSON that holds data only, and names nothing to run or to read."""
+
+import json
+from dataclasses import asdict, fields
+from importlib.metadata import version
+from typing import Any
+
+from bmtlib.analysis.choices import Choices
+from bmtlib.analysis.provenance import Provenance
+from bmtlib.errors import BmtError, listing
+from bmtlib.selection import Method
+
+FORMAT, VERSION = "bmtlib-analysis", 1
+MOST_BYTES = 20_000_000
+
+
+def encode(choices: Choices, provenance: Provenance | None) -> bytes:
+    """Defaults are written out too, so that the file keeps its meaning should one of them change."""
+    values = {each.name: getattr(choices, each.name) for each in fields(Choices)}
+    values["methods"] = [
+        {"name": each.name, "label": each.label, "settings": each.settings} for each in choices.methods
+    ]
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": f"bmtlib {version('bmtlib')}",
+        "analysis": values,
+        "data": provenance and asdict(provenance),
+    }
+    return json.dumps(document, indent=2, ensure_ascii=False).encode() + b"\n"
+
+
+def decode(content: bytes) -> tuple[dict[str, Any], Provenance | None]:
+    """The arguments of an Analysis, and the record of its data."""
+    document = _parse(content)
+    try:
+        values = dict(document["analysis"])
+        if unknown := values.keys() - {each.name for each in fields(Choices)}:
+            raise BmtError(f"it has unknown choices ({listing(sorted(unknown))})")
+        if "methods" in values:
+            values["methods"] = [Method(m["name"], label=m["label"], **m["settings"]) for m in values["methods"]]
+        Choices(**values)
+        return values, _provenance(document.get("data"))
+    except BmtError as error:
+        raise BmtError(f"The saved analysis is damaged: {str(error).rstrip('.')}.") from None
+    except (KeyError, TypeError, ValueError) as error:
+        part = f"the entry {error} is missing" if isinstance(error, KeyError) else "a part has the wrong form"
+        raise BmtError(f"The saved analysis is damaged: {part}.") from None
+
+
+def _parse(content: bytes) -> dict[str, Any]:
+    if len(content) > MOST_BYTES:
+        raise BmtError(f"The file has more than {MOST_BYTES // 10**6} MB, so it is not a saved analysis.")
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        place = f" (line {error.lineno})" if isinstance(error, json.JSONDecodeError) else ""
+        raise BmtError(f"The file is damaged or is not a saved analysis: it is not valid JSON{place}.") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise BmtError("The file is JSON, but not an analysis saved by bmtlib.")
+    found = document.get("version")
+    if type(found) is not int or found < 1:
+        raise BmtError(f"The saved analysis is damaged: its format version is {found!r}.")
+    if found > VERSION:
+        raise BmtError(f"The analysis has format version {found}; this bmtlib reads up to {VERSION}. Upgrade bmtlib.")
+    return document
+
+
+def _provenance(record: Any) -> Provenance | None:
+    if record is None:
+        return None
+    texts = [str(record[name]) for name in ("source", "checksum", "rows")]
+    return Provenance(
+        texts[0], texts[1], texts[2], dict(record["series"]), dict(record["codes"]), dict(record["groups"])
+    )

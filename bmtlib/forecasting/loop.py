@@ -1,0 +1,146 @@
+"""The one forecasting loop. It asks a function for each fit's rows, and knows nothing of where they come from."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.checks import SettingError
+from bmtlib.errors import BmtError, listing
+from bmtlib.forecasting.benchmarks import BENCHMARKS, CONTROLS_ONLY, MEAN
+from bmtlib.forecasting.result import Backtest
+from bmtlib.forecasting.windows import Window
+from bmtlib.selection.basis import CollinearControlsError
+from bmtlib.selection.methods import Selector, is_slow
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What one method or benchmark made of one window."""
+
+    forecasts: np.ndarray | None
+    selected: tuple[Any, ...] = ()
+    saturated: bool = False
+    dropped_controls: tuple[Any, ...] = ()
+    failure: str = ""
+
+
+def attempt(method: Selector, window: Window) -> Attempt:
+    """Select on the training rows and forecast. Controls that are collinear in this window are left out."""
+    y, X, controls = window.train
+    dropped: list[Any] = []
+    try:
+        try:
+            fit = method(y, X, controls if controls.shape[1] else None)
+        except CollinearControlsError as error:
+            dropped = controls.columns[error.redundant].tolist()
+            fit = method(y, X, controls.drop(columns=dropped))
+        ahead = window.controls.drop(columns=dropped) if dropped else window.controls
+        forecasts = np.asarray(fit.predict(window.X, ahead if ahead.shape[1] else None))
+    except SettingError:
+        raise
+    except (ValueError, ArithmeticError, RuntimeError) as error:
+        return Attempt(None, failure=str(error) or type(error).__name__)
+    return Attempt(forecasts, tuple(fit.selected), fit.saturated, tuple(dropped))
+
+
+@dataclass
+class Evaluation:
+    """A backtest under way. Iterate `steps` to do the work; `result` may be read at any time, from any thread."""
+
+    window_at: Callable[[int], Window]
+    sizes: Sequence[int]  # how many forecasts each window makes
+    outcomes: pd.Series  # by origin
+    target_dates: pd.Index
+    methods: Mapping[str, Selector]
+    horizon: int
+    benchmarks: Sequence[str] = tuple(BENCHMARKS)
+    nested: Sequence[str] = (MEAN, CONTROLS_ONLY)
+    notes: Sequence[str] = ()
+    seed: int = 0
+    _done: dict[str, list[Attempt]] = field(init=False)
+
+    def __post_init__(self) -> None:
+        if taken := [name for name in self.methods if name in BENCHMARKS]:
+            raise BmtError(f"{listing(taken)} is the name of a benchmark. Give the method another.")
+        self._done = {name: [] for name in [*self.methods, *self.benchmarks]}
+
+    @property
+    def _passes(self) -> list[list[str]]:
+        """The benchmarks and quick methods go through every window before a slow method starts."""
+        slow = [name for name, method in self.methods.items() if is_slow(method)]
+        return [[name for name in self._done if name not in slow], *([name] for name in slow)]
+
+    def steps(self) -> Iterator[tuple[float, str]]:
+        """Does one window a step, and yields the share done with a line on where it is."""
+        passes, count = self._passes, len(self.sizes)
+        for number, names in enumerate(passes):
+            running = listing([name for name in names if name in self.methods]) or "Benchmarks"
+            for i in range(count):
+                for name, made in zip(names, self._attempts(names, i), strict=True):
+                    self._done[name].append(made)
+                yield (number + (i + 1) / count) / len(passes), f"{running}: fit {i + 1} of {count}"
+
+    def _attempts(self, names: list[str], i: int) -> list[Attempt]:
+        try:
+            window = self.window_at(i)
+        except BmtError as error:
+            return [Attempt(None, failure=str(error))] * len(names)
+        return [
+            attempt(self.methods[name], window) if name in self.methods else Attempt(BENCHMARKS[name](window))
+            for name in names
+        ]
+
+    def run(self) -> Backtest:
+        for _ in self.steps():
+            pass
+        return self.result()
+
+    def result(self) -> Backtest:
+        """The origins done so far. A slow method joins once it has done them all."""
+        quick = self._passes[0]
+        count = min(len(self._done[name]) for name in quick)
+        done = {
+            name: attempts[:count]
+            for name, attempts in self._done.items()
+            if name in quick or len(attempts) == len(self.sizes)
+        }
+        sizes = self.sizes[:count]
+        origins = self.outcomes.index[: sum(sizes)]
+
+        def table(field: str, dtype: type) -> pd.DataFrame:
+            columns = {
+                name: [getattr(made, field) for made, size in zip(done[name], sizes, strict=True) for _ in range(size)]
+                for name in done
+            }
+            return pd.DataFrame(columns, origins, dtype=dtype)
+
+        forecasts = {name: _joined(attempts, sizes) for name, attempts in done.items()}
+        methods = [name for name in self.methods if name in done]
+        return Backtest(
+            forecasts=pd.DataFrame(forecasts, origins),
+            outcomes=self.outcomes.iloc[: len(origins)],
+            target_dates=self.target_dates[: len(origins)],
+            selected=table("selected", object)[methods],
+            saturated=table("saturated", bool)[methods],
+            failures=table("failure", object)[methods],
+            horizon=self.horizon,
+            nested=tuple(self.nested),
+            notes=(*self.notes, *_dropped_note(done)),
+            seed=self.seed,
+        )
+
+
+def _joined(attempts: list[Attempt], sizes: Sequence[int]) -> np.ndarray:
+    parts = [
+        np.full(size, np.nan) if made.forecasts is None else made.forecasts
+        for made, size in zip(attempts, sizes, strict=True)
+    ]
+    return np.concatenate([[], *parts])
+
+
+def _dropped_note(done: dict[str, list[Attempt]]) -> list[str]:
+    names = dict.fromkeys(name for attempts in done.values() for made in attempts for name in made.dropped_controls)
+    return [f"Left out of the fits in which they were constant or collinear: {listing(names, 20)}."] if names else []

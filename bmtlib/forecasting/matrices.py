@@ -1,0 +1,84 @@
+"""A backtest on matrices whose rows already pair the predictors with the later target."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.errors import BmtError
+from bmtlib.forecasting.loop import Evaluation
+from bmtlib.forecasting.result import Backtest
+from bmtlib.forecasting.windows import Rows, Window, delay, histories, splits
+from bmtlib.selection import bmt
+from bmtlib.selection.inputs import prepare
+from bmtlib.selection.methods import Selector
+
+
+def backtest(
+    y: Any,
+    X: Any,
+    controls: Any = None,
+    *,
+    methods: Mapping[str, Selector] | None = None,
+    first_train: int | None = None,
+    window: str = "expanding",
+    horizon: int = 1,
+    refit_every: int = 1,
+) -> Backtest:
+    """Forecast each later row from the earlier ones, selecting again each time, beside four benchmarks.
+
+    Parameters
+    ----------
+    y, X, controls
+        Row t holds the predictors at t and the target at t + `horizon`.
+    methods
+        Names and functions like `bmt`; use `Method` or `functools.partial` for settings. BMT by default.
+    first_train
+        Rows in the first fit; half of them by default. The first origin lies max(horizon, 1) rows after its last.
+    window
+        "expanding", "rolling" (always `first_train` rows), or "split" (one fit).
+    refit_every
+        Select and estimate at every j-th origin, and keep that model in between.
+
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(100, 30))
+    >>> backtest(X[:, 3] + rng.normal(size=100), X, first_train=80).rmsfe.idxmin()
+    'BMT'
+    """
+    methods = {"BMT": bmt} if methods is None else methods
+    if not isinstance(methods, Mapping) or not all(map(callable, methods.values())):
+        raise BmtError(f'methods must map names to functions, as in {{"BMT": bmtlib.bmt}}; got {methods!r}.')
+    problem = prepare(y, X, controls, intercept=False)
+    index = pd.RangeIndex(len(problem.y)) if problem.index is None else problem.index
+    times = _times(index)
+    target = pd.Series(problem.y, index, name=problem.target)
+    candidates = pd.DataFrame(problem.candidates.values, index, problem.candidates.names)
+    kept = pd.DataFrame(problem.controls.values, index, problem.controls.names)
+    fits = splits(times, len(times) // 2 if first_train is None else first_train, window, horizon, refit_every)
+    on_calendar = np.full(times[-1] + 1, np.nan)
+    on_calendar[times] = problem.y
+
+    def window_at(i: int) -> Window:
+        train, ahead = fits[i]
+        return Window(
+            Rows(target.iloc[train], candidates.iloc[train], kept.iloc[train]),
+            candidates.iloc[ahead],
+            kept.iloc[ahead],
+            *histories(on_calendar, times[train] - delay(horizon), times[ahead] - delay(horizon)),
+        )
+
+    outcomes = target.iloc[fits[0].ahead[0] :].rename_axis("origin")
+    dates = outcomes.index + horizon if _regular(index) else outcomes.index
+    return Evaluation(window_at, [len(fit.ahead) for fit in fits], outcomes, dates, methods, horizon).run()
+
+
+def _regular(index: pd.Index) -> bool:
+    """Daily rows skip weekends and holidays, so they count by position like undated ones."""
+    return isinstance(index, pd.PeriodIndex) and index.freqstr != "D"
+
+
+def _times(index: pd.Index) -> np.ndarray:
+    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) and not (index.is_monotonic_increasing and index.is_unique):
+        raise BmtError("The rows must run from the oldest date to the newest, one row a date. Sort them first.")
+    return index.asi8 - index.asi8[0] if _regular(index) else np.arange(len(index))

@@ -1,0 +1,111 @@
+"""The forecasts of a backtest, and their scores."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.checks import check_choice
+from bmtlib.errors import BmtError, counted
+from bmtlib.forecasting.accuracy import CONFIDENCE, clark_west, confidence_set, diebold_mariano
+from bmtlib.forecasting.benchmarks import MEAN
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Backtest:
+    """Every table has a row per origin, the date at which the forecast was made.
+
+    Attributes
+    ----------
+    forecasts
+        A column per method and benchmark; NaN where a method failed.
+    outcomes, target_dates
+        What happened, and when.
+    selected, saturated, failures
+        For each method: the names it chose, whether they used up every row, and why it failed ("" if it did not).
+    nested
+        The benchmarks that every method nests, against which Clark-West applies.
+    """
+
+    forecasts: pd.DataFrame
+    outcomes: pd.Series
+    target_dates: pd.Index
+    selected: pd.DataFrame
+    saturated: pd.DataFrame
+    failures: pd.DataFrame
+    horizon: int
+    nested: tuple[str, ...]
+    notes: tuple[str, ...]
+    seed: int
+
+    @property
+    def errors(self) -> pd.DataFrame:
+        """Outcome minus forecast, at the origins that all share. A method that always failed has no column."""
+        return self.forecasts.rsub(self.outcomes, axis=0).dropna(axis=1, how="all").dropna()
+
+    @property
+    def rmsfe(self) -> pd.Series:
+        return np.sqrt((self.errors**2).mean()).reindex(self.forecasts.columns).rename("rmsfe")
+
+    def scores(self, *, benchmark: str = MEAN) -> pd.DataFrame:
+        """A row per method and benchmark, all on the same origins. docs/forecasting.md defines the columns."""
+        check_choice("benchmark", benchmark, self.forecasts.columns.tolist())
+        errors, rmsfe = self.errors, self.rmsfe
+        if errors.empty or benchmark not in errors:
+            reasons = self.failures.to_numpy()[self.failures.to_numpy() != ""]
+            raise BmtError(f"No origin has an outcome and a forecast from every method. {''.join(reasons[:1])}".strip())
+        methods = [name for name in self.selected if name in errors]
+
+        def against_benchmark(test: Any, names: Any) -> pd.Series:
+            base = errors[benchmark].to_numpy()
+            return pd.Series({name: test(errors[name].to_numpy(), base, self.horizon) for name in names}, dtype=float)
+
+        membership = confidence_set(errors, self.horizon, self.seed)
+        columns = {
+            "rmsfe": rmsfe,
+            "relative_rmsfe": rmsfe / rmsfe[benchmark],
+            "mae": errors.abs().mean(),
+            "r2_oos": 1 - (rmsfe / rmsfe[MEAN]) ** 2,
+            "size": self.selected[methods].map(len)[self.selected.index.isin(errors.index)].mean(),
+            "dm_pvalue": against_benchmark(diebold_mariano, errors.columns),
+            "cw_pvalue": against_benchmark(clark_west, methods if benchmark in self.nested else []),
+            "mcs_pvalue": membership,
+            "in_mcs": (membership > 1 - CONFIDENCE + 1e-12).astype("boolean").mask(membership.isna()),
+            "failed": (self.failures != "").sum().astype("Int64"),
+            "saturated": self.saturated.sum().astype("Int64"),
+        }
+        return pd.DataFrame(columns, self.forecasts.columns)
+
+    def between(self, start: Any = None, end: Any = None) -> "Backtest":
+        """The forecasts for target dates from `start` to `end`, without refitting."""
+        return self._keep(self._within(start, end))
+
+    def without(self, start: Any, end: Any = None) -> "Backtest":
+        """The forecasts for all other target dates: `run.without("2020")`."""
+        return self._keep(~self._within(start, start if end is None else end))
+
+    def _within(self, start: Any, end: Any) -> np.ndarray:
+        dates = self.target_dates
+        try:
+            if isinstance(dates, pd.PeriodIndex):
+                start = start if start is None else pd.Period(str(start)).asfreq(dates.freq, "start")
+                end = end if end is None else pd.Period(str(end)).asfreq(dates.freq, "end")
+            return np.isin(np.arange(len(dates)), np.arange(len(dates))[dates.slice_indexer(start, end)])
+        except (KeyError, TypeError, ValueError):
+            raise BmtError(f"Cannot read {start!r} to {end!r} as dates like {dates[0]}.") from None
+
+    def _keep(self, rows: np.ndarray) -> "Backtest":
+        if not rows.any():
+            raise BmtError("No forecast is left in that period. Widen it.")
+        tables = ("forecasts", "outcomes", "target_dates", "selected", "saturated", "failures")
+        return replace(self, **{name: getattr(self, name)[rows] for name in tables})
+
+    def __repr__(self) -> str:
+        shared = len(self.errors)
+        lost = f", of {len(self.forecasts)}" if shared < len(self.forecasts) else ""
+        lines = [f"RMSFE at horizon {self.horizon} over {counted(shared, 'origin')}{lost}", self.rmsfe.to_string()]
+        for name, reasons in self.failures.items():
+            if len(failed := reasons[reasons != ""]):
+                lines.append(f"{name} failed at {counted(len(failed), 'origin')}: {failed.iloc[0]}")
+        return "\n".join([*lines, *self.notes])

@@ -1,0 +1,83 @@
+"""Which rows a forecast may train on, and what one fit is given."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.checks import check_choice, check_whole
+from bmtlib.errors import BmtError, counted
+
+SCHEMES = {"expanding": "Expanding window", "rolling": "Rolling window", "split": "One split"}
+AR_LAGS = 4
+
+
+class Rows(NamedTuple):
+    """The arguments of a method, in its order: `bmt(*rows)`."""
+
+    y: pd.Series
+    X: pd.DataFrame
+    controls: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Window:
+    """All that one fit sees: rows to train on, and the predictors, but not the outcomes, of the rows to forecast.
+
+    The two histories hold the target's latest known values at each row, newest first; None for undated rows.
+    """
+
+    train: Rows
+    X: pd.DataFrame
+    controls: pd.DataFrame
+    train_history: np.ndarray | None
+    history: np.ndarray | None
+
+
+class Split(NamedTuple):
+    train: np.ndarray
+    ahead: np.ndarray
+
+
+def delay(horizon: int) -> int:
+    """Periods from a row's date until a forecaster may train on it."""
+    return max(horizon, 1)
+
+
+def training_rows(times: np.ndarray, origin: int, horizon: int, length: int | None = None) -> np.ndarray:
+    """The rows whose target is known at time `origin`: all of them, or the last `length`."""
+    known = np.flatnonzero(times <= origin - delay(horizon))
+    return known if length is None else known[-length:]
+
+
+def splits(times: np.ndarray, first_train: int, window: str, horizon: int, refit_every: int) -> list[Split]:
+    """Row numbers for each fit. `times` counts periods, so that a hole in the dates is not mistaken for a step.
+
+    >>> [(s.train.tolist(), s.ahead.tolist()) for s in splits(np.arange(6), 3, "rolling", 2, 1)]
+    [([0, 1, 2], [4]), ([1, 2, 3], [5])]
+    """
+    check_whole("first_train", first_train, 3)
+    check_choice("window", window, SCHEMES)
+    check_whole("horizon", horizon, 0)
+    check_whole("refit_every", refit_every, 1)
+    origins = np.flatnonzero(times >= times[first_train - 1] + delay(horizon)) if first_train < len(times) else []
+    if not len(origins):
+        raise BmtError(
+            f"Nothing is left to forecast: there are {counted(len(times), 'row')}, the first fit takes "
+            f"{first_train}, and the horizon is {horizon}. Make the first fit shorter."
+        )
+    step = len(origins) if window == "split" else refit_every
+    length = first_train if window == "rolling" else None
+    return [
+        Split(training_rows(times, times[origins[start]], horizon, length), np.asarray(origins[start : start + step]))
+        for start in range(0, len(origins), step)
+    ]
+
+
+def histories(target: np.ndarray, train: np.ndarray, ahead: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The last AR_LAGS values of `target` up to each position. A row to forecast fills a gap with the value before."""
+    padded = np.concatenate([np.full(AR_LAGS, np.nan), target])
+    carried = padded[np.maximum.accumulate(np.where(np.isnan(padded), 0, np.arange(len(padded))))]
+    steps = AR_LAGS - np.arange(AR_LAGS)
+    return padded[np.maximum(train[:, None] + steps, 0)], carried[np.maximum(ahead[:, None] + steps, 0)]

@@ -1,0 +1,70 @@
+"""The look that all figures share. Every colour reads on a light and on a dark page."""
+
+import html
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from bmtlib.selection import METHODS
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, PURPLE, SKY, RED = "#1482C4", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"
+GREY, FAINT = "#85898F", "rgba(133, 137, 143, 0.35)"
+METHOD_COLOURS = dict(zip(METHODS, [BLUE, ORANGE, GREEN, PURPLE, SKY, RED], strict=False))
+DASHES = ["solid", "dash", "dot", "dashdot", "longdash"]
+
+
+def method_colour(label: str) -> str:
+    """The colour for a method's name, or for a label that begins with its title. Grey for anything else."""
+    for name, entry in METHODS.items():
+        if label == name or label.casefold().startswith(entry.title.casefold()):
+            return METHOD_COLOURS[name]
+    return GREY
+
+
+def method_lines(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """A line style for each label. Labels that share a colour differ in their dashes."""
+    lines: dict[str, dict[str, Any]] = {}
+    for label in labels:
+        colour = method_colour(label)
+        earlier = sum(line["color"] == colour for line in lines.values())
+        lines[label] = {"color": colour, "dash": DASHES[(earlier + (colour == GREY)) % len(DASHES)], "width": 2}
+    return lines
+
+
+def plain(text: object) -> str:
+    """Users' text for a figure. Plotly would read tags, dollar signs and %{...} as markup.
+
+    >>> plain("<b>S&P $")
+    '&lt;b&gt;S&amp;P &#36;'
+    """
+    return html.escape(str(text), quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
+
+
+def shortened(text: object, most: int = 44) -> str:
+    words = str(text)
+    return words if len(words) <= most else words[: most - 1].rstrip() + "…"
+
+
+def dates(index: pd.Index) -> Any:
+    """Row labels for an axis: periods as their first days, undated rows numbered from 1."""
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp().strftime("%Y-%m-%d").to_numpy()
+    return np.asarray(index) + 1 if index.dtype.kind == "i" else index.to_numpy()
+
+
+def figure(x: str = "", y: str = "", *, height: int = 380, **layout: Any) -> go.Figure:
+    """An empty figure with axis titles. The page, or the report, supplies the background and the fonts."""
+    shared = {
+        "template": "none",
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 36, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "title": {"text": ""}},
+        "xaxis": {"title": {"text": plain(x)}, "automargin": True},
+        "yaxis": {"title": {"text": plain(y)}, "automargin": True},
+        "hoverlabel": {"namelength": -1},
+    }
+    return go.Figure(layout=shared).update_layout(**layout)
