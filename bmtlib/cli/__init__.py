@@ -1,0 +1,37 @@
+"""The `bmtlib` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+from importlib.util import find_spec
+
+from bmtlib.cli import dashboard
+from bmtlib.errors import BmtError
+
+COMMANDS = {
+    "simulate": "run a Monte Carlo study",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="bmtlib", description="Without a command, opens the dashboard.")
+    parser.add_argument("--version", action="version", version=f"bmtlib {version('bmtlib')}")
+    dashboard.add_arguments(parser)
+    parser.set_defaults(command=dashboard.run)
+    commands = parser.add_subparsers(title="commands")
+    for name, purpose in COMMANDS.items():
+        if not find_spec(f"bmtlib.cli.{name}"):
+            continue
+        module = import_module(f"bmtlib.cli.{name}")
+        command = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
+        module.add_arguments(command)
+        command.set_defaults(command=module.run)
+    arguments = parser.parse_args(argv)
+    try:
+        arguments.command(arguments)
+    except (BmtError, OSError) as error:
+        sys.exit(f"bmtlib: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,24 @@
+"""`bmtlib` alone: serve the dashboard."""
+
+import argparse
+
+from bmtlib.checks import check_whole
+from bmtlib.paths import DASHBOARD
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, help="the dashboard's port (default: the first free one from 8501)")
+    parser.add_argument("--host", default="localhost", help="the address to listen on (default: localhost)")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from streamlit.web import cli
+
+    options = [f"--server.address={arguments.host}", "--browser.gatherUsageStats=false"]
+    if arguments.port is not None:
+        check_whole("--port", arguments.port, 1, 65535)
+        options.append(f"--server.port={arguments.port}")
+    if arguments.no_browser:
+        options.append("--server.headless=true")
+    cli.main(["run", str(DASHBOARD / "app.py"), *options], prog_name="streamlit")

@@ -1,0 +1,64 @@
+"""Widgets that show a value kept elsewhere. The Analysis is the one record of a choice, so no page can forget it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+
+from bmtlib.errors import BmtError
+from bmtlib.ui import state
+from bmtlib.ui.text import escape
+
+
+def bound(widget: Any, label: str, key: str, value: Any, write: Callable[[Any], None], /, **options: Any) -> None:
+    """Draw `widget` holding `value`. A change goes to `write`; if that refuses it, the reason is shown."""
+
+    def on_change() -> None:
+        try:
+            write(st.session_state[key])
+        except BmtError as error:
+            st.session_state[f"{key} refused"] = str(error)
+
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    widget(label, key=key, on_change=on_change, **options)
+    if refusal := st.session_state.pop(f"{key} refused", None):
+        st.error(escape(refusal))
+
+
+def choice(widget: Any, label: str, field: str, **options: Any) -> None:
+    """A widget for one field of the analysis."""
+    value = getattr(state.analysis(), field)
+    bound(widget, label, f"choice {field}", value, lambda new: state.update(**{field: new}), **options)
+
+
+def whole(label: str, field: str, most: int, *, least: int = 0, **options: Any) -> None:
+    most = max(most, getattr(state.analysis(), field) or 0)
+    choice(st.number_input, label, field, min_value=least, max_value=most, step=1, **options)
+
+
+def several(label: str, field: str, choices: Sequence[str], *, empty: Any = (), **options: Any) -> None:
+    """A multiselect for a field that holds names. `empty` is what choosing none means."""
+    value = list(getattr(state.analysis(), field) or ())
+    bound(
+        st.multiselect,
+        label,
+        f"choice {field}",
+        value,
+        lambda new: state.update(**{field: new or empty}),
+        options=including(choices, *value),
+        **{"select_all": False, "placeholder": "None"} | options,
+    )
+
+
+def kept(widget: Any, label: str, key: str, choices: Sequence[Any], default: Any = None, **options: Any) -> Any:
+    """A choice of what to show. It outlives the page, and falls back when it is no longer on offer."""
+    views = st.session_state.setdefault("views", {})
+    value = views[key] if key in views and views[key] in choices else choices[0] if default is None else default
+    bound(widget, label, key, value, lambda new: views.update({key: new}), options=choices, **options)
+    return value
+
+
+def including(choices: Sequence[Any], *values: Any) -> list[Any]:
+    """The choices, plus any current value that they lack, such as one from a saved file."""
+    return list(dict.fromkeys([*choices, *values]))

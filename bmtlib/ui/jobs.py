@@ -1,0 +1,62 @@
+"""A visitor's long jobs on a page: progress, partial results and Cancel. They outlive clicks and changes of page."""
+
+from collections.abc import Callable, Hashable
+
+import streamlit as st
+
+from bmtlib.ui import page, state
+from bmtlib.ui.scheduler import Job, W
+from bmtlib.ui.text import escape
+
+PATIENCE_SECONDS = 0.4  # work that takes less is shown finished, without a flash of progress
+
+
+def ensure(name: str, key: Hashable, make: Callable[[], W]) -> Job[W]:
+    """The job for `key`, started if need be. Its predecessor is paused and kept, in case the user goes back."""
+    job: Job[W] = state.remember(f"job {name}", key, lambda: Job(make()), keep=3)
+    previous = current(name)
+    if job is not previous:
+        if previous is not None:
+            previous.cancel()
+        st.session_state[f"job {name}"] = job
+        job.resume()
+        job.wait(PATIENCE_SECONDS)
+    return job
+
+
+def current(name: str) -> Job | None:
+    return st.session_state.get(f"job {name}")
+
+
+def watch(job: Job[W], name: str, draw: Callable[[W], None]) -> None:
+    """Show progress above `draw(job.work)`, and redraw both every second while the job runs."""
+    was_running = job.running
+
+    @st.fragment(run_every=1 if was_running else None)
+    def live() -> None:
+        if job.running != was_running:
+            st.rerun()
+        with st.container():
+            _status(job, name)
+        with page.errors():
+            draw(job.work)
+
+    live()
+
+
+def _status(job: Job, name: str) -> None:
+    if job.error:
+        st.error(escape(job.error), icon=":material/error:")
+    elif not job.finished:
+        left = "" if job.seconds_left is None else f" · about {_duration(job.seconds_left)} left"
+        line = job.message + left if job.running else f"Cancelled at: {job.message}. What was finished is shown."
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.progress(min(job.share, 1.0), escape(line))
+            if job.running:
+                st.button("Cancel", key=f"cancel {name}", on_click=job.cancel)
+            else:
+                st.button("Resume", key=f"resume {name}", on_click=job.resume)
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds / 60:.0f} min" if seconds >= 90 else f"{max(seconds, 1):.0f} s"

@@ -1,0 +1,54 @@
+"""What every page starts with: the navigation, and errors shown as messages."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from bmtlib.errors import BmtError
+from bmtlib.paths import DASHBOARD
+from bmtlib.ui.text import escape
+
+ICONS = {
+    "Data": "table",
+    "Select": "filter_alt",
+    "Forecast": "timeline",
+    "Simulate": "casino",
+    "Examples": "menu_book",
+    "Learn": "school",
+}
+
+
+def _home() -> None:
+    from bmtlib.ui import home
+
+    home.show()
+
+
+def named(title: str) -> StreamlitPage:
+    """A page for `st.page_link` or `st.switch_page`."""
+    return st.Page(DASHBOARD / "pages" / f"{title}.py", title=title, icon=f":material/{ICONS[title]}:")
+
+
+def navigation() -> StreamlitPage:
+    home = st.Page(_home, title="Home", icon=":material/home:", default=True)
+    titles = [title for title in ICONS if (DASHBOARD / "pages" / f"{title}.py").exists()]
+    return st.navigation([home, *map(named, titles)], position="top")
+
+
+def start(title: str) -> None:
+    """Call first on every page. A new server runs a page's script without app.py, so this lists the pages again."""
+    st.set_page_config(page_title=f"{title} · bmtlib", page_icon="📉", layout="wide")
+    navigation()
+
+
+@contextmanager
+def errors(*, stop: bool = False) -> Iterator[None]:
+    """Show a BmtError where it arose. With `stop`, draw nothing after it."""
+    try:
+        yield
+    except BmtError as error:
+        st.error(escape(error), icon=":material/error:")
+        if stop:
+            st.stop()

@@ -1,0 +1,126 @@
+"""What was selected and why: a function per tab."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from bmtlib.analysis import Results
+from bmtlib.errors import listing
+from bmtlib.report import fits, sets
+from bmtlib.report.comparison import compare
+from bmtlib.report.reading import holdout_reading, overlap_reading, reading, stage_reading
+from bmtlib.report.stages import stage_ranking, t_ratio_path
+from bmtlib.report.table import Table
+from bmtlib.selection import PenalisedSelection, Selection, StagedSelection
+from bmtlib.selection.diagnostics import residual_tests
+from bmtlib.ui import page, state
+from bmtlib.ui.bound import kept
+from bmtlib.ui.display import download, show_figure, show_table
+from bmtlib.ui.text import bullets, caption, escape, say, warn
+
+
+def pick(results: Results, kind: type[Selection]) -> tuple[str, Any] | None:
+    """Let the user choose among the methods of one kind."""
+    labels = [label for label, fit in results.items() if isinstance(fit, kind)]
+    if not labels:
+        wanted = "BMT or OCMT" if kind is StagedSelection else "a Lasso"
+        st.info(f"This view is for {wanted}. Switch it on under Methods, in the sidebar.")
+        return None
+    options = {"format_func": escape, "required": True, "label_visibility": "collapsed"}
+    label = kept(st.segmented_control, "Method", f"shown {kind.__name__}", labels, **options)
+    return label, results[label]
+
+
+def path(results: Results) -> None:
+    if not any(isinstance(fit, StagedSelection) for fit in results.values()):
+        return lasso(results)
+    picture, words = st.columns([5, 3], gap="medium")
+    with words:
+        label, fit = pick(results, StagedSelection) or ("", None)
+        st.markdown(f"**{escape(label)} selects {escape(listing(fit.selected, 8)) or 'nothing'}**")
+        bullets(reading(fit, results.sample.labels))
+    with picture:
+        if len(fit.t_ratios):
+            drawn = t_ratio_path(fit, results.sample.labels, height=420)
+            show_figure(drawn, "t-ratio path", data=fit.t_ratios.assign(**{"(threshold)": fit.critical_values}).T)
+        warn(*fit.notes)
+        caption(holdout_reading(results))
+    return None
+
+
+def one_stage(results: Results) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        if not (picked := pick(results, StagedSelection)):
+            return
+        fit = picked[1]
+        if not (stages := fit.t_ratios.index.tolist()):
+            say(*fit.notes)
+            return
+        options = {"format_func": "Stage {}".format, "required": True, "label_visibility": "collapsed"}
+        stage = kept(st.segmented_control, "Stage", "shown stage", stages, **options)
+    say(*stage_reading(fit, stage, results.sample.labels))
+    ranking = fit.t_ratios.loc[stage].dropna().sort_values(key=abs, ascending=False).rename("t-ratio")
+    show_figure(stage_ranking(fit, stage, results.sample.labels), f"Stage {stage}", data=ranking.to_frame())
+
+
+def selected_sets(results: Results) -> None:
+    say(overlap_reading(results), holdout_reading(results))
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        show_table(sets.scores(results), "Scores")
+    with right:
+        show_table(sets.overlap(results), "Overlap")
+    show_table(sets.selected_sets(results), "Selected sets")
+
+
+def lasso(results: Results) -> None:
+    if not (picked := pick(results, PenalisedSelection)):
+        return
+    fit, labels = picked[1], results.sample.labels
+    method = next(method for method in state.analysis().methods if method.label == picked[0])
+    folds = f"The folds come from seed {method.settings['seed']}; another seed can give another set."
+    say(*reading(fit, labels), folds if method.settings["tuning"] == "cv" else "")
+    warn(*fit.notes)
+    if fit.penalty:
+        left, right = st.columns(2)
+        with left:
+            show_figure(fits.lasso_path(fit, labels), "Lasso path")
+        with right:
+            show_figure(fits.validation_curve(fit), "Validation curve")
+    if fit.selected:
+        columns = {"Label": pd.Series(labels), "Penalised": fit.penalised_params, "Least squares": fit.params}
+        show_table(pd.DataFrame(columns, fit.selected).rename_axis("Series"), "Lasso coefficients")
+
+
+def regression(results: Results) -> None:
+    table, key = st.columns([3, 2], gap="medium")
+    with table:
+        show_table(compare(results), "Regression")
+    with key:
+        labels = results.sample.labels
+        terms = dict.fromkeys(term for fit in results.values() for term in fit.params.index if term in labels)
+        st.caption("  \n".join(f"**{escape(term)}** {escape(labels[term])}" for term in terms))
+
+
+def fit_and_residuals(results: Results) -> None:
+    label, fit = pick(results, Selection) or ("", None)
+    show_figure(fits.fitted_values(results, label), "Fitted values")
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show_figure(fits.residuals(results, label), "Residuals")
+    with right, page.errors():
+        tests = residual_tests(fit, lags=4 if results.sample.dated else None).rename(columns=str.capitalize)
+        found = tests.loc[tests["P-value"] < 0.05, "Looks for"]
+        say(f"At the 5% level, the tests find {listing(found)}." if len(found) else "No test rejects at the 5% level.")
+        show_table(Table(tests.rename_axis("Test"), formats={"Statistic": ".2f", "P-value": ".3f"}), "Residual tests")
+
+
+def sample(results: Results) -> None:
+    built = results.sample
+    bullets([*built.notes, f"Controls: {listing(built.controls.columns, 40) or 'none'}."])
+    show_table(sets.removals(built), "Left out")
+    with st.expander(f"The {built.X.shape[1]:,} candidates"):
+        names = built.X.columns
+        st.dataframe(pd.DataFrame({"Series": names, "Label": names.map(built.labels).fillna("")}), hide_index=True)
+    download("The sample", Table(pd.concat([built.y, built.controls, built.X], axis=1)).to_csv, "sample.csv")

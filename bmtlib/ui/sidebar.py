@@ -1,0 +1,177 @@
+"""The sidebar in which Select and Forecast edit the analysis."""
+
+from collections import Counter
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from bmtlib.analysis.terms import SEASONS
+from bmtlib.data import Dataset
+from bmtlib.data.periods import frequency_of, period_name
+from bmtlib.data.transform import TRANSFORMATIONS, on_calendar
+from bmtlib.ui import method_settings, state
+from bmtlib.ui.bound import bound, choice, including, several, whole
+from bmtlib.ui.text import caption, escape
+
+
+def show() -> None:
+    data = state.dataset()
+    with st.sidebar:
+        _target(data)
+        method_settings.essentials()
+        with st.container(gap="xxsmall"):
+            for title, section in [("Sample", _sample), ("Controls", _controls), ("Candidates", _candidates)]:
+                with st.expander(title):
+                    section(data)
+            with st.expander("Method settings"):
+                method_settings.details(data.dated)
+        caption(f"Data: {data.source or 'unnamed'}")
+
+
+def _series(data: Dataset) -> dict[str, Any]:
+    """Options for a list of series: each mnemonic has its label beside it, and typing searches both."""
+
+    def described(name: str) -> str:
+        return f"{name} · {data.label(name)}" if data.label(name) else name
+
+    return {"format_func": described, "filter_mode": "contains"}
+
+
+def _dates(data: Dataset) -> list[str]:
+    return [period_name(period) for period in on_calendar(data.frame.iloc[:, :1]).index]
+
+
+def _target(data: Dataset) -> None:
+    analysis = state.analysis()
+    bound(
+        st.selectbox,
+        "Target",
+        "choice target",
+        analysis.target,
+        lambda new: state.update(target=new, target_transformation=None),
+        options=including(data.frame.columns.tolist(), analysis.target),
+        **_series(data),
+    )
+    own = analysis.transformations.get(analysis.target) or data.codes.get(analysis.target, 1)
+    left, right = st.columns([5, 2], gap="xsmall") if data.dated else (st.container(), None)
+    with left:
+        bound(
+            st.selectbox,
+            "Transformation",
+            "choice target_transformation",
+            analysis.target_transformation or own,
+            lambda new: state.update(target_transformation=None if new == own else new),
+            options=including(list(TRANSFORMATIONS) if data.dated else [1, 4], analysis.target_transformation or own),
+            format_func=TRANSFORMATIONS.get,
+        )
+    if right:
+        with right:
+            whole("Horizon", "horizon", 24)
+
+
+def _share(label: str, field: str, most: int, **options: Any) -> None:
+    value = round(100 * getattr(state.analysis(), field))
+    options |= {"max_value": max(most, value), "format": "%d%%"}
+    bound(st.slider, label, f"choice {field}", value, lambda new: state.update(**{field: new / 100}), **options)
+
+
+def _sample(data: Dataset) -> None:
+    analysis = state.analysis()
+    if data.dated:
+        for label, field, unset in [("From", "start", "The earliest date"), ("To", "end", "The latest date")]:
+            value = getattr(analysis, field)
+            options = including(_dates(data), *filter(None, [value]))
+            choice(st.selectbox, label, field, options=options, index=None, placeholder=unset, filter_mode="prefix")
+    if analysis.holdout >= 1:
+        whole("Rows held out", "holdout", len(data.frame))
+    else:
+        _share("Held out", "holdout", 50, help="The last rows. Selection never sees them; they score its forecasts.")
+    _share(
+        "Drop a candidate missing in",
+        "missing_limit",
+        100,
+        help="This share of the rows, or more. Only complete rows are kept, so a higher limit costs rows.",
+    )
+    bound(
+        st.number_input,
+        "Outlier limit",
+        "choice outlier_limit",
+        None if analysis.outlier_limit is None else float(analysis.outlier_limit),
+        lambda new: state.update(outlier_limit=new),
+        value=None,
+        step=1.0,
+        format="%g",
+        placeholder="None",
+        help="Candidates' values are pulled in to this many interquartile ranges from their median. 10 is usual.",
+    )
+
+
+def _controls(data: Dataset) -> None:
+    names = data.frame.columns.tolist()
+    several("Series always in the model", "controls", names, **_series(data))
+    whole("Principal components", "components", 20, help="Of the standardised candidates.")
+    if not data.dated:
+        return
+    whole("Lags of the target", "target_lags", 24, help="Counted from the latest value known at the row's date.")
+    _lagged_controls(data)
+    choice(st.checkbox, "Trend", "trend")
+    if frequency_of(data.frame.index) in SEASONS or state.analysis().seasonal:
+        choice(st.checkbox, "Seasonal dummies", "seasonal")
+    several("Pulse dummies", "pulses", _dates(data), filter_mode="prefix", help="One at this date of the target.")
+    several("Step dummies", "steps", _dates(data), filter_mode="prefix", help="One from this date of the target on.")
+
+
+def _lagged_controls(data: Dataset) -> None:
+    lagged = state.analysis().lagged_controls
+    bound(
+        st.multiselect,
+        "Lagged series",
+        "choice lagged_controls",
+        list(lagged),
+        lambda new: state.update(lagged_controls={name: lagged.get(name, [1]) for name in new}),
+        options=including(data.frame.columns.tolist(), *lagged),
+        placeholder="None",
+        select_all=False,
+        **_series(data),
+    )
+
+    def set_lags(name: str, lags: list[int]) -> None:
+        state.update(lagged_controls={**state.analysis().lagged_controls, name: sorted(lags)})
+
+    for name, lags in lagged.items():
+        bound(
+            st.multiselect,
+            escape(f"Lags of {name}"),
+            f"lags of {name}",
+            list(lags),
+            partial(set_lags, name),
+            options=including(range(1, 13), *lags),
+            select_all=False,
+        )
+
+
+def _candidates(data: Dataset) -> None:
+    names, analysis = data.frame.columns.tolist(), state.analysis()
+    counts = Counter(map(data.group, names))
+    if len(counts) > 1 or analysis.groups or analysis.exclude_groups:
+        with_count = {"format_func": lambda group: f"{group} ({counts[group]})"}
+        several("Only these groups", "groups", list(counts), empty=None, placeholder="All groups", **with_count)
+        several("Leave out groups", "exclude_groups", list(counts), **with_count)
+    choice(
+        st.text_input, "Only those matching", "search", placeholder="housing, money", help="In the name or the label."
+    )
+    bound(
+        st.text_input,
+        "Leave out names containing",
+        "choice exclude_containing",
+        ", ".join(analysis.exclude_containing),
+        lambda new: state.update(exclude_containing=[part.strip() for part in new.split(",") if part.strip()]),
+        placeholder="CPI, PPI",
+    )
+    several("Leave out series", "exclude", names, **_series(data))
+    several("Only these series", "candidates", names, empty=None, placeholder="All series", **_series(data))
+    if data.dated:
+        whole("Lags of each candidate", "candidate_lags", 12, help="Each lag is offered as a candidate of its own.")
+    if data.codes or analysis.transformations or analysis.candidates_in_levels:
+        choice(st.checkbox, "Candidates in levels", "candidates_in_levels", help="Ignore their transformations.")

@@ -1,0 +1,57 @@
+"""One visitor's data, analysis and results. It all lives in session state, which no other visitor can see."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from bmtlib.analysis import Analysis
+from bmtlib.analysis.adapting import adapted, starter
+from bmtlib.data import Dataset, bundled_data
+
+T = TypeVar("T")
+
+
+def dataset() -> Dataset:
+    return st.session_state.get("dataset") or bundled_data()
+
+
+def analysis() -> Analysis:
+    if "analysis" not in st.session_state:
+        st.session_state["analysis"] = starter(dataset())
+    return st.session_state["analysis"]
+
+
+def update(**changes: Any) -> None:
+    """Change some of the analysis's choices. A BmtError leaves it as it was."""
+    st.session_state["analysis"] = analysis().replace(**changes)
+
+
+def set_dataset(data: Dataset) -> None:
+    """Use other data. Choices that still apply are kept; `changes` says what became of the rest."""
+    if data is not dataset():
+        untouched = analysis() == starter(dataset())
+        open_work(data, *((starter(data), []) if untouched else adapted(analysis(), data)))
+
+
+def open_work(data: Dataset, chosen: Analysis, notes: list[str] | None = None) -> None:
+    """Replace the data and the analysis together, as when an example or a saved file is opened."""
+    st.session_state.update(dataset=data, analysis=chosen, changes=notes or [], remembered={})
+
+
+def changes() -> list[str]:
+    """Sentences on how the last change of data, or the last file opened, affected the analysis."""
+    return st.session_state.get("changes", [])
+
+
+def remember(name: str, key: Hashable, compute: Callable[[], T], *, keep: int = 1) -> T:
+    """The result of `compute`, worked out again only when `key` is not among the last `keep`.
+
+    The key must hold everything that the result depends on. A Dataset in it counts by identity.
+    """
+    results = st.session_state.setdefault("remembered", {}).setdefault(name, {})
+    value = results.pop(key) if key in results else compute()
+    results[key] = value
+    while len(results) > keep:
+        del results[next(iter(results))]
+    return value

@@ -1,0 +1,53 @@
+"""The visitor's analysis, run on their data. Each method is redone only when something that it reads has changed."""
+
+from functools import partial
+
+import streamlit as st
+
+from bmtlib.analysis import Analysis, Results, Sample
+from bmtlib.data import Dataset
+from bmtlib.errors import BmtError
+from bmtlib.report.reading import sample_words, target_words
+from bmtlib.ui import page, state
+from bmtlib.ui.text import caption, escape, warn
+
+
+def _sample_key(analysis: Analysis, data: Dataset) -> tuple[object, ...]:
+    intercepts = tuple(method.settings.get("intercept") for method in analysis.methods)
+    return data, analysis.replace(methods=["bmt"]), frozenset(intercepts)
+
+
+def sample_of(analysis: Analysis, data: Dataset) -> Sample:
+    return state.remember("sample", _sample_key(analysis, data), partial(analysis.sample, data), keep=2)
+
+
+def results_of(analysis: Analysis, data: Dataset) -> Results:
+    """A method that cannot run shows why, and leaves the others standing."""
+    sample, fits, problems = sample_of(analysis, data), {}, {}
+    for method in analysis.methods:
+        key = (_sample_key(analysis, data), method)
+        try:
+            fits[method.label] = state.remember(f"fit {method.label}", key, partial(method, *sample.train), keep=2)
+        except BmtError as error:
+            problems[method.label] = str(error)
+    for problem in dict.fromkeys(problems.values()):
+        labels = ", ".join(label for label in problems if problems[label] == problem)
+        st.error(escape(f"{labels}: {problem}"), icon=":material/error:")
+    return Results(sample, fits)
+
+
+def heading() -> Sample:
+    """The target and the sample in view. If no sample can be built, the page ends with the reason."""
+    analysis, data = state.analysis(), state.dataset()
+    with st.container(gap=None):
+        st.subheader(escape(target_words(analysis, data)), anchor=False)
+        line = st.empty()
+        if state.changes():
+            with st.container(horizontal=True, vertical_alignment="center"):
+                warn(*state.changes())
+                st.button("Dismiss", on_click=lambda: st.session_state.pop("changes", None), type="tertiary")
+        with page.errors(stop=True):
+            sample = sample_of(analysis, data)
+        with line:
+            caption(sample_words(sample))
+    return sample

@@ -1,0 +1,21 @@
+"""Choose a target, controls and candidates, and see what each method selects and why."""
+
+from bmtlib.ui import page, sidebar, state, work
+from bmtlib.ui.display import show_tabs
+from bmtlib.ui.select import views
+
+TABS = {
+    "Path": views.path,
+    "One stage": views.one_stage,
+    "Selected sets": views.selected_sets,
+    "Lasso": views.lasso,
+    "Regression": views.regression,
+    "Fit": views.fit_and_residuals,
+    "Sample": views.sample,
+}
+
+page.start("Select")
+sidebar.show()
+work.heading()
+if results := work.results_of(state.analysis(), state.dataset()):
+    show_tabs(TABS, "select tab", results)

@@ -1,0 +1,140 @@
+"""Starts the dashboard on loopback, and drives it in headless Chromium."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+CHROMIUM = os.environ.get("BMTLIB_CHROMIUM") or next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+SOFTWARE_WEBGL = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
+PATIENCE_MS = 60_000
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+class Address(str):
+    pid = None
+
+
+@contextmanager
+def serving(command=(sys.executable, "-m", "bmtlib"), env=None, cwd=None):
+    """A new server's address. Nothing has asked it for a page yet."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address = Address(f"http://127.0.0.1:{port}")
+    arguments = [*map(str, command), "--port", str(port), "--host", "127.0.0.1", "--no-browser"]
+    with tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen(arguments, env=os.environ | (env or {}), cwd=cwd, stdout=log, stderr=log)
+        address.pid = process.pid
+        try:
+            _wait_until_healthy(address, process)
+            yield address
+        finally:
+            process.kill()
+            process.wait()
+            log.seek(0)
+            output = log.read()
+            print(output if "Traceback" in output or "Error" in output else "", end="")
+    assert "Traceback" not in output, "the server logged a traceback"
+
+
+def _wait_until_healthy(address, process):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    for _ in range(600):
+        assert process.poll() is None, "the server stopped"
+        try:
+            return direct.open(f"{address}/_stcore/health", timeout=5).close()
+        except OSError:
+            time.sleep(0.1)
+    raise TimeoutError("the server did not start")
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET + SOFTWARE_WEBGL)
+        yield browser
+        browser.close()
+
+
+class Visitor:
+    """One browser tab, with a session of its own. `page` is Playwright's."""
+
+    def __init__(self, browser, address, scheme="light"):
+        self.address = address
+        self.context = browser.new_context(viewport={"width": 1280, "height": 720}, color_scheme=scheme)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(PATIENCE_MS)
+
+    def open(self, path=""):
+        self.page.goto(f"{self.address}/{path}")
+        self.page.get_by_test_id("stTopNavLink").first.wait_for()
+        return self.settle()
+
+    def settle(self):
+        """Wait until the script has run and stayed idle, and check that it raised nothing."""
+        self.page.wait_for_function(
+            """since => {
+                const app = document.querySelector('[data-testid=stApp]');
+                const busy = app?.dataset.testScriptState !== 'notRunning'
+                    || document.querySelector('[data-testid=stSkeleton]');
+                if (busy || window.waitingSince !== since) [window.waitingSince, window.idleFrom] = [since, Date.now()];
+                return Date.now() - window.idleFrom > 350;
+            }""",
+            arg=time.monotonic(),
+            polling=30,
+        )
+        assert self.page.get_by_test_id("stException").count() == 0
+        return self
+
+    def go(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        self.page.wait_for_function("title => document.title.startsWith(title)", arg=title)
+        return self.settle()
+
+    def click(self, text):
+        self.page.get_by_text(text, exact=True).locator("visible=true").first.click()
+        return self.settle()
+
+    def tab(self, title):
+        self.page.get_by_role("tab", name=title, exact=True).click()
+        return self.settle()
+
+    def field(self, label):
+        box = self.page.get_by_test_id("stElementContainer").filter(has=self.page.get_by_text(label, exact=True))
+        return box.locator("input").locator("visible=true").first
+
+    def type(self, label, text):
+        self.field(label).fill(str(text))
+        self.field(label).press("Enter")
+        return self.settle()
+
+    def choose(self, label, option):
+        """Pick from a selectbox or a multiselect."""
+        self.field(label).click()
+        self.field(label).fill(option)
+        self.page.get_by_role("option").filter(has_text=option).first.click()
+        self.page.keyboard.press("Escape")
+        return self.settle()
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+        return self
+
+    def download(self, text, folder):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=text).locator("visible=true").first.click()
+        path = folder / started.value.suggested_filename
+        started.value.save_as(path)
+        return path

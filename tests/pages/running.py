@@ -1,0 +1,24 @@
+"""Runs pages without a browser."""
+
+from streamlit.testing.v1 import AppTest
+
+from bmtlib.paths import DASHBOARD
+
+
+def open_page(title=None, **session):
+    app = AppTest.from_file(DASHBOARD / "app.py", default_timeout=120)
+    for key, value in session.items():
+        app.session_state[key] = value
+    return ran(app.switch_page(f"pages/{title}.py") if title else app)
+
+
+def ran(app_or_widget):
+    app = app_or_widget.run()
+    assert not app.exception, [(each.value, each.stack_trace) for each in app.exception]
+    return app
+
+
+def words(app):
+    """All the prose on the page, with Markdown's escapes undone."""
+    parts = [*app.title, *app.subheader, *app.markdown, *app.caption, *app.info, *app.warning, *app.error]
+    return " ".join(part.value for part in parts).replace("\\", "").replace("\u2060", "")
