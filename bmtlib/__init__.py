@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. Anything reached through a subm
 from typing import TYPE_CHECKING, Any
 
 from bmtlib.analysis import Analysis
-from bmtlib.data import Dataset, bundled_data, join, read_data
+from bmtlib.data import Dataset, bundled_data, join, load_vintage, read_data
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest, backtest
 from bmtlib.report.comparison import compare
@@ -31,6 +31,7 @@ __all__ = [
     "compare",
     "join",
     "lasso",
+    "load_vintage",
     "ocmt",
     "read_data",
 ]

@@ -2,7 +2,7 @@
 
 from bmtlib.ui import page, sidebar, state, work
 from bmtlib.ui.display import show_tabs
-from bmtlib.ui.select import views
+from bmtlib.ui.select import trust, views
 
 TABS = {
     "Path": views.path,
@@ -11,7 +11,9 @@ TABS = {
     "Lasso": views.lasso,
     "Regression": views.regression,
     "Fit": views.fit_and_residuals,
+    "Trust": trust.show,
     "Sample": views.sample,
+    "Export": views.export,
 }
 
 page.start("Select")

@@ -1,8 +1,12 @@
 """Seeded samples and slow, independent references that several test files share."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
+
+from bmtlib import Analysis, Dataset
 
 COVARIANCES = ["classical", "hc1", "hc3", "hac"]
 
@@ -23,3 +27,37 @@ def statsmodels_fit(y, columns, cov="classical", intercept=True, hac_lags=None):
         lags = int(np.floor(4 * (len(y) / 100) ** (2 / 9))) if hac_lags is None else hac_lags
         return model.fit(cov_type="HAC", cov_kwds={"maxlags": lags, "use_correction": True}, use_t=True)
     return model.fit() if cov == "classical" else model.fit(cov_type=cov.upper(), use_t=True)
+
+
+AWKWARD = ["S&P 500", "x_1", "**a**", "<b>", "$", "=SUM(A1)", "a'b\"c\\", "%{y} :smile: $x$", "[é β 中]"]
+PRICE_NAMES = ["CPI", "PPI", "PCE", "CUSR", "WPS", "WPU"]
+PHILLIPS = Analysis(target="CPIAUCSL", horizon=1, holdout=0.2, exclude_containing=PRICE_NAMES)
+
+
+def quarterly(seed=0, rows=70, columns=12):
+    """Positive series from 2000Q1. In log differences, y follows its own past and last quarter's x0."""
+    rng = np.random.default_rng(seed)
+    growth = rng.normal(size=(rows, columns)) + 0.5 * rng.standard_t(3, size=(rows, 1))
+    y = rng.normal(size=rows)
+    for t in range(1, rows):
+        y[t] += 0.3 * y[t - 1] + 2 * growth[t - 1, 0]
+    names = ["y", *(f"x{j}" for j in range(columns))]
+    levels = 100 * np.exp(np.cumsum(np.column_stack([y, growth]), axis=0) / 100)
+    frame = pd.DataFrame(levels, pd.period_range("2000Q1", periods=rows, freq="Q"), names)
+    groups = {name: "Even" if j % 2 else "Odd" for j, name in enumerate(names)}
+    return Dataset(frame, dict.fromkeys(names, 5), {"x1": "Housing starts", "x2": "Money stock"}, groups, source="test")
+
+
+def edited(data, change):
+    frame = data.frame.copy()
+    change(frame)
+    return replace(data, frame=frame)
+
+
+def awkwardly_named():
+    """Every awkward name is a signal, so that each reaches every table and figure."""
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(150, len(AWKWARD) + 3)), columns=[*AWKWARD, "n1", "n2", "n3"])
+    frame.insert(0, "<i>y</i> & $", frame[AWKWARD] @ 1.6 ** np.arange(len(AWKWARD), 0, -1) + rng.normal(size=150))
+    dated = frame.set_axis(pd.period_range("1980Q1", periods=150, freq="Q"))
+    return Dataset(dated, labels={"x_1": "<script>alert(1)</script>"}, source="<u>file</u>.csv")

@@ -17,6 +17,7 @@ from bmtlib.analysis.provenance import DataChangedWarning, Provenance
 from bmtlib.analysis.real_time import real_time_evaluations
 from bmtlib.analysis.results import Results
 from bmtlib.analysis.sample import Sample, build_sample
+from bmtlib.analysis.trust import Checks, Trust
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest
@@ -78,6 +79,10 @@ class Analysis(Choices):
         sample = build_sample(Plan(self, self._checked(data)), data)
         return Results(sample, {method.label: method(*sample.train) for method in self.methods})
 
+    def trust(self, data: Dataset) -> Trust:
+        """Checks on how fragile the BMT selection is: close calls, sensitivity, stability and a placebo."""
+        return Trust(Checks(self, self._checked(data)))
+
     def backtest(self, data: Dataset) -> Backtest:
         """Forecast from each origin, with selection, tuning, outlier limits and components redone in each window."""
         return revised_evaluation(self, self._checked(data)).run()
@@ -129,6 +134,11 @@ class Analysis(Choices):
 
     def __repr__(self) -> str:
         return f"Analysis({', '.join(f'{name}={value!r}' for name, value in changed_choices(self).items())})"
+
+
+def without_provenance(analysis: Analysis) -> Analysis:
+    """For a caller that has shown the differences itself, and wants no warning."""
+    return replace(analysis, _saved_with=None)
 
 
 def changed_choices(analysis: Analysis) -> dict[str, Any]:

@@ -122,9 +122,14 @@ class Choices:
             raise BmtError(f"Two methods are labelled {listing(repeated)}. Give one another label.")
 
 
+def intercepts(choices: Choices) -> frozenset[bool]:
+    """Whether the methods have an intercept: True, False, or both."""
+    return frozenset(bool(method.settings.get("intercept", True)) for method in choices.methods)
+
+
 def _items(value: Any) -> Iterable[Any]:
     items = list(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else [value]
-    return [item for i, item in enumerate(items) if item not in items[:i]] if len(items) < 1000 else items
+    return {repr(item): item for item in items}.values()  # without repeats, hashable or not
 
 
 def _pairs(name: str, value: Any) -> Iterable[tuple[str, Any]]:

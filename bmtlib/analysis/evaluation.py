@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bmtlib.analysis.choices import Choices
+from bmtlib.analysis.choices import Choices, intercepts
 from bmtlib.analysis.plan import Plan
 from bmtlib.analysis.sample import check_rows, training_count
 from bmtlib.checks import check_probability
@@ -46,7 +46,6 @@ def evaluation_of(
         NO_CHANGE: choices.target_lags >= 1,
         AUTOREGRESSION: choices.target_lags >= AR_LAGS,
     }
-    intercepts = all(method.settings.get("intercept", True) for method in choices.methods)
     return Evaluation(
         window_at,
         sizes,
@@ -55,7 +54,7 @@ def evaluation_of(
         {method.label: method for method in choices.methods},
         choices.horizon,
         benchmarks=tuple(BENCHMARKS) if isinstance(outcomes.index, pd.PeriodIndex) else UNDATED_BENCHMARKS,
-        nested=[name for name, nested in nests.items() if nested and intercepts],
+        nested=[name for name, nested in nests.items() if nested and all(intercepts(choices))],
         notes=notes,
         seed=choices.seed,
     )

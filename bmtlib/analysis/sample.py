@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bmtlib.analysis.choices import intercepts
 from bmtlib.analysis.plan import Plan
 from bmtlib.data import Dataset
 from bmtlib.data.periods import period_name, span
@@ -68,7 +69,7 @@ def check_rows(plan: Plan, train: int) -> None:
     needed = plan.controls.shape[1] + plan.choices.components + 3
     if train < needed:
         held = f", {max(train, 0)} of them for training" if train < len(plan.rows) else ""
-        gaps = plan.X.join(plan.controls, rsuffix=" ")[plan.in_range & ~np.isnan(plan.y)].isna().sum()
+        gaps = pd.concat([plan.X, plan.controls], axis=1)[plan.in_range & ~np.isnan(plan.y)].isna().sum()
         worst = f" The most gaps are in {listing(gaps[gaps > 0].nlargest(3).index)}." if gaps.any() else ""
         raise BmtError(
             f"Too few rows: {len(plan.rows)} complete{held}, and these controls need at least {needed}.{worst} "
@@ -81,11 +82,7 @@ def check_rows(plan: Plan, train: int) -> None:
             f"The dummy {listing(idle)} never changes: the target's dates run from "
             f"{span(plan.target_dates[plan.rows])}. Remove it or change its date."
         )
-    control_basis(controls.to_numpy(), controls.columns, has_intercept(plan))
-
-
-def has_intercept(plan: Plan) -> bool:
-    return any(method.settings.get("intercept", True) for method in plan.choices.methods)
+    control_basis(controls.to_numpy(), controls.columns, any(intercepts(plan.choices)))
 
 
 def build_sample(plan: Plan, data: Dataset) -> Sample:
@@ -94,7 +91,9 @@ def build_sample(plan: Plan, data: Dataset) -> Sample:
     y, (X, controls) = plan.outcomes(rows), plan.predictors(rows, count)
     notes = list(plan.notes)
 
-    usable = np.array(Basis(count, has_intercept(plan)).extended(controls.to_numpy()[:count]).independent, dtype=bool)
+    usable = np.array(
+        Basis(count, any(intercepts(plan.choices))).extended(controls.to_numpy()[:count]).independent, dtype=bool
+    )
     if not usable.all():
         notes.append(
             f"Left out, being constant or collinear in the training rows: {listing(controls.columns[~usable])}."
@@ -116,6 +115,7 @@ def build_sample(plan: Plan, data: Dataset) -> Sample:
         )
     if limiting := _limiting(plan):
         notes.append(f"The start date, {period_name(y.index[0])}, is set by {listing(limiting)}.")
+    notes += _holes(plan)
     return Sample(
         y=y,
         X=X,
@@ -159,3 +159,13 @@ def _limiting(plan: Plan) -> list[str]:
     if np.isnan(plan.y[before]):
         return [plan.choices.target]
     return [name for table in (plan.controls, plan.X) for name in table.columns[table.iloc[before].isna()]]
+
+
+def _holes(plan: Plan) -> list[str]:
+    holes = np.setdiff1d(np.arange(plan.rows[0], plan.rows[-1]), plan.rows)
+    if not plan.dated or not len(holes):
+        return []
+    causes = [plan.choices.target] * bool(np.isnan(plan.y[holes]).any())
+    causes += [name for table in (plan.controls, plan.X) for name in table.columns[table.iloc[holes].isna().any()]]
+    dates = listing(map(period_name, plan.calendar[holes]))
+    return [f"The sample skips {dates}, for gaps in {listing(causes)}."]

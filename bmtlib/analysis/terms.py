@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bmtlib.analysis.choices import Choices
+from bmtlib.analysis.choices import Choices, intercepts
 from bmtlib.data.periods import frequency_of, period_name
 from bmtlib.errors import BmtError, listing
 from bmtlib.forecasting.windows import delay
@@ -72,7 +72,7 @@ def deterministic(choices: Choices, target_dates: pd.PeriodIndex) -> Iterator[tu
         if (frequency := frequency_of(target_dates)) not in SEASONS:
             raise BmtError("Seasonal dummies need quarterly or monthly rows. Switch them off.")
         unit, count = SEASONS[frequency]
-        first = 2 if any(method.settings.get("intercept", True) for method in choices.methods) else 1
+        first = 2 if any(intercepts(choices)) else 1
         for season in range(first, count + 1):
             yield f"{unit} {season}", getattr(target_dates, unit) == season
     for date in choices.pulses:

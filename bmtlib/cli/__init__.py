@@ -11,6 +11,7 @@ from bmtlib.cli import dashboard
 from bmtlib.errors import BmtError
 
 COMMANDS = {
+    "run": "repeat a saved analysis",
     "simulate": "run a Monte Carlo study",
 }
 

@@ -35,11 +35,23 @@ def confidence_set(errors: pd.DataFrame, horizon: int, seed: int = 0) -> pd.Seri
     distinct = sorted(set(twins))
     if len(distinct) == 1:
         return pd.Series(1.0, errors.columns)
+    block = 2 * max(horizon, 1) - 1
     losses = pd.DataFrame(values**2 / np.mean(values**2))[distinct]
-    search = MCS(losses, 1 - CONFIDENCE, block_size=max(2 * horizon - 1, 2), bootstrap="circular", seed=seed)
+    losses -= (1 - _overlap_correction(len(losses), max(horizon, 1), block)) * losses.mean()
+    search = MCS(losses, 1 - CONFIDENCE, block_size=block, bootstrap="circular", seed=seed)
     with np.errstate(divide="ignore", invalid="ignore"):
         search.compute()
     return pd.Series(search.pvalues["Pvalue"].loc[twins].to_numpy(), errors.columns)
+
+
+def _overlap_correction(n: int, h: int, block: int) -> float:
+    """What to scale the differences in mean loss by: one at h = 1, and less beyond.
+
+    Uncorrected, the set at h = 4 drops an equally good method in a quarter of samples of 80, not a tenth. Blocks miss
+    part of an overlapping sum's variance (the first factor), and few blocks make that variance noisy (the second,
+    whose 3 was set by simulating equal accuracy).
+    """
+    return float(np.sqrt(1 - (h**2 - 1) / (3 * h * block)) / (1 + 3 * (block - 1) / n))
 
 
 def _same(first: np.ndarray, second: np.ndarray) -> bool:

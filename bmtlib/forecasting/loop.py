@@ -1,6 +1,6 @@
 """The one forecasting loop. It asks a function for each fit's rows, and knows nothing of where they come from."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,7 @@ from bmtlib.forecasting.result import Backtest
 from bmtlib.forecasting.windows import Window
 from bmtlib.selection.basis import CollinearControlsError
 from bmtlib.selection.methods import Selector, is_slow
+from bmtlib.stepwise import Steps, finished
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Evaluation:
         slow = [name for name, method in self.methods.items() if is_slow(method)]
         return [[name for name in self._done if name not in slow], *([name] for name in slow)]
 
-    def steps(self) -> Iterator[tuple[float, str]]:
+    def steps(self) -> Steps:
         """Does one window a step, and yields the share done with a line on where it is."""
         passes, count = self._passes, len(self.sizes)
         for number, names in enumerate(passes):
@@ -94,9 +95,7 @@ class Evaluation:
         ]
 
     def run(self) -> Backtest:
-        for _ in self.steps():
-            pass
-        return self.result()
+        return finished(self).result()
 
     def result(self) -> Backtest:
         """The origins done so far. A slow method joins once it has done them all."""

@@ -11,6 +11,7 @@ from bmtlib.forecasting.loop import Evaluation
 from bmtlib.forecasting.result import Backtest
 from bmtlib.forecasting.windows import Rows, Window, delay, histories, splits
 from bmtlib.selection import bmt
+from bmtlib.selection.basis import Basis
 from bmtlib.selection.inputs import prepare
 from bmtlib.selection.methods import Selector
 
@@ -50,6 +51,10 @@ def backtest(
     if not isinstance(methods, Mapping) or not all(map(callable, methods.values())):
         raise BmtError(f'methods must map names to functions, as in {{"BMT": bmtlib.bmt}}; got {methods!r}.')
     problem = prepare(y, X, controls, intercept=False)
+    if not all(Basis(len(problem.y), intercept=True).extended(problem.controls.values).independent):
+        # Windows would quietly drop these controls. A method with an intercept refuses them here, by name.
+        for method in methods.values():
+            method(y, X, controls)
     index = pd.RangeIndex(len(problem.y)) if problem.index is None else problem.index
     times = _times(index)
     target = pd.Series(problem.y, index, name=problem.target)

@@ -61,7 +61,7 @@ def splits(times: np.ndarray, first_train: int, window: str, horizon: int, refit
     check_choice("window", window, SCHEMES)
     check_whole("horizon", horizon, 0)
     check_whole("refit_every", refit_every, 1)
-    origins = np.flatnonzero(times >= times[first_train - 1] + delay(horizon)) if first_train < len(times) else []
+    origins = np.flatnonzero(times >= times[:first_train].max(initial=0) + delay(horizon))
     if not len(origins):
         raise BmtError(
             f"Nothing is left to forecast: there are {counted(len(times), 'row')}, the first fit takes "
@@ -70,7 +70,7 @@ def splits(times: np.ndarray, first_train: int, window: str, horizon: int, refit
     step = len(origins) if window == "split" else refit_every
     length = first_train if window == "rolling" else None
     return [
-        Split(training_rows(times, times[origins[start]], horizon, length), np.asarray(origins[start : start + step]))
+        Split(training_rows(times, times[origins[start]], horizon, length), origins[start : start + step])
         for start in range(0, len(origins), step)
     ]
 

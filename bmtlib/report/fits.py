@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.analysis import Results
+from bmtlib.data.transform import on_calendar
 from bmtlib.report.style import FAINT, GREY, RED, dates, figure, method_colour, method_lines, plain
 from bmtlib.selection import PenalisedSelection
 
@@ -15,7 +16,7 @@ def _penalty_figure(fit: PenalisedSelection, y: str) -> go.Figure:
     drawn = figure("Penalty (falling)", y, height=340, hovermode="closest", showlegend=True)
     line = {"color": RED, "dash": "dash"}
     drawn.add_vline(fit.penalty, line=line, name="Chosen penalty", showlegend=True)
-    return drawn.update_xaxes(type="log", autorange="reversed", exponentformat="e", dtick="D2")
+    return drawn.update_xaxes(type="log", autorange="reversed", tickformat=".2~g", nticks=6)
 
 
 def lasso_path(fit: PenalisedSelection, labels: Mapping[str, str]) -> go.Figure:
@@ -50,6 +51,7 @@ def validation_curve(fit: PenalisedSelection) -> go.Figure:
 def outcomes_against(outcomes: pd.Series, predictions: pd.DataFrame, *, height: int = 340) -> go.Figure:
     """Outcomes and predictions that share an index of the target's dates."""
     dated = isinstance(outcomes.index, pd.PeriodIndex)
+    outcomes, predictions = on_calendar(outcomes.to_frame()).iloc[:, 0], on_calendar(predictions)  # holes stay holes
     drawn = figure("" if dated else "Row", str(outcomes.name), height=height, hovermode="x unified", showlegend=True)
     x, mode = dates(outcomes.index), "lines" if dated and len(outcomes) > 1 else "markers"
     drawn.add_scatter(name="Outcome", x=x, y=outcomes, mode=mode, line={"color": GREY, "width": 2.5})

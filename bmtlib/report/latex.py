@@ -14,6 +14,8 @@ _SPECIAL = {
     '"': "''",
     "−": "$-$",
     "²": "$^2$",
+    "●": r"$\bullet$",
+    "δ": r"$\delta$",
     "∞": r"$\infty$",
 }
 _ALWAYS_AVAILABLE = set("ßæøÆØ€£¥°–—“”‘’…×")
@@ -31,7 +33,7 @@ def escape(text: object) -> str:
 def _character(character: str) -> str:
     if character in _SPECIAL:
         return _SPECIAL[character]
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     accented = len(marks) == 1 and base.isascii() and marks[0] in _ACCENTS and ord(character) < 0x180
     if " " <= character <= "~" or accented or character in _ALWAYS_AVAILABLE:
         return character

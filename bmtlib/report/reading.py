@@ -13,6 +13,11 @@ from bmtlib.selection import PenalisedSelection, Selection, StagedSelection
 from bmtlib.selection.multiple_testing import NOTHING_PASSED
 
 PERIODS = {"Y": "year", "Q": "quarter", "M": "month", "W": "week", "D": "day"}
+NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+
+
+def _spelt(count: int) -> str:
+    return NUMBERS[count] if count < len(NUMBERS) else f"{count:,}"
 
 
 def named(name: Any, labels: Mapping[str, str]) -> str:
@@ -67,17 +72,17 @@ def stage_reading(fit: StagedSelection, stage: int, labels: Mapping[str, str]) -
         yield f"Nothing passed at stage {stage}, so {fit.method} stopped. The best was {named(best, labels)}, {versus}."
         return
     if len(entered) > 1:
-        yield f"{len(entered)} series entered at stage {stage}, led by {named(best, labels)} with {versus}."
+        yield f"At stage {stage}, {_spelt(len(entered))} series entered, led by {named(best, labels)} with {versus}."
         yield f"With it came {listing(entered[1:], 6)}."
     elif t[best] > critical[stage]:
         yield f"{named(best, labels)} entered at stage {stage} with {versus}."
     else:
         yield f"{named(best, labels)} entered untested at stage {stage}: with {versus}, it would not have passed."
     if others := [name for name in t.index[t > critical[stage]] if name not in entered]:
-        passed = f"{counted(len(others), 'other series', 'other series')} had passed too"
+        passed = f"Another {_spelt(len(others))} had passed too"
         if stage + 1 in strength.index:
             still = int((strength.loc[stage + 1, others] > critical[stage + 1]).sum())
-            verb = {0: "none does", 1: "one still does"}.get(still, f"{still} still do")
+            verb = {0: "none does", 1: "one still does"}.get(still, f"{_spelt(still)} still do")
             verb = {"none does": "it does not", "one still does": "it still does"}[verb] if len(others) == 1 else verb
             passed += f"; {verb} once {best if len(entered) == 1 else 'that group'} is in"
         yield passed + "."

@@ -22,13 +22,13 @@ def t_ratio_path(fit: StagedSelection, labels: Mapping[str, str] | None = None, 
     chosen = t.columns.isin(fit.selected)
     fell = t.gt(critical, axis=0).any().to_numpy() & ~chosen
     rest = t.loc[:, ~chosen & ~fell]
-    rest_name = "Never passed" + (f" (strongest {MOST_LINES:,})" if rest.shape[1] > MOST_LINES else "")
+    rest_name = "Others" + (f" (strongest {MOST_LINES:,})" if rest.shape[1] > MOST_LINES else "")
     stages = len(t)
 
     path = figure("Stage", "Absolute t-ratio", height=height, hovermode="closest", showlegend=True)
     for name, lines, line, size in [
         (rest_name, rest[rest.max().nlargest(MOST_LINES).index], {"color": FAINT, "width": 0.7}, 4 * (stages == 1)),
-        ("Passed, but never entered", t.loc[:, fell], {"color": GREY, "width": 1.6}, 6),
+        ("Passed, not selected", t.loc[:, fell], {"color": GREY, "width": 1.6}, 6),
         ("Selected", t.loc[:, chosen], {"color": colour, "width": 2.2}, 4),
     ]:
         if lines.size:
@@ -64,14 +64,14 @@ def _highest(t: pd.DataFrame, critical: pd.Series) -> float:
     return float(values[np.isfinite(values)].max(initial=1.0)) * (1.2 if np.isinf(t.to_numpy()).any() else 1)
 
 
-def _described(name: Any, labels: Mapping[str, str]) -> str:
+def described(name: Any, labels: Mapping[str, str]) -> str:
     return f"{name} · {labels[name]}" if name in labels else str(name)
 
 
 def _lines(t: pd.DataFrame, labels: Mapping[str, str], top: float) -> dict[str, Any]:
     """Many lines as one trace, broken by gaps: a trace each would freeze the browser."""
     values = np.vstack([t.to_numpy(), np.full(t.shape[1], np.nan)]).T.ravel()
-    names = [plain(_described(name, labels)) for name in t.columns]
+    names = [plain(described(name, labels)) for name in t.columns]
     return {
         "x": np.tile(np.append(t.index, np.nan), t.shape[1]),
         "y": np.minimum(values, top / 1.04),  # a perfect fit's t-ratio is infinite
@@ -130,13 +130,14 @@ def stage_ranking(
                 orientation="h",
                 marker_color=colour,
                 text=[f"{value:.2f}" for value in t[rows]],
-                textposition="outside",
-                hovertext=[plain(_described(series, labels or {})) for series in t.index[rows]],
+                textposition="inside",
+                insidetextanchor="start",
+                hovertext=[plain(described(series, labels or {})) for series in t.index[rows]],
                 hovertemplate="%{hovertext}<br>t = %{text}<extra></extra>",
             )
     ends, line = [0.4, len(t) + 0.6], {"color": RED, "dash": "dash"}
     ranking.add_scatter(name=f"Threshold {critical:.2f}", x=[critical] * 2, y=ends, mode="lines", line=line)
-    ticks = [plain(shortened(_described(name, labels or {}), 52)) for name in t.index]
+    ticks = [plain(shortened(described(name, labels or {}), 52)) for name in t.index]
     return ranking.update_layout(
         xaxis_range=[0, top],
         yaxis={"range": ends[::-1], "tickvals": list(range(1, len(t) + 1)), "ticktext": ticks, "showgrid": False},

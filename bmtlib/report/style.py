@@ -61,7 +61,8 @@ def figure(x: str = "", y: str = "", *, height: int = 380, **layout: Any) -> go.
     shared = {
         "template": "none",
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 36, "b": 10},
+        "modebar": {"orientation": "v"},
+        "margin": {"l": 10, "r": 34, "t": 36, "b": 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "title": {"text": ""}},
         "xaxis": {"title": {"text": plain(x)}, "automargin": True},
         "yaxis": {"title": {"text": plain(y)}, "automargin": True},

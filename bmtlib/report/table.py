@@ -77,8 +77,8 @@ class Table:
     def __repr__(self) -> str:
         rows, is_text = self._rows(), self._is_text()
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        pads = [str.ljust if text else str.rjust for text in is_text]
-        lines = ["  ".join(pad(*cell) for pad, *cell in zip(pads, row, widths, strict=True)).rstrip() for row in rows]
+        forms = "  ".join(f"{{:{'<' if text else '>'}{width}}}" for text, width in zip(is_text, widths, strict=True))
+        lines = [forms.format(*row).rstrip() for row in rows]
         rule = "-" * (sum(widths) + 2 * len(widths) - 2)
         return "\n".join([*(line for part in self._sections(lines) for line in [rule, *part]), rule, *self.notes])
 
@@ -95,13 +95,18 @@ class Table:
         return "\n".join([*opening, tabular, r"\bottomrule", r"\end{tabular}", *notes, r"\end{table}", ""])
 
     def to_html(self) -> str:
-        styles = [f"text-align:{'left' if text else 'right'};padding:.15em .8em" for text in self._is_text()]
+        rows = self._rows()
+        short = [max(map(len, column)) <= 30 for column in zip(*rows, strict=True)]
+        styles = [
+            f"text-align:{'left' if text else 'right'};padding:.15em .6em" + ";white-space:nowrap" * unbroken
+            for text, unbroken in zip(self._is_text(), short, strict=True)
+        ]
 
         def line(row: list[str], tag: str) -> str:
             cells = (f'<{tag} style="{s}">{html.escape(cell)}</{tag}>' for cell, s in zip(row, styles, strict=True))
             return f"<tr>{''.join(cells)}</tr>"
 
-        lines = [line(row, "td" if i else "th") for i, row in enumerate(self._rows())]
+        lines = [line(row, "td" if i else "th") for i, row in enumerate(rows)]
         rule = "1px solid rgba(133,137,143,.6)"
         parts = [
             f'<{tag} style="border-top:{rule};border-bottom:{rule}">{"".join(part)}</{tag}>'

@@ -57,8 +57,10 @@ class Method:
             raise BmtError(f"A method's label must be text; got {label!r}.")
         plain = {key: value.item() if isinstance(value, np.generic) else value for key, value in settings.items()}
         for key, value in plain.items():
-            if not isinstance(value, str | int | float | None):
-                raise BmtError(f"The setting {key} must be a single value; got {value!r}.")
+            if not _same_kind(value, defaults[key]):
+                raise BmtError(
+                    f"The setting {key} must be of the same kind as its default, {defaults[key]!r}; got {value!r}."
+                )
         changed = tuple((key, plain[key]) for key in defaults if plain.get(key, defaults[key]) != defaults[key])
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "label", label or METHODS[name].title)
@@ -79,6 +81,13 @@ class Method:
         label = [] if self.label == METHODS[self.name].title else [("label", self.label)]
         arguments = [repr(self.name), *(f"{key}={value!r}" for key, value in [*label, *self._changed])]
         return f"Method({', '.join(arguments)})"
+
+
+def _same_kind(value: Any, default: Any) -> bool:
+    """Only the type is checked here. The method's own function judges the value."""
+    if default is None:
+        return value is None or type(value) is int
+    return type(value) is type(default) or (type(default), type(value)) == (float, int)
 
 
 def is_slow(method: Selector) -> bool:

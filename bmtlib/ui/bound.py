@@ -59,6 +59,12 @@ def kept(widget: Any, label: str, key: str, choices: Sequence[Any], default: Any
     return value
 
 
+def switch(label: str, key: str, choices: Sequence[Any], words: Callable[[Any], str] = str) -> Any:
+    """A row of buttons, one of them always on."""
+    options = {"format_func": lambda each: escape(words(each)), "required": True, "label_visibility": "collapsed"}
+    return kept(st.segmented_control, label, key, choices, **options)
+
+
 def including(choices: Sequence[Any], *values: Any) -> list[Any]:
     """The choices, plus any current value that they lack, such as one from a saved file."""
     return list(dict.fromkeys([*choices, *values]))

@@ -29,12 +29,12 @@ def show() -> None:
 
     st.title("Which few of many series matter?", anchor=False)
     st.markdown(
-        "**Boosting with Multiple Testing** admits one series at a time, for as long as the best one clears a "
-        "threshold that allows for how many were tried."
+        "**Boosting with Multiple Testing** admits one series at a time, while the best one clears a "
+        "multiple-testing threshold."
     )
-    picture, words = st.columns([3, 2], gap="large")
+    picture, words = st.columns([5, 4], gap="large")
     with picture:
-        show_figure(t_ratio_path(fit, sample.labels, height=350), "t-ratio path", data=fit.t_ratios.T)
+        show_figure(t_ratio_path(fit, sample.labels, height=330), "t-ratio path", data=fit.t_ratios.T)
     with words:
         st.subheader(escape(f"Of {sample.X.shape[1]} US series, BMT keeps {listing(fit.selected)}"), anchor=False)
         caption(f"Target: {target_words(analysis, data)}. Data: {data.source}. {sample_words(sample)}.")

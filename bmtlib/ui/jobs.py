@@ -4,8 +4,9 @@ from collections.abc import Callable, Hashable
 
 import streamlit as st
 
+from bmtlib.stepwise import W
 from bmtlib.ui import page, state
-from bmtlib.ui.scheduler import Job, W
+from bmtlib.ui.scheduler import Job
 from bmtlib.ui.text import escape
 
 PATIENCE_SECONDS = 0.4  # work that takes less is shown finished, without a flash of progress

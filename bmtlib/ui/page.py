@@ -10,6 +10,8 @@ from bmtlib.errors import BmtError
 from bmtlib.paths import DASHBOARD
 from bmtlib.ui.text import escape
 
+# The theme has no setting for the side margins, which would take an eighth of a 1280-pixel screen.
+STYLE = "<style>[data-testid=stMainBlockContainer] {padding-inline: min(2.5rem, 4vw)}</style>"
 ICONS = {
     "Data": "table",
     "Select": "filter_alt",
@@ -41,6 +43,7 @@ def start(title: str) -> None:
     """Call first on every page. A new server runs a page's script without app.py, so this lists the pages again."""
     st.set_page_config(page_title=f"{title} · bmtlib", page_icon="📉", layout="wide")
     navigation()
+    st.html(STYLE)
 
 
 @contextmanager

@@ -9,20 +9,12 @@ import queue
 import threading
 import time
 import weakref
-from collections.abc import Iterator
-from typing import Generic, Protocol, TypeVar
+from typing import Generic
 
 from bmtlib.errors import BmtError
+from bmtlib.stepwise import W
 
 SLICE_SECONDS = 0.2
-
-
-class Work(Protocol):
-    def steps(self) -> Iterator[tuple[float, str]]:
-        """Do a little at each step, and yield the share done with a line on where the work is."""
-
-
-W = TypeVar("W", bound=Work)
 
 
 class Job(Generic[W]):

@@ -10,7 +10,7 @@ from bmtlib.analysis.terms import SEASONS
 from bmtlib.data import Dataset
 from bmtlib.data.periods import frequency_of, period_name
 from bmtlib.data.transform import TRANSFORMATIONS, on_calendar
-from bmtlib.ui import method_settings, state
+from bmtlib.ui import method_settings, state, taking_away
 from bmtlib.ui.bound import bound, choice, including, several, whole
 from bmtlib.ui.text import caption, escape
 
@@ -26,6 +26,10 @@ def show() -> None:
                     section(data)
             with st.expander("Method settings"):
                 method_settings.details(data.dated)
+            with st.expander("Save and open"):
+                taking_away.save_and_open()
+        if state.can_go_back():
+            st.button("Back to my earlier analysis", icon=":material/undo:", type="tertiary", on_click=state.go_back)
         caption(f"Data: {data.source or 'unnamed'}")
 
 

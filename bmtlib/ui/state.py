@@ -1,12 +1,13 @@
 """One visitor's data, analysis and results. It all lives in session state, which no other visitor can see."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.adapting import adapted, starter
+from bmtlib.analysis.analysis import without_provenance
 from bmtlib.data import Dataset, bundled_data
 
 T = TypeVar("T")
@@ -29,14 +30,31 @@ def update(**changes: Any) -> None:
 
 def set_dataset(data: Dataset) -> None:
     """Use other data. Choices that still apply are kept; `changes` says what became of the rest."""
-    if data is not dataset():
-        untouched = analysis() == starter(dataset())
-        open_work(data, *((starter(data), []) if untouched else adapted(analysis(), data)))
+    if data is dataset():
+        return
+    if (saved := st.session_state.get("awaiting its data")) and not saved.differences(data):
+        open_work(data, without_provenance(st.session_state.pop("awaiting its data")))
+    elif analysis() == starter(dataset()):
+        open_work(data, starter(data))
+    else:
+        open_work(data, *adapted(analysis(), data))
 
 
-def open_work(data: Dataset, chosen: Analysis, notes: list[str] | None = None) -> None:
-    """Replace the data and the analysis together, as when an example or a saved file is opened."""
-    st.session_state.update(dataset=data, analysis=chosen, changes=notes or [], remembered={})
+def open_work(data: Dataset, chosen: Analysis, notes: Sequence[str] = (), *, keep_previous: bool = False) -> None:
+    """Replace the data and the analysis together. With `keep_previous`, `go_back` can undo it."""
+    worth_keeping = dataset() is not bundled_data() or analysis() != starter(dataset())
+    previous = (dataset(), analysis()) if keep_previous and worth_keeping else None
+    st.session_state.update(dataset=data, analysis=chosen, changes=list(notes), previous=previous)
+    st.session_state["remembered"] = {}
+
+
+def can_go_back() -> bool:
+    return st.session_state.get("previous") is not None
+
+
+def go_back() -> None:
+    if can_go_back():
+        open_work(*st.session_state["previous"])
 
 
 def changes() -> list[str]:

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from bmtlib.analysis import Analysis, Results, Sample
+from bmtlib.analysis.choices import intercepts
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.report.reading import sample_words, target_words
@@ -13,8 +14,7 @@ from bmtlib.ui.text import caption, escape, warn
 
 
 def _sample_key(analysis: Analysis, data: Dataset) -> tuple[object, ...]:
-    intercepts = tuple(method.settings.get("intercept") for method in analysis.methods)
-    return data, analysis.replace(methods=["bmt"]), frozenset(intercepts)
+    return data, analysis.replace(methods=["bmt"]), intercepts(analysis)
 
 
 def sample_of(analysis: Analysis, data: Dataset) -> Sample:

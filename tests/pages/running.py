@@ -22,3 +22,7 @@ def words(app):
     """All the prose on the page, with Markdown's escapes undone."""
     parts = [*app.title, *app.subheader, *app.markdown, *app.caption, *app.info, *app.warning, *app.error]
     return " ".join(part.value for part in parts).replace("\\", "").replace("\u2060", "")
+
+
+def tables(app):
+    return [element.proto.body for element in app.get("html")]

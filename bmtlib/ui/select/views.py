@@ -7,37 +7,39 @@ import streamlit as st
 
 from bmtlib.analysis import Results
 from bmtlib.errors import listing
-from bmtlib.report import fits, sets
+from bmtlib.report import fits, script, sets
 from bmtlib.report.comparison import compare
 from bmtlib.report.reading import holdout_reading, overlap_reading, reading, stage_reading
 from bmtlib.report.stages import stage_ranking, t_ratio_path
 from bmtlib.report.table import Table
 from bmtlib.selection import PenalisedSelection, Selection, StagedSelection
 from bmtlib.selection.diagnostics import residual_tests
-from bmtlib.ui import page, state
-from bmtlib.ui.bound import kept
+from bmtlib.ui import page, state, taking_away
+from bmtlib.ui.bound import switch
 from bmtlib.ui.display import download, show_figure, show_table
 from bmtlib.ui.text import bullets, caption, escape, say, warn
 
 
-def pick(results: Results, kind: type[Selection]) -> tuple[str, Any] | None:
+def _lacks(results: Results, kind: type[Selection], names: str) -> bool:
+    lacking = not any(isinstance(fit, kind) for fit in results.values())
+    if lacking:
+        st.info(f"This view is for {names}. Switch one on under Methods, in the sidebar.")
+    return lacking
+
+
+def _pick(results: Results, kind: type[Selection]) -> tuple[str, Any]:
     """Let the user choose among the methods of one kind."""
     labels = [label for label, fit in results.items() if isinstance(fit, kind)]
-    if not labels:
-        wanted = "BMT or OCMT" if kind is StagedSelection else "a Lasso"
-        st.info(f"This view is for {wanted}. Switch it on under Methods, in the sidebar.")
-        return None
-    options = {"format_func": escape, "required": True, "label_visibility": "collapsed"}
-    label = kept(st.segmented_control, "Method", f"shown {kind.__name__}", labels, **options)
+    label = switch("Method", f"shown {kind.__name__}", labels) if len(labels) > 1 else labels[0]
     return label, results[label]
 
 
 def path(results: Results) -> None:
-    if not any(isinstance(fit, StagedSelection) for fit in results.values()):
-        return lasso(results)
+    if _lacks(results, StagedSelection, "BMT and OCMT"):
+        return
     picture, words = st.columns([5, 3], gap="medium")
     with words:
-        label, fit = pick(results, StagedSelection) or ("", None)
+        label, fit = _pick(results, StagedSelection)
         st.markdown(f"**{escape(label)} selects {escape(listing(fit.selected, 8)) or 'nothing'}**")
         bullets(reading(fit, results.sample.labels))
     with picture:
@@ -45,20 +47,18 @@ def path(results: Results) -> None:
             drawn = t_ratio_path(fit, results.sample.labels, height=420)
             show_figure(drawn, "t-ratio path", data=fit.t_ratios.assign(**{"(threshold)": fit.critical_values}).T)
         warn(*fit.notes)
-        caption(holdout_reading(results))
-    return None
+        caption(holdout_reading(results), *results.sample.notes)
 
 
 def one_stage(results: Results) -> None:
+    if _lacks(results, StagedSelection, "BMT and OCMT"):
+        return
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        if not (picked := pick(results, StagedSelection)):
-            return
-        fit = picked[1]
+        _, fit = _pick(results, StagedSelection)
         if not (stages := fit.t_ratios.index.tolist()):
             say(*fit.notes)
             return
-        options = {"format_func": "Stage {}".format, "required": True, "label_visibility": "collapsed"}
-        stage = kept(st.segmented_control, "Stage", "shown stage", stages, **options)
+        stage = switch("Stage", "shown stage", stages, "Stage {}".format)
     say(*stage_reading(fit, stage, results.sample.labels))
     ranking = fit.t_ratios.loc[stage].dropna().sort_values(key=abs, ascending=False).rename("t-ratio")
     show_figure(stage_ranking(fit, stage, results.sample.labels), f"Stage {stage}", data=ranking.to_frame())
@@ -75,10 +75,10 @@ def selected_sets(results: Results) -> None:
 
 
 def lasso(results: Results) -> None:
-    if not (picked := pick(results, PenalisedSelection)):
+    if _lacks(results, PenalisedSelection, "the Lassos"):
         return
-    fit, labels = picked[1], results.sample.labels
-    method = next(method for method in state.analysis().methods if method.label == picked[0])
+    (label, fit), labels = _pick(results, PenalisedSelection), results.sample.labels
+    method = next(method for method in state.analysis().methods if method.label == label)
     folds = f"The folds come from seed {method.settings['seed']}; another seed can give another set."
     say(*reading(fit, labels), folds if method.settings["tuning"] == "cv" else "")
     warn(*fit.notes)
@@ -104,7 +104,7 @@ def regression(results: Results) -> None:
 
 
 def fit_and_residuals(results: Results) -> None:
-    label, fit = pick(results, Selection) or ("", None)
+    label, fit = _pick(results, Selection)
     show_figure(fits.fitted_values(results, label), "Fitted values")
     left, right = st.columns(2, gap="medium")
     with left:
@@ -124,3 +124,7 @@ def sample(results: Results) -> None:
         names = built.X.columns
         st.dataframe(pd.DataFrame({"Series": names, "Label": names.map(built.labels).fillna("")}), hide_index=True)
     download("The sample", Table(pd.concat([built.y, built.controls, built.X], axis=1)).to_csv, "sample.csv")
+
+
+def export(_: Results) -> None:
+    taking_away.export(script.SELECT, script.trust_lines(state.analysis()))

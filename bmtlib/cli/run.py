@@ -1,0 +1,48 @@
+"""`bmtlib run`: repeat a saved analysis or a replication package."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from bmtlib.analysis import Analysis
+from bmtlib.analysis.analysis import without_provenance
+from bmtlib.analysis.examples import data_saved_with
+from bmtlib.data import Dataset, read_data
+from bmtlib.errors import BmtError
+from bmtlib.stepwise import finished
+
+PRINTED = ["regression", "close-calls", "placebo", "forecast-scores", "next-forecast"]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("analysis", type=Path, help="a saved analysis (.json) or a replication package (.zip)")
+    parser.add_argument("--data", type=Path, help="the data, unless it is in the package or ships with bmtlib")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="a new or empty folder for the report and the tables")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from bmtlib.report.package import open_saved, package_files
+    from bmtlib.report.replication import Replication
+
+    out = arguments.out
+    if out is not None and out.exists() and (out.is_file() or any(out.iterdir())):
+        raise BmtError(f"{out} is not empty, and nothing in it is to be overwritten. Name another folder.")
+    analysis, packaged = open_saved(arguments.analysis.read_bytes())
+    data = read_data(arguments.data) if arguments.data else packaged or _at_hand(analysis)
+    if differences := analysis.differences(data):
+        print("Warning:", *differences, file=sys.stderr)
+
+    work = finished(Replication(without_provenance(analysis), data))
+    tables = [table for name, table in work.document.tables.items() if name in PRINTED]
+    notes = [f"{label}: {note}" for label, fit in work.results.items() for note in fit.notes]
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    print(work.results.sample, *tables, *notes, work.no_forecasts, sep="\n\n")
+    for name, content in package_files(work).items() if out is not None else ():
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        (out / name).write_bytes(content)
+
+
+def _at_hand(analysis: Analysis) -> Dataset:
+    if data := data_saved_with(analysis):
+        return data
+    raise BmtError("The data that this analysis was saved with is not at hand. Give the file with --data.")

@@ -1,0 +1,184 @@
+"""Tables, figures and readings of a backtest."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from bmtlib.data.periods import span
+from bmtlib.errors import counted, listing
+from bmtlib.forecasting import Backtest
+from bmtlib.report.fits import outcomes_against
+from bmtlib.report.stages import described
+from bmtlib.report.style import dates, figure, method_colour, method_lines, plain, shortened
+from bmtlib.report.table import Table
+
+COLUMNS = {
+    "rmsfe": "RMSFE",
+    "relative_rmsfe": "Relative",
+    "mae": "MAE",
+    "r2_oos": "R²",
+    "size": "Size",
+    "dm_pvalue": "DM p",
+    "cw_pvalue": "CW p",
+    "in_mcs": "In MCS",
+    "failed": "Failed",
+    "saturated": "Saturated",
+}
+FORMATS = {"Relative": ".3f", "R²": ".1%", "Size": ".1f", "DM p": ".3f", "CW p": ".3f"}
+
+
+def scores_table(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Table:
+    table = scores[list(COLUMNS)].drop(columns=[name for name in ("failed", "saturated") if not scores[name].sum()])
+    notes = [
+        f"All on the same {counted(len(run.errors), 'origin')}.",
+        f"Relative RMSFE and the tests are against “{benchmark}”; R² is against the training mean.",
+        "DM: Diebold-Mariano, two-sided. CW: Clark-West, one-sided, given only where the benchmark is nested.",
+        "MCS: the 90% model confidence set. A test is blank for identical or too few forecasts.",
+    ]
+    return Table(table.rename(columns=COLUMNS), formats=FORMATS, notes=notes)
+
+
+def scores_reading(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Iterator[str]:
+    errors, best = _by_target_date(run, run.errors), scores["rmsfe"].idxmin()
+    period = f" for {span(errors.index)}" if isinstance(errors.index, pd.PeriodIndex) else ""
+    opening = f"Over {counted(len(errors), 'forecast')}{period},"
+    if scores.at[best, "relative_rmsfe"] < 1 - 1e-9:
+        p = scores.at[best, "dm_pvalue"]
+        verdict = "" if np.isnan(p) else f", which {'is' if p < 0.05 else 'is not'} significant at 5% (p = {p:.2f})"
+        gain = 1 - scores.at[best, "relative_rmsfe"]
+        yield f"{opening} {best} has the lowest RMSFE, {gain:.1%} below that of “{benchmark}”{verdict}."
+    else:
+        yield f"{opening} nothing beats “{benchmark}”."
+    if len(ruled_out := scores.index[scores["in_mcs"].eq(False).fillna(False)]):
+        yield f"The model confidence set rules out {listing(ruled_out, 8)}."
+    elif scores["in_mcs"].notna().any():
+        yield "The model confidence set rules none of them out."
+    squared = errors[[name for name in run.selected if name in errors]] ** 2
+    shares = squared.max() / squared.sum()
+    if len(errors) > 10 and shares.max() > 1 / 3:
+        name = shares.idxmax()
+        yield f"One forecast, for {squared[name].idxmax()}, makes {shares[name]:.0%} of {name}'s squared error."
+
+
+def problems(run: Backtest) -> Iterator[str]:
+    """Windows in which a method failed or saturated."""
+    for name, reasons in run.failures.items():
+        if len(failed := reasons[reasons != ""]):
+            fate = "it is left out" if len(failed) == len(reasons) else "no method is scored there"
+            yield f"{name} failed at {len(failed)} of {len(reasons)} origins, so {fate}. First: {failed.iloc[0]}"
+        if count := int(run.saturated[name].sum()):
+            yield f"{name} was saturated at {count} of {len(reasons)} origins, and forecast with minimum-norm weights."
+
+
+def _by_target_date(run: Backtest, table: pd.DataFrame) -> pd.DataFrame:
+    return table.set_axis(run.target_dates[run.forecasts.index.isin(table.index)])
+
+
+def _compared(run: Backtest, benchmark: str) -> list[str]:
+    return [name for name in [*run.selected, benchmark] if name in run.errors]
+
+
+def forecasts_figure(run: Backtest, benchmark: str) -> go.Figure:
+    forecasts = _by_target_date(run, run.forecasts[_compared(run, benchmark)])
+    return outcomes_against(run.outcomes.set_axis(run.target_dates), forecasts, height=380)
+
+
+def _lines(table: pd.DataFrame, title: str) -> go.Figure:
+    drawn = figure(y=title, height=340, hovermode="x unified", showlegend=True)
+    for label, line in method_lines(table.columns).items():
+        drawn.add_scatter(name=plain(label), x=dates(table.index), y=table[label], line=line)
+    return drawn.update_traces(mode="lines" if len(table) > 1 else "markers").update_yaxes(exponentformat="e")
+
+
+def rolling_rmsfe(run: Backtest, benchmark: str, length: int) -> go.Figure:
+    errors = _by_target_date(run, run.errors[_compared(run, benchmark)])
+    length = min(length, len(errors))
+    return _lines(np.sqrt((errors**2).rolling(length).mean()).dropna(), f"RMSFE of the last {length} forecasts")
+
+
+def cumulative_gain(run: Backtest, benchmark: str) -> go.Figure:
+    squared = _by_target_date(run, run.errors[_compared(run, benchmark)]) ** 2
+    return _lines(squared.rsub(squared[benchmark], axis=0).cumsum(), "Cumulative squared-error gain")
+
+
+def selection_matrix(run: Backtest, method: str) -> pd.DataFrame:
+    """A row per series, the most often selected first, and a column per origin."""
+    chosen = run.selected[method]
+    names = chosen.explode().dropna().value_counts().index
+    return pd.DataFrame(
+        [[int(name in each) for each in chosen] for name in names], names.rename("Series"), chosen.index
+    )
+
+
+def selection_map(run: Backtest, method: str, labels: Mapping[str, str], *, count: int = 25) -> go.Figure:
+    matrix = selection_matrix(run, method).head(count)
+    drawn = figure("Origin", height=110 + 20 * max(len(matrix), 5))
+    drawn.add_heatmap(
+        name=plain(method),
+        x=dates(matrix.columns),
+        y=list(range(len(matrix))),
+        z=matrix.to_numpy(),
+        hovertext=[[plain(f"{described(name, labels)}, at {origin}") for origin in matrix] for name in matrix.index],
+        hoverinfo="text",
+        zmin=0,
+        zmax=1,
+        colorscale=[[0, "rgba(133,137,143,0.12)"], [1, method_colour(method)]],
+        showscale=False,
+        xgap=int(matrix.shape[1] <= 150),
+        ygap=2,
+    )
+    ticks = [plain(shortened(described(name, labels))) for name in matrix.index]
+    return drawn.update_yaxes(autorange="reversed", tickvals=list(range(len(matrix))), ticktext=ticks, showgrid=False)
+
+
+def selection_reading(run: Backtest, method: str) -> str:
+    shares = selection_matrix(run, method).mean(axis=1)
+    if shares.empty:
+        return f"{method} selected nothing at any origin."
+    leaders = listing(f"{name} ({share:.0%})" for name, share in shares.head(3).items())
+    origins = counted(len(run.forecasts), "origin")
+    return f"{method} selected {len(shares)} different series over {origins}, most often {leaders}."
+
+
+def next_table(forecast: pd.DataFrame, run: Backtest, level: float) -> Table:
+    table = forecast[["forecast", "lower", "upper"]].assign(selected=forecast["selected"].map(listing))
+    notes = [
+        f"The {level:.0%} interval is the forecast plus or minus a Student's t quantile times the method's RMSFE over",
+        f"{counted(len(run.errors), 'past origin')}. It allows for selection, but assumes errors like the past ones.",
+    ]
+    if late := int(forecast["unpublished"].iloc[0]):
+        notes.append(f"Left out for having no value at the origin yet: {counted(late, 'candidate')}.")
+    return Table(table.rename(columns=str.capitalize).rename_axis("Method"), notes=notes)
+
+
+def next_figure(forecast: pd.DataFrame, run: Backtest) -> go.Figure:
+    recent = run.outcomes.set_axis(run.target_dates).tail(16)
+    drawn = outcomes_against(recent, pd.DataFrame(), height=280).update_layout(hovermode="closest")
+    date = forecast["target_date"].iloc[0]
+    step = (date.end_time - date.start_time) / (len(forecast) + 1)  # side by side within the period
+    for place, (label, row) in enumerate(forecast.iterrows()):
+        drawn.add_scatter(
+            name=plain(label),
+            x=[(date.start_time + place * step).isoformat()] * 3,
+            y=row[["lower", "forecast", "upper"]].tolist(),
+            line_color=method_colour(label),
+            marker_size=[0, 10, 0],
+            hovertemplate="%{y:.4g}",
+        )
+    return drawn
+
+
+def real_time_table(real_time: Backtest, revised: Backtest, benchmark: str) -> Table:
+    shared = real_time.errors.index.intersection(revised.errors.index)
+    columns: dict[str, pd.Series] = {}
+    for title, run in {"Real-time": real_time, "Revised": revised}.items():
+        rmsfe = np.sqrt((run.errors.loc[shared] ** 2).mean())
+        columns |= {f"{title} RMSFE": rmsfe, f"{title}, relative": rmsfe / rmsfe.get(benchmark, np.nan)}
+    table = pd.DataFrame(columns).reindex(real_time.forecasts.columns)
+    notes = [
+        f"Both are scored on the same {counted(len(shared), 'outcome')}, relative to “{benchmark}”. The revised",
+        "forecasts use the latest vintage's values up to each origin.",
+    ]
+    return Table(table, formats={name: ".3f" for name in table if name.endswith("relative")}, notes=notes)

@@ -1,0 +1,70 @@
+"""A methods paragraph for a paper, written from the analysis and its sample."""
+
+from collections.abc import Iterator
+
+from bmtlib.analysis import Analysis, Results
+from bmtlib.data import Dataset
+from bmtlib.data.periods import span
+from bmtlib.errors import counted, listing
+from bmtlib.forecasting import Backtest
+from bmtlib.report.reading import target_words
+from bmtlib.selection import Method, Selection
+from bmtlib.selection.tuning import TUNINGS
+
+SOURCES = {
+    "bmt": "Boosting with Multiple Testing (Kapetanios, Sarafidis and Ventouri, arXiv 2602.19705)",
+    "ocmt": "One Covariate at a time Multiple Testing (Chudik, Kapetanios and Pesaran, 2018)",
+    "lasso": "the Lasso (Tibshirani, 1996)",
+    "adaptive_lasso": "the adaptive Lasso (Zou, 2006)",
+}
+SCHEMES = {"expanding": "an expanding window", "rolling": "a rolling window", "split": "a single split"}
+
+
+def methods_paragraph(analysis: Analysis, data: Dataset, results: Results, run: Backtest | None) -> str:
+    sentences = [*_sample(analysis, data, results)]
+    sentences += [_method(method, results[method.label]) for method in analysis.methods]
+    sentences.append("We report least squares on each selected set; its standard errors treat that set as given.")
+    if run is not None:
+        when = "every origin" if analysis.refit_every == 1 else f"intervals of {analysis.refit_every} origins"
+        refits = "" if analysis.window == "split" else f", with selection and estimation repeated at {when}"
+        origins = counted(len(run.errors), "origin")
+        sentences.append(f"Forecasts are evaluated at {origins} using {SCHEMES[analysis.window]}{refits}.")
+    return " ".join(sentences)
+
+
+def _sample(analysis: Analysis, data: Dataset, results: Results) -> Iterator[str]:
+    sample = results.sample
+    yield f"The target is {target_words(analysis, data)}, from {data.source or 'the data supplied'}."
+    dates = f", dated {span(sample.y.index)}," if sample.dated else ""
+    levels = " in levels" if analysis.candidates_in_levels else ""
+    rows, candidates = counted(len(sample.y), "complete row"), counted(sample.X.shape[1], "candidate")
+    yield f"The sample has {rows}{dates} and {candidates}{levels}."
+    if sample.removed:
+        yield f"Series left out: {'; '.join(f'{rule} ({len(names)})' for rule, names in sample.removed.items())}."
+    if analysis.outlier_limit is not None:
+        yield f"Candidates are limited to {analysis.outlier_limit:g} interquartile ranges from their training median."
+    if sample.controls.shape[1]:
+        yield f"Every model controls for {listing(sample.controls.columns, 30)}."
+    if len(sample.test.y):
+        yield f"Selection uses the first {len(sample.train.y)} rows; the last {len(sample.test.y)} are held out."
+
+
+def _method(method: Method, fit: Selection) -> str:
+    settings = method.settings
+    details = []
+    if "p" in settings:
+        later = f", δ* = {settings['delta_star']:g}" if "delta_star" in settings else ""
+        quantile = "normal" if settings["critical"] == "normal" else "Student's t"
+        details.append(
+            f"a {quantile} threshold (p = {settings['p']:g}, c = {settings['c']:g}, δ = {settings['delta']:g}{later})"
+        )
+    if "test_first_stage" in settings:
+        details.append(f"the first stage {'tested' if settings['test_first_stage'] else 'untested'}")
+        details += [f"up to {settings['per_stage']} entries a stage"] * (settings["per_stage"] > 1)
+        details += [f"at most {settings['max_stages']} stages"] * (settings["max_stages"] is not None)
+    if "tuning" in settings:
+        seed = f" (seed {settings['seed']})" * (settings["tuning"] == "cv")
+        details.append(f"the penalty chosen by {TUNINGS[settings['tuning']]}{seed}")
+        details += ["the controls ignored in selection"] * (not settings["select_with_controls"])
+    details += ["an intercept" if settings.get("intercept", True) else "no intercept", f"standard errors: {fit.cov}"]
+    return f"“{method.label}” is {SOURCES.get(method.name, method.name)}, with {listing(details, 9)}."

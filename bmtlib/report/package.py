@@ -1,0 +1,90 @@
+"""The replication package: one zip that holds an analysis, its data and its results."""
+
+import io
+import platform
+import re
+import zipfile
+import zlib
+from dataclasses import replace
+from importlib.metadata import requires, version
+
+from bmtlib.analysis import Analysis, storage
+from bmtlib.data import Dataset, read_data
+from bmtlib.data.limits import check_bytes
+from bmtlib.errors import BmtError
+from bmtlib.report.replication import Replication
+from bmtlib.report.script import DATA_FILE
+
+ANALYSIS_FILE = "analysis.json"  # its format version is the package's too
+README = f"""\
+A replication package made by bmtlib.
+
+report.html    the results, with a methods paragraph
+tables/        each table as CSV, Excel and LaTeX (booktabs)
+{ANALYSIS_FILE}  every choice and seed, with the data's checksum
+{DATA_FILE}       the data, before transformation, with its codes
+script.py      the same analysis in Python; run it in this folder
+versions.txt   the packages that made these results
+
+To repeat the work, run `bmtlib run` on the zip, or open the zip in the dashboard's sidebar.
+Before sharing the package, check that the data's terms allow it: some FRED-QD series are under copyright.
+"""
+
+
+def saved(analysis: Analysis, data: Dataset) -> bytes:
+    file = io.BytesIO()
+    analysis.save(file, data=data)
+    return file.getvalue()
+
+
+def package_files(work: Replication) -> dict[str, bytes]:
+    files = {
+        "README.txt": README.encode(),
+        "report.html": work.document.to_html().encode(),
+        ANALYSIS_FILE: saved(work.analysis, work.data),
+        DATA_FILE: work.data.to_csv(),
+        "script.py": work.script.encode(),
+        "versions.txt": _versions().encode(),
+    }
+    for name, table in work.document.tables.items():
+        exports = {"csv": table.to_csv(), "xlsx": table.to_excel(), "tex": table.to_latex().encode()}
+        files |= {f"tables/{name}.{suffix}": content for suffix, content in exports.items()}
+    return files
+
+
+def package_zip(work: Replication) -> bytes:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in package_files(work).items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def _versions() -> str:
+    needed = [re.split(r"[^\w-]", line)[0] for line in requires("bmtlib") or [] if "extra ==" not in line]
+    lines = [f"{name}=={version(name)}" for name in ["bmtlib", *needed]]
+    return "\n".join([f"# Python {platform.python_version()}", *lines, ""])
+
+
+def open_saved(content: bytes) -> tuple[Analysis, Dataset | None]:
+    """A saved analysis, or a package's analysis and data. Nothing else in a package is read, and nothing is run."""
+    if not content.startswith(b"PK"):
+        return Analysis.load(io.BytesIO(content)), None
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            check_bytes(sum(member.file_size for member in archive.infolist()), unpacked=True)
+            choices, table = (_member(archive, name) for name in (ANALYSIS_FILE, DATA_FILE))
+    except BmtError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+        raise BmtError("The zip is damaged or cut off. Fetch it again.") from None
+    analysis, provenance = Analysis.load(io.BytesIO(choices)), storage.decode(choices)[1]
+    return analysis, replace(read_data(io.BytesIO(table)), source=provenance.source if provenance else DATA_FILE)
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """The package may have been unpacked and zipped again inside a folder."""
+    found = [path for path in archive.namelist() if path.rpartition("/")[2] == name]
+    if len(found) != 1:
+        raise BmtError(f"The zip is not a replication package: it should hold one {name}, and has {len(found)}.")
+    return archive.read(found[0])

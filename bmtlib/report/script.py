@@ -1,0 +1,69 @@
+"""A short script that repeats an analysis through the public interface. Users' text appears only as `repr`s."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from bmtlib.analysis import Analysis
+from bmtlib.analysis.analysis import changed_choices
+from bmtlib.data import Dataset, bundled_data
+from bmtlib.forecasting.benchmarks import MEAN
+from bmtlib.selection import Method
+
+DATA_FILE = "data.csv"
+SELECT = ["results = analysis.select(data)", "print(results.sample)", "print(bmtlib.compare(results))"]
+
+
+def is_bundled(data: Dataset) -> bool:
+    return data.checksum == bundled_data().checksum and data.groups == bundled_data().groups
+
+
+def script(analysis: Analysis, data: Dataset | None, *parts: Sequence[str], from_file: bool = False) -> str:
+    """Set up the data, if any, and the analysis; then run each part's lines."""
+    source = "bundled_data()" if data and is_bundled(data) and not from_file else f"read_data({DATA_FILE!r})"
+    arguments = [f"    {name}={_literal(value)}," for name, value in changed_choices(analysis).items()]
+    set_up = [f"data = bmtlib.{source}"] * (data is not None) + ["analysis = bmtlib.Analysis(", *arguments, ")"]
+    blocks = [["import bmtlib"], set_up, *parts]
+    return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
+
+
+def trust_lines(analysis: Analysis) -> list[str]:
+    """Empty if the analysis has no BMT."""
+    method = next((method for method in analysis.methods if method.name == "bmt"), None)
+    if method is None:
+        return []
+    ranges = ["ranges('p')", "ranges('delta')"] * (method.settings["per_stage"] == 1)
+    calls = ["close_calls()", *ranges, "variants()", "stability().head(12)"]
+    return [
+        "trust = analysis.trust(data)",
+        *(f"print(trust.{call}.to_string())" for call in calls),
+        "print('Placebo rate:', trust.placebo())",
+    ]
+
+
+def backtest_lines(benchmark: str = MEAN, cuts: Sequence[tuple[str, Any, Any]] = (), ahead: bool = False) -> list[str]:
+    """`cuts` are calls of `between` and `without`."""
+    scored = "run" + "".join(f".{name}({start!r}, {end!r})" for name, start, end in cuts)
+    lines = ["run = analysis.backtest(data)", f"print({scored}.scores(benchmark={benchmark!r}).to_string())"]
+    return lines + ["print(analysis.forecast(data, run=run).to_string())"] * ahead
+
+
+def real_time_lines(vintages: Sequence[str], against: str) -> list[str]:
+    return [
+        "# Each vintage must be in the cache, or in the folder named by BMTLIB_DATA_DIR.",
+        f"months = {list(vintages)!r}",
+        "vintages = {month: bmtlib.load_vintage(month) for month in months}",
+        f"for name, run in analysis.backtest_real_time(vintages, against={against!r}).items():",
+        "    print(name, run, sep='\\n')",
+    ]
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, Method):
+        return f"bmtlib.{value!r}"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key!r}: {_literal(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, tuple):
+        items = [_literal(item) for item in value]
+        long = len(", ".join(items)) > 80
+        return "[" + ("".join(f"\n        {item}," for item in items) + "\n    " if long else ", ".join(items)) + "]"
+    return repr(value)

@@ -1,0 +1,99 @@
+"""How near BMT's selection came to being another: its close calls, and the settings under which it holds."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.checks import check_choice
+from bmtlib.errors import BmtError
+from bmtlib.selection.covariance import COVARIANCES
+from bmtlib.selection.inputs import prepare
+from bmtlib.selection.methods import Method
+from bmtlib.selection.multiple_testing import Run
+from bmtlib.selection.result import StagedSelection
+from bmtlib.selection.threshold import CRITICAL, Threshold
+
+STAGES_PAST_THE_STOP = 10
+
+
+def proxies(fit: StagedSelection, X: pd.DataFrame) -> dict[Any, dict[Any, float]]:
+    """For each winner, the candidates that passed until it entered, with their correlation to it."""
+    passes = fit.t_ratios.abs().gt(fit.critical_values, axis=0)
+    found = {}
+    for winner, stage in fit.entry_stages.items():
+        fell = passes.loc[stage] & ~passes.loc[stage + 1] if stage + 1 in passes.index else passes.loc[stage] & False
+        names = [name for name in passes.columns[fell] if name not in fit.selected]
+        found[winner] = X[names].corrwith(X[winner]).sort_values(key=abs, ascending=False).to_dict() if names else {}
+    return found
+
+
+def close_calls(fit: StagedSelection, X: pd.DataFrame) -> pd.DataFrame:
+    """A row per winner. It is redundant if it passed on entry but would not pass that threshold in the final model."""
+    strength, final, stand_ins = fit.t_ratios.abs(), fit.tidy()["t_value"].abs(), proxies(fit, X)
+    rows = {}
+    for winner, stage in fit.entry_stages.items():
+        t, critical = strength.loc[stage], fit.critical_values[stage]
+        others = t.drop([name for name, at in fit.entry_stages.items() if at == stage]).dropna()
+        runner_up, margin = (others.idxmax(), t[winner] - others.max()) if len(others) else ("", np.nan)
+        redundant = bool(t[winner] > critical >= final[winner])
+        rows[winner] = [stage, t[winner], runner_up, margin, stand_ins[winner], final[winner], redundant]
+    columns = ["stage", "t", "runner_up", "margin", "proxies", "final_t", "redundant"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("winner")
+
+
+def setting_ranges(method: Method, y: Any, X: Any, controls: Any, setting: str) -> pd.DataFrame:
+    """A row per model, smallest first, with the values of `setting` between which BMT chooses it.
+
+    The order of entry does not depend on p or delta. A model is chosen when all its stages pass and the next
+    does not, so each edge is a running extreme of the value at which one stage's winner just passes.
+    """
+    check_choice("setting", setting, ["p", "delta"])
+    options = method.settings
+    if options["per_stage"] != 1:
+        raise BmtError("Exact ranges need one entry per stage: with more, the order depends on the threshold.")
+    threshold = Threshold(options["p"], options["delta"], options["c"], options["critical"])
+    run = Run(prepare(y, X, controls, options["intercept"]), options["cov"], options["hac_lags"])
+    strictest, loosest = (0.0, min(1.0, threshold.c)) if setting == "p" else (np.inf, 0.0)
+    looser, stricter = (max, min) if setting == "p" else (min, max)
+    largest = len(method(y, X, controls).selected) + STAGES_PAST_THE_STOP
+
+    edges = [strictest]
+    for value in _passing_values(run, threshold, setting, options["max_stages"]):
+        untested = len(edges) == 1 and not options["test_first_stage"]
+        edges.append(strictest if untested else stricter(looser(edges[-1], value), loosest))
+        if edges[-1] == loosest or len(edges) > largest + 1:
+            break
+    else:
+        edges.append(loosest)
+    names = [run.names[j] for j in run.selected]
+    rows = [
+        [size, tuple(names[:size]), *sorted(edges[size : size + 2])]
+        for size in range(len(edges) - 1)
+        if edges[size] != edges[size + 1]
+    ]
+    return pd.DataFrame(rows, columns=["size", "selected", "lower", "upper"]).set_index("size")
+
+
+def _passing_values(run: Run, threshold: Threshold, setting: str, max_stages: int | None) -> Iterator[float]:
+    """Admits every stage's winner, and yields the p above which, or the delta below which, it passes."""
+    while (stage := run.test(threshold, run.remaining, max_stages)) and (winner := run.strongest()) is not None:
+        run.admit([winner])
+        single = 2 * threshold.c * threshold.area_beyond(stage.t[winner], stage.df)
+        if setting == "p":
+            yield single * stage.tests**threshold.delta
+        elif stage.tests == 1 or single == 0:
+            yield np.inf if single < threshold.p else 0.0
+        else:
+            yield float((np.log(threshold.p) - np.log(single)) / np.log(stage.tests))
+
+
+def variants(method: Method, y: Any, X: Any, controls: Any, dated: bool) -> pd.DataFrame:
+    """The selection under each kind of standard error (rows) and threshold (columns)."""
+    kinds = [kind for kind in COVARIANCES if dated or kind != "hac"]
+    table = {
+        critical: [tuple(method(y, X, controls, cov=kind, critical=critical).selected) for kind in kinds]
+        for critical in CRITICAL
+    }
+    return pd.DataFrame(table, pd.Index(kinds, name="cov"))

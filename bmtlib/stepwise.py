@@ -1,0 +1,26 @@
+"""Long work that goes a step at a time, so that a caller can show progress or stop it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Protocol, TypeVar
+
+Steps = Iterator[tuple[float, str]]
+
+
+class Work(Protocol):
+    def steps(self) -> Steps:
+        """Do a little at each step, and yield the share done with a line on where the work is."""
+
+
+W = TypeVar("W", bound=Work)
+
+
+def finished(work: W) -> W:
+    for _ in work.steps():
+        pass
+    return work
+
+
+def in_turn(works: Sequence[Work]) -> Steps:
+    for number, work in enumerate(works):
+        for share, line in work.steps():
+            yield (number + share) / len(works), line

@@ -1,0 +1,45 @@
+"""The Trust tab: how fragile BMT's selection is."""
+
+import streamlit as st
+
+from bmtlib.analysis import Results
+from bmtlib.analysis.trust import Checks, Trust
+from bmtlib.report import trust
+from bmtlib.ui import jobs, page, state
+from bmtlib.ui.bound import whole
+from bmtlib.ui.display import show_figure, show_table
+from bmtlib.ui.text import say, warn
+
+
+def show(_: Results) -> None:
+    analysis, data = state.analysis(), state.dataset()
+    job = jobs.ensure("trust", (analysis, data), lambda: Checks(analysis, data))
+    found, selected = Trust(job.work), job.work.fit.selected
+
+    st.markdown("#### Close calls and proxies", anchors=False)
+    say(trust.close_calls_reading(calls := found.close_calls()))
+    if selected:
+        show_table(trust.close_calls_table(calls), "Close calls")
+
+    st.markdown("#### Sensitivity", anchors=False)
+    with page.errors():
+        both = {setting: found.ranges(setting) for setting in trust.SYMBOLS}
+        for column, (setting, ranges) in zip(st.columns(2, gap="medium"), both.items(), strict=True):
+            with column:
+                say(trust.ranges_reading(ranges, setting, selected))
+                show_table(trust.ranges_table(ranges, setting, selected), f"Ranges of {setting}")
+    say(trust.variants_reading(variants := found.variants(), selected))
+    show_table(trust.variants_table(variants), "Variants")
+
+    jobs.watch(job, "trust", _simulations)
+    whole("Seed", "seed", 2**32 - 1, width=160, help="For the resamples, the placebo and the model confidence set.")
+
+
+def _simulations(checks: Checks) -> None:
+    if checks.bootstrap.selections:
+        st.markdown("#### Stability", anchors=False)
+        say(trust.stability_reading(shares := checks.shares(checks.bootstrap), checks.bootstrap))
+        show_figure(trust.stability_figure(shares, checks.sample.labels), "Stability", data=shares)
+    if checks.placebo.passed:
+        st.markdown("#### Placebo", anchors=False)
+        (warn if checks.placebo.far_above_p else say)(trust.placebo_reading(checks.placebo))

@@ -1,0 +1,80 @@
+"""Saving and opening work, the Python that repeats it, and the replication package."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from bmtlib.analysis.analysis import without_provenance
+from bmtlib.analysis.examples import data_saved_with
+from bmtlib.errors import BmtError
+from bmtlib.report import script
+from bmtlib.report.package import open_saved, package_zip, saved
+from bmtlib.report.replication import Replication
+from bmtlib.ui import jobs, state
+from bmtlib.ui.text import caption, escape
+
+
+def save_and_open() -> None:
+    analysis, data = state.analysis(), state.dataset()
+    st.download_button(
+        "Save the analysis", lambda: saved(analysis, data), "analysis.json", on_click="ignore", width="stretch"
+    )
+    st.file_uploader("Open an analysis or a package", ["json", "zip"], key="saved work", on_change=_open)
+    if refusal := st.session_state.pop("saved work refused", None):
+        st.error(escape(refusal))
+
+
+def _open() -> None:
+    if (file := st.session_state["saved work"]) is None:
+        return
+    try:
+        analysis, data = open_saved(file.getvalue())
+    except BmtError as error:
+        st.session_state["saved work refused"] = f"{error} Nothing was changed."
+        return
+    if data is None:
+        current = state.dataset()
+        data = (analysis.differences(current) and data_saved_with(analysis)) or current
+    if differences := analysis.differences(data):
+        differences.append("Load the original data on the Data page, and the saved choices return with it.")
+    state.open_work(data, without_provenance(analysis), differences, keep_previous=True)
+    st.session_state["awaiting its data"] = analysis if differences else None
+
+
+def export(*parts: Sequence[str]) -> None:
+    """The script for `parts`, beside the files that take the work elsewhere."""
+    analysis, data = state.analysis(), state.dataset()
+    code = script.script(analysis, data, *parts)
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        st.markdown("#### Show the Python", anchors=False)
+        st.code(code, wrap_lines=True)
+        with st.container(horizontal=True):
+            st.download_button("script.py", code, "script.py", on_click="ignore", icon=":material/download:")
+            if not script.is_bundled(data):
+                st.download_button(
+                    script.DATA_FILE, data.to_csv, script.DATA_FILE, on_click="ignore", icon=":material/download:"
+                )
+    with right:
+        st.markdown("#### Replication package", anchors=False)
+        caption(
+            "One zip with the analysis, the data, the script, every table, package versions and an HTML report with",
+            "a methods paragraph. It includes the trust checks and the backtest. Opening it in the sidebar restores",
+            "this work, and “bmtlib run” repeats it.",
+        )
+        job = jobs.current("package")
+        started = job is not None and (job.work.analysis, job.work.data) == (analysis, data)
+        if started or st.button("Build the package", type="primary"):
+            jobs.watch(jobs.ensure("package", (analysis, data), lambda: Replication(analysis, data)), "package", _ready)
+
+
+def _ready(work: Replication) -> None:
+    if (job := jobs.current("package")) and job.finished:
+        st.download_button(
+            "replication.zip",
+            lambda: package_zip(work),
+            "replication.zip",
+            on_click="ignore",
+            icon=":material/download:",
+            type="primary",
+        )

@@ -1,0 +1,24 @@
+"""Would the selected models have forecast? A backtest of the analysis that Select edits."""
+
+from bmtlib.ui import page, sidebar, work
+from bmtlib.ui.display import show_tabs
+from bmtlib.ui.forecast import real_time, settings, views
+
+TABS = {
+    "Scores": views.live(views.scores),
+    "Forecasts": views.live(views.against_outcomes),
+    "Through time": views.live(views.through_time),
+    "Selections": views.live(views.selections),
+    "Next period": views.live(views.next_period, cut=False),
+    "Real time": real_time.show,
+    "Export": views.export,
+}
+NEED_DATES = ("Through time", "Next period", "Real time")
+
+page.start("Forecast")
+sidebar.show()
+sample = work.heading()
+scoring = settings.show(sample)
+show_tabs(
+    {title: tab for title, tab in TABS.items() if sample.dated or title not in NEED_DATES}, "forecast tab", scoring
+)
