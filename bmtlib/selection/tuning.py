@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from bmtlib.selection.basis import squares
 from bmtlib.selection.regression import bic
 
 TUNINGS = {"cv": "ten-fold cross-validation", "bic": "BIC", "rolling": "validation on later rows"}
+SMALLEST = 1e-3  # the last penalty, as a share of the first
+SHORT = 64  # rows up to which LARS is used: its path has few kinks, while descent crawls on collinear columns
 PATIENCE = 10  # penalties without a new lowest validation error before the walk stops
 
 
@@ -25,6 +28,34 @@ class Walk:
 
     def advance(self, penalties: np.ndarray, tol: float = 1e-6, max_iter: int = 2_000) -> np.ndarray:
         """Coefficients, a row per penalty. At scikit-learn's own tolerance the validation curve is visibly noisy."""
+        path = self._exact(penalties) if len(self.y) <= SHORT else None
+        if path is None:
+            path = self._by_descent(penalties, tol, max_iter)
+        self.last = path[-1]
+        return path
+
+    @cached_property
+    def _kinks(self) -> tuple[np.ndarray, np.ndarray]:
+        from sklearn.linear_model import lars_path
+
+        unit = np.abs(self._products).max() / len(self.y) or 1.0  # LARS has absolute tolerances
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about degenerate steps, which `_exact` detects for itself
+            penalties, _, coefficients = lars_path(self.X, self.y / unit, method="lasso", alpha_min=SMALLEST / 10)
+        return penalties * unit, coefficients.T * unit
+
+    def _exact(self, penalties: np.ndarray) -> np.ndarray | None:
+        """The path is linear between its kinks. None if the answer fails the Lasso's optimality conditions."""
+        kinks, coefficients = self._kinks
+        place = np.interp(-penalties, -kinks, np.arange(len(kinks)))
+        before, share = place.astype(int), (place % 1)[:, None]
+        path = (1 - share) * coefficients[before] + share * coefficients[np.ceil(place).astype(int)]
+        path[np.abs(path) < 1e-12 * np.abs(path).max(axis=1, keepdims=True)] = 0
+        slopes = (self.y - path @ self.X.T) @ self.X / (len(self.y) * penalties[:, None])
+        optimal = np.where(path == 0, np.abs(slopes) - 1, np.abs(slopes - np.sign(path))) < 1e-6
+        return path if optimal.all() else None
+
+    def _by_descent(self, penalties: np.ndarray, tol: float, max_iter: int) -> np.ndarray:
         import sklearn
         from sklearn.exceptions import ConvergenceWarning
         from sklearn.linear_model import enet_path
@@ -35,7 +66,6 @@ class Walk:
             start = {"coef_init": self.last.copy(), "precompute": self._gram, "Xy": self._products}
             solver = {"tol": tol, "max_iter": max_iter}
             path = enet_path(self.X, self.y, l1_ratio=1.0, alphas=penalties, check_input=False, **start, **solver)[1]
-        self.last = path[:, -1]
         return path.T
 
 
@@ -66,7 +96,7 @@ class Tuner:
         largest = np.abs(X.T @ y).max(initial=0) / len(y)
         if largest == 0:
             return np.zeros(1), np.full(1, np.nan), np.zeros((1, X.shape[1]))
-        penalties, walk = np.geomspace(largest, largest * 1e-3, 100), Walk(X, y)
+        penalties, walk = np.geomspace(largest, largest * SMALLEST, 100), Walk(X, y)
         if self.tuning == "bic":
             criterion, path = self._by_bic(walk, penalties)
         else:

@@ -128,6 +128,12 @@ class Visitor:
         self.page.keyboard.press("Escape")
         return self.settle()
 
+    def upload(self, path):
+        box = self.page.get_by_test_id("stFileUploader").locator("visible=true").first
+        with self.page.expect_response(lambda response: "upload_file" in response.url):
+            box.locator("input[type=file]").set_input_files(path)
+        return self.settle()
+
     def sees(self, text):
         expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
         return self

@@ -1,0 +1,35 @@
+import re
+
+from playwright.sync_api import expect
+
+
+def fits_done(visitor):
+    return int(re.search(r"Lasso.*?fit (\d+) of", visitor.page.get_by_test_id("stProgress").inner_text())[1])
+
+
+def test_a_run_can_be_cancelled_and_survives_a_change_of_page(visitor):
+    page = visitor.page
+    visitor.open("Forecast").type("Rows in the first fit", 40)
+    visitor.sees(re.compile("Lasso: fit .* of 186")).sees("Over 186 forecasts")
+    assert "Lasso" not in page.locator("td").all_inner_texts()
+
+    visitor.click("Cancel").sees("Cancelled at")
+    reached = fits_done(visitor.tab("Forecasts"))
+    assert fits_done(visitor.go("Home").go("Forecast").sees("Cancelled at")) == reached < 186
+
+    page.get_by_role("button", name="Resume").click()
+    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
+    visitor.go("Home").go("Forecast").tab("Scores")
+    expect(page.get_by_role("cell", name="Lasso", exact=True)).to_be_visible()
+
+    visitor.click("Period scored").choose("Leave out from", "2021").sees("Over 182 forecasts")
+    assert page.get_by_test_id("stProgress").count() == 0
+    page.keyboard.press("Escape")
+    for tab, shown in {
+        "Through time": "Cumulative squared-error gain",
+        "Selections": "different series over 182 origins",
+        "Next period": "Forecasts of the transformed target for",
+        "Real time": "needs two vintages or more",
+        "Export": "without('2021', None)",
+    }.items():
+        visitor.tab(tab).sees(shown)

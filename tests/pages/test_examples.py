@@ -1,0 +1,58 @@
+import pytest
+
+from bmtlib import bundled_data
+from bmtlib.analysis import examples
+from tests.pages.running import open_page, ran, tables, words
+
+
+def radio(app, label):
+    return next(each for each in app.radio if each.label == label)
+
+
+def emissions(**session):
+    return ran(open_page("Examples", **session).segmented_control(key="example").set_value("Emissions"))
+
+
+def test_the_phillips_story_follows_its_switches():
+    app = open_page("Examples")
+    assert "on the bundled panel" in words(app)
+    assert "BMT selects M2REAL and TB3MS" in words(app)
+    assert "printed as 2.32%; ours is 11.73%" in words(app)
+    app = ran(app.select_slider(key="phillips lags").set_value(4))
+    chosen = examples.phillips(prices="group", target_lags=4).select(bundled_data())["BMT"].selected
+    assert f"BMT selects {chosen[0]}" in words(app)
+    assert "M2REAL is deflated" not in words(app)
+
+
+def test_the_emissions_story_follows_its_switches():
+    app = emissions()
+    assert "BMT selects PERMITS" in words(app)
+    assert "jump 54% in 1998" in words(app)
+    app = ran(radio(app, "1998 dummy and step").set_value("Off"))
+    assert "BMT selects IPDCONGD" in words(app)
+    app = ran(next(button for button in app.button if button.label == "Open in Select").click())
+    assert app.session_state["analysis"] == examples.emissions(terms_1998=False)
+    assert "BMT selects IPDCONGD" in words(app)
+
+
+@pytest.mark.parametrize("route", ["upload", "folder"])
+def test_the_papers_vintage_is_used_when_at_hand(route, paper_vintage, shared_data, monkeypatch):
+    if route == "folder":
+        monkeypatch.setenv("BMTLIB_DATA_DIR", str(shared_data / "fred-qd"))
+    app = open_page("Examples", vintages={"2025-03": paper_vintage} if route == "upload" else {})
+    assert "on FRED-QD 2025-03" in words(app)
+    assert "ours is 33.85%" in words(app)
+    assert "|t| = 7.48" in words(ran(app.segmented_control(key="example").set_value("Emissions")))
+
+
+def test_an_uploaded_penalty_joins_the_controls():
+    def upload(app, content):
+        return ran(app.file_uploader(key="penalty upload").set_value(("fines.csv", content.encode(), "text/csv")))
+
+    made_up = "year,fines\n" + "".join(f"{year},{1 + year * 7 % 11}\n" for year in range(1990, 2024))
+    app = upload(emissions(), made_up)
+    assert any("penalty(t-1)" in table for table in tables(app))
+    assert "6 controls" in words(app)
+    app = upload(app, made_up.replace("1991,1\n", "1991,0\n"))
+    assert "fines is zero or negative in 1991" in words(app)
+    assert "5 controls" in words(app)

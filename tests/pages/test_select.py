@@ -1,0 +1,133 @@
+import dataclasses
+
+import pytest
+
+from bmtlib import Analysis, Dataset, Method, bundled_data, compare
+from bmtlib.analysis.adapting import starter
+from bmtlib.analysis.choices import Choices
+from bmtlib.report.package import saved
+from tests.pages.running import open_page, ran, tables, words
+from tests.samples import quarterly
+
+DATA = quarterly()
+BASE = Analysis(target="y", horizon=1)
+
+
+def select(analysis=BASE, data=DATA, tab="Path"):
+    return open_page("Select", dataset=data, analysis=analysis, views={"select tab": tab})
+
+
+def widget(app, label):
+    kinds = [app.selectbox, app.multiselect, app.number_input, app.slider, app.select_slider, app.checkbox]
+    return next(each for kind in [*kinds, app.text_input, app.pills] for each in kind if each.label == label)
+
+
+def test_home_shows_a_live_result():
+    fit = starter(bundled_data()).select(bundled_data())["BMT"]
+    assert f"BMT keeps {' and '.join(fit.selected)}" in words(open_page())
+
+
+CLICKS = [
+    ("Target", "x11", {"target": "x11"}),
+    ("Transformation", 2, {"target_transformation": 2}),
+    ("Horizon", 2, {"horizon": 2}),
+    ("From", "2001Q1", {"start": "2001Q1"}),
+    ("To", "2016Q4", {"end": "2016Q4"}),
+    ("Held out", 10, {"holdout": 0.1}),
+    ("Drop a candidate missing in", 5, {"missing_limit": 0.05}),
+    ("Outlier limit", 4.0, {"outlier_limit": 4}),
+    ("Series always in the model", ["x1"], {"controls": ["x1"]}),
+    ("Principal components", 1, {"components": 1}),
+    ("Lags of the target", 1, {"target_lags": 1}),
+    ("Lagged series", ["x2"], {"lagged_controls": {"x2": [1]}}),
+    ("Lags of x2", [2, 3], {"lagged_controls": {"x2": [2, 3]}}),
+    ("Trend", True, {"trend": True}),
+    ("Seasonal dummies", True, {"seasonal": True}),
+    ("Pulse dummies", ["2008Q4"], {"pulses": ["2008Q4"]}),
+    ("Step dummies", ["2010Q1"], {"steps": ["2010Q1"]}),
+    ("Only these groups", ["Even", "Odd"], {"groups": ["Even", "Odd"]}),
+    ("Leave out groups", ["Odd"], {"exclude_groups": ["Odd"]}),
+    ("Only those matching", "x", {"search": "x"}),
+    ("Leave out names containing", "10, zz", {"exclude_containing": ["10", "zz"]}),
+    ("Leave out series", ["x8"], {"exclude": ["x8"]}),
+    ("Only these series", ["x0", "x4", "x6"], {"candidates": ["x0", "x4", "x6"]}),
+    ("Lags of each candidate", 1, {"candidate_lags": 1}),
+    ("Candidates in levels", True, {"candidates_in_levels": True}),
+    ("Significance level p", 0.1, {"methods": [Method("bmt", p=0.1), Method("ocmt", p=0.1)]}),
+    ("Methods", ["BMT"], {"methods": [Method("bmt", p=0.1)]}),
+    ("Standard errors", "hc3", {"methods": [Method("bmt", p=0.1, cov="hc3")]}),
+    ("Methods", ["BMT", "Lasso"], {"methods": [Method("bmt", p=0.1, cov="hc3"), Method("lasso", cov="hc3")]}),
+]
+
+
+def test_every_choice_is_a_click_and_outlives_the_page():
+    app, expected = select(tab="Regression"), BASE
+    for label, value, changes in CLICKS:
+        app, expected = ran(widget(app, label).set_value(value)), expected.replace(**changes)
+        assert app.session_state["analysis"] == expected
+    on_other_pages = {"transformations", "window", "first_train", "refit_every", "seed"}
+    assert {name for *_, changes in CLICKS for name in changes} | on_other_pages == {
+        field.name for field in dataclasses.fields(Choices)
+    }
+    app = ran(ran(app.switch_page("pages/Examples.py")).switch_page("pages/Select.py"))
+    assert widget(app, "Lags of x2").value == [2, 3]
+    assert compare(expected.select(DATA)).to_html() in tables(app)
+
+
+@pytest.mark.parametrize(
+    ("label", "value", "message"),
+    [
+        ("Exact p", 1.5, "p must be a number strictly between 0 and 1"),
+        ("Only these series", ["y", "x1"], "target y is among the candidates at horizon 0"),
+        ("From", "2017Q1", "Too few rows"),
+        ("Only those matching", "zzz", "No candidate is left"),
+    ],
+)
+def test_bad_input_is_named_and_the_choices_stay(label, value, message):
+    app = ran(widget(select(Analysis(target="y", controls=["x5"])), label).set_value(value))
+    assert message in words(app)
+    assert (widget(app, label).value, widget(app, "Series always in the model").value) == (value, ["x5"])
+
+
+def test_a_refused_choice_is_explained_and_undone():
+    app = ran(widget(select(), "Methods").set_value([]))
+    assert "No method is chosen" in words(app)
+    assert widget(app, "Methods").value == ["BMT", "OCMT"]
+
+
+def test_one_failing_method_leaves_the_others():
+    app = select(BASE.replace(start="2015Q2", methods=["bmt", "lasso"]))
+    assert "Lasso: Too few rows: 8" in words(app)
+    assert "BMT selects" in words(app)
+
+
+def test_undated_rows_have_no_time_series_options():
+    app = select(Analysis(target="y"), Dataset(DATA.frame.reset_index(drop=True)))
+    assert not {"Horizon", "Lags of the target", "Trend"} & {each.label for each in [*app.number_input, *app.checkbox]}
+
+
+@pytest.mark.parametrize("tab", ["Regression", "Trust"])
+def test_other_data_under_the_same_analysis_leaves_nothing_stale(tab):
+    app = select(tab=tab)
+    other = quarterly(seed=1)
+    app.session_state["dataset"] = other
+    assert tables(ran(app)) == tables(select(data=other, tab=tab)) != tables(select(tab=tab))
+
+
+def upload(app, content, name="analysis.json"):
+    return ran(app.file_uploader(key="saved work").set_value((name, content, "application/octet-stream")))
+
+
+def test_opening_a_file_restores_warns_or_changes_nothing():
+    app = upload(select(), saved(BASE, DATA)[:200])
+    assert "not valid JSON" in words(app)
+    assert (app.session_state["analysis"], app.session_state["dataset"]) == (BASE, DATA)
+
+    app = upload(app, saved(BASE.replace(trend=True), quarterly(seed=1)))
+    assert "Series with other values (13)" in words(app)
+    assert widget(app, "Trend").value
+
+    app = upload(app, saved(Analysis(target="UNRATE"), bundled_data()))
+    assert (app.session_state["dataset"], app.warning.len) == (bundled_data(), 0)
+    app = ran(next(button for button in app.button if button.label.startswith("Back to")).click())
+    assert (app.session_state["analysis"], app.session_state["dataset"]) == (BASE.replace(trend=True), DATA)
