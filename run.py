@@ -23,7 +23,16 @@ def set_up(extras: str) -> None:
     print("Installing into .venv. This takes a minute or two, the first time only.", flush=True)
     if not PYTHON.exists():
         venv.create(ENVIRONMENT, with_pip=True)
-    install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".{extras}"]
+    install = [
+        str(PYTHON),
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--disable-pip-version-check",
+        "--editable",
+        f".{extras}",
+    ]
     if subprocess.call(install, cwd=ROOT):
         sys.exit("The installation failed, for the reason above.")
     stamp.write_bytes(wanted)
@@ -34,7 +43,9 @@ def main(arguments: list[str]) -> int:
         sys.exit(f"bmtlib needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
         set_up("[test]")
-        return subprocess.call([str(PYTHON), "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [str(PYTHON), "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:]], cwd=ROOT
+        )
     set_up("")
     return subprocess.call([str(PYTHON), "-m", "bmtlib", *arguments])
 

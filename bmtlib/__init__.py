@@ -6,11 +6,22 @@ The names in `__all__` are the public interface. Anything reached through a subm
 from typing import TYPE_CHECKING, Any
 
 from bmtlib.analysis import Analysis
-from bmtlib.data import Dataset, bundled_data, join, load_vintage, read_data
+from bmtlib.data import (
+    Dataset,
+    bundled_data,
+    join,
+    list_vintages,
+    load_vintage,
+    read_data,
+    read_fred,
+    search_fred,
+    suggest_transformations,
+)
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest, backtest
 from bmtlib.report.comparison import compare
 from bmtlib.selection import Method, Selection, adaptive_lasso, bmt, lasso, ocmt
+from bmtlib.simulation import Design, preset, simulate
 
 if TYPE_CHECKING:
     from bmtlib.selection.estimators import BMTRegressor, OCMTRegressor
@@ -21,6 +32,7 @@ __all__ = [
     "Backtest",
     "BmtError",
     "Dataset",
+    "Design",
     "Method",
     "OCMTRegressor",
     "Selection",
@@ -31,9 +43,15 @@ __all__ = [
     "compare",
     "join",
     "lasso",
+    "list_vintages",
     "load_vintage",
     "ocmt",
+    "preset",
     "read_data",
+    "read_fred",
+    "search_fred",
+    "simulate",
+    "suggest_transformations",
 ]
 
 

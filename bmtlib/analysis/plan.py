@@ -79,7 +79,7 @@ class Plan:
             return self.calendar
         beyond = pd.period_range(self.calendar[-1] + 1, periods=7 * horizon)
         if self.calendar.freqstr == "D":
-            beyond = beyond[(beyond.dayofweek < 5) | beyond.dayofweek.isin(self.calendar.dayofweek)]
+            beyond = beyond[(beyond.day_of_week < 5) | beyond.day_of_week.isin(self.calendar.day_of_week)]
         return self.calendar.append(beyond)[horizon : horizon + len(self.calendar)]
 
     def _from_start(self) -> np.ndarray:

@@ -3,17 +3,12 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 from importlib.metadata import version
-from importlib.util import find_spec
 
-from bmtlib.cli import dashboard
+from bmtlib.cli import dashboard, run, simulate
 from bmtlib.errors import BmtError
 
-COMMANDS = {
-    "run": "repeat a saved analysis",
-    "simulate": "run a Monte Carlo study",
-}
+COMMANDS = {"run": (run, "repeat a saved analysis"), "simulate": (simulate, "run a Monte Carlo study")}
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -22,11 +17,8 @@ def main(argv: Sequence[str] | None = None) -> None:
     dashboard.add_arguments(parser)
     parser.set_defaults(command=dashboard.run)
     commands = parser.add_subparsers(title="commands")
-    for name, purpose in COMMANDS.items():
-        if not find_spec(f"bmtlib.cli.{name}"):
-            continue
-        module = import_module(f"bmtlib.cli.{name}")
-        command = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
+    for name, (module, purpose) in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
         module.add_arguments(command)
         command.set_defaults(command=module.run)
     arguments = parser.parse_args(argv)

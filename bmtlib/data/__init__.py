@@ -2,7 +2,21 @@
 
 from bmtlib.data.bundled import bundled_data
 from bmtlib.data.dataset import Dataset
+from bmtlib.data.fred import read_fred, search_fred
 from bmtlib.data.joining import join
 from bmtlib.data.reader import read_data
+from bmtlib.data.suggestions import suggest_transformations
+from bmtlib.data.vintages import list_vintages, load_vintage, vintage_of
 
-__all__ = ["Dataset", "bundled_data", "join", "read_data"]
+__all__ = [
+    "Dataset",
+    "bundled_data",
+    "join",
+    "list_vintages",
+    "load_vintage",
+    "read_data",
+    "read_fred",
+    "search_fred",
+    "suggest_transformations",
+    "vintage_of",
+]

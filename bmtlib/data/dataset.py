@@ -139,6 +139,8 @@ def _holds_numbers(column: pd.Series) -> bool:
 
 
 def _rows(index: pd.Index) -> pd.Index:
+    if isinstance(index, pd.MultiIndex):
+        raise BmtError("The index has several levels, as in a panel. Unstack it, or drop it to have undated rows.")
     if index.inferred_type in ("date", "datetime"):
         index = pd.to_datetime(index)
     if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):

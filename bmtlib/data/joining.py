@@ -136,7 +136,7 @@ def _complete(frame: pd.DataFrame, target: str) -> pd.DataFrame:
         return frame.reindex(whole).notna().groupby(_holding(whole, target)).all()
     # Markets close, so daily data may skip days: a period is incomplete where five weekdays in a row are
     # missing, or where the series starts or ends more than one weekday inside it.
-    whole = whole[whole.isin(on_calendar(frame).index) | (whole.dayofweek < 5)]
+    whole = whole[whole.isin(on_calendar(frame).index) | (whole.day_of_week < 5)]
     present = frame.reindex(whole).notna()
     periods = _holding(whole, target)
     outside = ~(present.cummax() & present[::-1].cummax()[::-1])

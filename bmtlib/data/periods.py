@@ -7,7 +7,7 @@ from bmtlib.errors import BmtError
 
 # Slowest first.
 FREQUENCIES = {"Y": "annual", "Q": "quarterly", "M": "monthly", "W": "weekly", "D": "daily"}
-_WEEKDAYS = ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"]
+WEEKDAYS = ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"]
 
 
 def frequency_of(index: pd.Index) -> str | None:
@@ -39,7 +39,7 @@ def _spacing(days: pd.DatetimeIndex) -> str:
         return "Y" if step % 12 == 0 else "Q" if step % 3 == 0 else "M"
     if np.median(day_steps) >= 7:
         # A holiday moves a weekly figure by a day or two.
-        usual = f"W-{_WEEKDAYS[np.bincount(days.dayofweek).argmax()]}"
+        usual = f"W-{WEEKDAYS[np.bincount(days.day_of_week).argmax()]}"
         for week in (usual, "W-SUN"):
             if np.mean(day_steps % 7 == 0) > 0.5 and days.to_period(week).is_unique:
                 return week

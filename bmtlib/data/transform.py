@@ -28,10 +28,15 @@ def on_calendar(frame: pd.DataFrame) -> pd.DataFrame:
     index = frame.index
     if not isinstance(index, pd.PeriodIndex) or index.empty:
         return frame
+    calendar = calendar_of(index)
+    return frame if calendar.equals(index) else frame.reindex(calendar)
+
+
+def calendar_of(index: pd.PeriodIndex) -> pd.PeriodIndex:
     calendar = pd.period_range(index.min(), index.max(), name=index.name)
     if index.freqstr == "D":
-        calendar = calendar[(calendar.dayofweek < 5) | calendar.dayofweek.isin(index.dayofweek)]
-    return frame if calendar.equals(index) else frame.reindex(calendar)
+        return calendar[(calendar.day_of_week < 5) | calendar.day_of_week.isin(index.day_of_week)]
+    return calendar
 
 
 def transform(frame: pd.DataFrame, codes: Mapping[str, int]) -> pd.DataFrame:

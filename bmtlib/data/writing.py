@@ -56,4 +56,7 @@ def _dates(index: pd.Index) -> list[str]:
             return [f"{day.month}/1/{day.year:04}" for day in days]
         return [day.date().isoformat() for day in days]
     # The spacing does not show the frequency (a single row, say), so each date has to.
-    return [f"{period}/{period}" if frequency == "D" else str(period) for period in index]
+    if frequency in "QM":
+        parts = index.quarter if frequency == "Q" else index.month
+        return [f"{year:04}{frequency}{part}" for year, part in zip(index.year, parts, strict=True)]
+    return [f"{period.start_time.date()}/{period.end_time.date()}" for period in index]

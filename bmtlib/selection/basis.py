@@ -24,8 +24,7 @@ class CollinearControlsError(BmtError):
 def squares(columns: np.ndarray) -> np.ndarray:
     """Each column's sum of squares, without a temporary copy."""
     if columns.ndim == 1 or columns.flags.f_contiguous:
-        with np.errstate(over="ignore"):  # callers rescale a column whose square overflows
-            return np.vecdot(columns.T, columns.T)
+        return np.vecdot(columns.T, columns.T)
     return np.einsum("ij,ij->j", columns, columns)
 
 
@@ -59,8 +58,10 @@ class Basis:
     def centred(self, columns: np.ndarray) -> np.ndarray:
         return columns - columns.sum(axis=0) / len(columns) if self.intercept else columns
 
-    def project_out(self, columns: np.ndarray) -> np.ndarray:
-        inside = np.dot(self.vectors.T, self.vectors @ columns)
+    def project_out(self, columns: np.ndarray, loadings: np.ndarray | None = None) -> np.ndarray:
+        loadings = self.vectors @ columns if loadings is None else loadings
+        by_column = columns.ndim == 2 and columns.strides[0] < columns.strides[1]  # keep the layout: it is faster
+        inside = np.dot(loadings.T, self.vectors).T if by_column else np.dot(self.vectors.T, loadings)
         return np.subtract(columns, inside, out=inside)
 
     def leftover(self, columns: np.ndarray) -> np.ndarray:
@@ -71,25 +72,33 @@ class Basis:
         """The basis with these columns added in order."""
         basis = copy(self)
         columns = columns / unit_of(columns)
-        left = self.centred(columns)
-        floors = negligible(squares(left), squares(columns))
+        centred = self.centred(columns)
+        floors = negligible(squares(centred), squares(columns))
+        added = [basis._add_one(centred[:, 0], floors[0])] if len(floors) == 1 else basis._add_many(centred, floors)
+        basis.independent = (*self.independent, *added)
+        return basis
+
+    def _add_one(self, column: np.ndarray, floor: float) -> bool:
+        left = self.project_out(self.project_out(column))  # the second pass restores orthogonality
+        if (length := left @ left) > floor:
+            self.vectors = np.concatenate([self.vectors, left[None] / length**0.5])
+        return bool(length > floor)
+
+    def _add_many(self, left: np.ndarray, floors: np.ndarray) -> list[bool]:
         added = np.zeros(len(floors), dtype=bool)
         pending = np.arange(len(floors))
         while len(pending):
-            left = basis.project_out(left)
+            left = self.project_out(left)
             outside = squares(left) > floors[pending]
             left, pending = left[:, outside], pending[outside]
-            q, sound = left, len(pending)
-            if len(pending) > 1:
-                q, r = np.linalg.qr(left[:, : len(left) - basis.rank])
-                # Past the first dependent column, the decomposition describes rounding noise.
-                sound = int(np.cumprod(r.diagonal() ** 2 > floors[pending[: len(r)]]).sum())
-            q = basis.project_out(q[:, :sound])  # a second pass restores orthogonality
-            basis.vectors = np.concatenate([basis.vectors, (q / np.sqrt(squares(q))).T])
+            q, r = np.linalg.qr(left[:, : len(left) - self.rank])
+            # Past the first dependent column, the decomposition describes rounding noise.
+            sound = int(np.cumprod(r.diagonal() ** 2 > floors[pending[: len(r)]]).sum())
+            q = self.project_out(q[:, :sound])
+            self.vectors = np.concatenate([self.vectors, (q / np.sqrt(squares(q))).T])
             added[pending[:sound]] = True
             left, pending = left[:, sound + 1 :], pending[sound + 1 :]
-        basis.independent += tuple(added.tolist())
-        return basis
+        return added.tolist()
 
 
 def control_basis(controls: np.ndarray, names: Sequence[Hashable], intercept: bool) -> Basis:

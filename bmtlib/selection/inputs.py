@@ -23,7 +23,10 @@ class Columns:
 
     def checked_squares(self) -> np.ndarray:
         """Each column's sum of squares. It doubles as the check for gaps, which saves a pass over X."""
-        sizes = squares(self.values)
+        with np.errstate(over="ignore"):  # a column whose square overflows is rescaled later
+            sizes = squares(self.values)
+        if np.isfinite(sizes).all():
+            return sizes
         gaps = [int(j) for j in np.flatnonzero(~np.isfinite(sizes)) if not np.isfinite(self.values[:, j]).all()]
         if gaps:
             raise BmtError(

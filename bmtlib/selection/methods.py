@@ -1,7 +1,7 @@
 """The table of methods, and a method with its settings as plain data."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -73,6 +73,10 @@ class Method:
 
     def replace(self, **settings: Any) -> "Method":
         return Method(self.name, **{"label": self.label, **self.settings, **settings})
+
+    def sharing(self, settings: Mapping[str, Any]) -> "Method":
+        """With those of the settings that this method has."""
+        return self.replace(**{name: value for name, value in settings.items() if name in self.settings})
 
     def __call__(self, y: Any, X: Any, controls: Any = None, **settings: Any) -> Selection:
         return METHODS[self.name].function(y, X, controls, **dict(self._changed) | settings)

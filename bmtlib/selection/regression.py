@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 from scipy.linalg import lstsq, solve_triangular
 
-from bmtlib.selection.basis import Basis, negligible, squares, unit_of
+from bmtlib.selection.basis import SPAN, Basis, negligible, squares, unit_of
 from bmtlib.selection.covariance import Covariance
 
 
@@ -15,7 +15,7 @@ class Regression:
 
     `basis` spans the first of the columns already, as many as the method had use for.
     A column that repeats earlier ones is omitted: its coefficient is zero and it has no standard error.
-    When the columns use up every row, the fit is saturated and takes the minimum-norm coefficients.
+    With as many coefficients as rows, the fit is saturated and takes the minimum-norm coefficients.
     """
 
     def __init__(self, y: np.ndarray, columns: np.ndarray, fixed: int, basis: Basis, covariance: Covariance) -> None:
@@ -28,7 +28,7 @@ class Regression:
         self._independent = np.array(self._basis.independent, dtype=bool)
         self._q = self._basis.vectors[int(intercept) :]
         self.df = len(y) - self._basis.rank
-        self.saturated = self.df <= 0
+        self.saturated = intercept + columns.shape[1] >= len(y)
         self.omitted = [] if self.saturated else np.flatnonzero(~self._independent).tolist()
 
         centred = self._basis.centred(y)
@@ -50,7 +50,7 @@ class Regression:
         basis = Basis(len(y), self._basis.intercept).extended(controls)
         left = basis.leftover(chosen)
         lengths = np.where(squares(left) > negligible(squares(chosen), squares(chosen)), np.sqrt(squares(left)), np.inf)
-        slopes = lstsq(left / lengths, basis.leftover(y), cond=1e-10, lapack_driver="gelsy")[0] / lengths
+        slopes = lstsq(left / lengths, basis.leftover(y), cond=SPAN, lapack_driver="gelsy")[0] / lengths
         return np.concatenate([self._solve(self._q @ (y - chosen @ slopes))[:fixed], slopes])
 
     @cached_property

@@ -165,6 +165,11 @@ class Selection:
         return self.summary()
 
 
+def candidate_slopes(fit: Selection) -> tuple[list[int], np.ndarray]:
+    """The selected positions and their coefficients, for loops that cannot afford pandas."""
+    return fit._positions, fit._fit.slopes[len(fit._controls) :]
+
+
 def _model_columns(table: Columns, names: Sequence[Hashable], positions: Sequence[int], by_name: bool) -> np.ndarray:
     wanted = [names[j] for j in positions]
     if by_name and table.index is not None:

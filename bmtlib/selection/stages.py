@@ -29,7 +29,7 @@ class Candidates:
         self.floor = negligible(self.variation, self.sizes)
 
     def _rescale_extremes(self) -> None:
-        extreme = [j for j in np.flatnonzero((self.sizes < 1e-100) | (self.sizes > 1e100)) if self.values[:, j].any()]
+        extreme = [j for j in np.flatnonzero((self.sizes < 1e-60) | (self.sizes > 1e60)) if self.values[:, j].any()]
         if extreme:
             self.units[extreme] = unit_of(self.values[:, extreme])
             self.values = self.values / self.units
@@ -50,11 +50,11 @@ class StageEngine:
         self._residual = self.basis.project_out(self.basis.leftover(y))
         self._perfect = negligible(squares(self.basis.centred(y)), squares(y))
 
-        # Running sums for classical errors: each candidate's leftover sum of squares and its
+        # Running sums: each candidate's coordinates in the basis, its leftover sum of squares, and its
         # product with the residual. `variation` already has the intercept taken out.
+        self._loadings = len(y) ** 0.5 * self.candidates.means[None][: int(self.basis.intercept)]
         self._left = self.candidates.variation.copy()
         self._products = np.zeros(len(self._left))
-        self._counted_vectors = int(self.basis.intercept)
         self._counted_residual = self._residual
         self._rss_at_refresh = np.inf
 
@@ -80,33 +80,46 @@ class StageEngine:
         """NaN for a candidate that is in the model or cannot be tested."""
         X = self.candidates.values
         with np.errstate(divide="ignore", invalid="ignore"):
-            if self.covariance.kind == "classical":
+            if self.covariance.kind in ("classical", "hc1"):
                 t, unsure = self._from_running_sums()
                 for block in blocks(len(X), len(unsure)):
                     t[unsure[block]] = self._from_leftovers(unsure[block])
             else:
                 t = np.concatenate([self._from_leftovers(block) for block in blocks(*X.shape)])
-        spanned = self.testable & np.isnan(t)
-        self.spanned += np.flatnonzero(spanned).tolist()
-        self.testable &= ~spanned
+        spanned = (self.testable & np.isnan(t)).nonzero()[0]
+        self.spanned += spanned.tolist()
+        self.testable[spanned] = False
         t[~self.testable] = np.nan
         return t
 
     def _from_running_sums(self) -> tuple[np.ndarray, np.ndarray]:
-        """Classical t-ratios at one product with X a stage, and the columns for which they are not safe."""
+        """The t-ratios, and the columns for which they are not safe. Classical ones cost one product with X."""
         X, rss = self.candidates.values, self._residual @ self._residual
-        for vector in self.basis.vectors[self._counted_vectors :]:
-            loadings = vector @ X
-            self._left -= loadings**2
-            self._products -= loadings * (vector @ self._counted_residual)
-        self._counted_vectors, self._counted_residual = self.basis.rank, self._residual
+        if len(vectors := self.basis.vectors[len(self._loadings) :]):
+            loadings = vectors @ X
+            self._loadings = np.concatenate([self._loadings, loadings])
+            self._left -= squares(loadings)
+            self._products -= vectors @ self._counted_residual @ loadings
+        self._counted_residual = self._residual
         if rss < CANCELLATION * self._rss_at_refresh:
             self._products, self._rss_at_refresh = self._residual @ X, rss
 
         rss_with = rss - self._products**2 / self._left
-        t = self._products / np.sqrt(self._left * rss_with / self.df)
         safe = (self._left > CANCELLATION * self.candidates.sizes) & (rss_with > max(CANCELLATION * rss, self._perfect))
-        return t, np.flatnonzero(self.testable & ~safe)
+        if self.covariance.kind == "classical":
+            variance = self._left * rss_with
+        else:
+            added, taken = np.concatenate([self._hc1_terms(block) for block in blocks(*X.shape)], axis=1)
+            variance = len(X) * (added - taken)
+            safe &= added - taken > CANCELLATION * added
+        return self._products / np.sqrt(variance / self.df), (self.testable & ~safe).nonzero()[0]
+
+    def _hc1_terms(self, columns: slice) -> list[np.ndarray]:
+        """The sum of x²(r - bx)², multiplied out so that no candidate's own residuals need be formed."""
+        x = self.basis.project_out(self.candidates.values[:, columns], self._loadings[:, columns])
+        slopes, x_squared = self._products[columns] / self._left[columns], np.square(x)
+        x *= x_squared
+        return [self._residual**2 @ x_squared + slopes**2 * squares(x_squared), 2 * slopes * (self._residual @ x)]
 
     def _from_leftovers(self, columns: slice | np.ndarray) -> np.ndarray:
         x = self.candidates.values[:, columns]

@@ -1,0 +1,98 @@
+"""`bmtlib simulate`: a Monte Carlo study that can be interrupted and resumed."""
+
+import argparse
+import json
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import fields, replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from bmtlib.errors import BmtError, listing
+from bmtlib.selection import Method
+from bmtlib.simulation import Design, preset, simulate
+from bmtlib.simulation.presets import PRESETS
+from bmtlib.simulation.scores import ORACLE
+from bmtlib.simulation.study import Methods
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--preset", choices=PRESETS, default="published", help="the designs and settings to start from")
+    add("--methods", default="bmt,ocmt", help="any of bmt,ocmt,lasso,adaptive_lasso,oracle (default: bmt,ocmt)")
+    add("--reps", type=int, default=500, help="replications of each design (default: 500)")
+    add("--seed", type=int, default=0)
+    add("--out", type=Path, default=Path("results.csv"), help="the CSV to write; OUT.checkpoint records progress")
+    add(
+        "--design", action="append", default=[], metavar="NAME=V,V", help="replace a parameter's values, as in T=50,100"
+    )
+    add("--setting", action="append", default=[], metavar="NAME=V", help="set it in every method that has it: p=0.01")
+    add("--workers", type=int, help="processes (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from joblib import cpu_count
+
+    designs, methods = preset(arguments.preset)
+    checkpoint = arguments.out.with_name(arguments.out.name + ".checkpoint")
+    if arguments.out.exists() and not checkpoint.exists():
+        raise BmtError(f"{arguments.out} exists already, and would be overwritten. Name another file with --out.")
+    table = simulate(
+        _designs(designs, arguments.design),
+        _methods(methods, arguments.methods, arguments.setting),
+        reps=arguments.reps,
+        seed=arguments.seed,
+        workers=cpu_count() if arguments.workers is None else arguments.workers,
+        scheduler=arguments.scheduler,
+        checkpoint=checkpoint,
+        progress=_progress(),
+    )
+    table.to_csv(arguments.out, index=False, lineterminator="\n")
+    print(f"Wrote {len(table):,} rows to {arguments.out}.")
+
+
+def _value(text: str) -> Any:
+    try:
+        return json.loads(text.lower())
+    except ValueError:
+        return text
+
+
+def _assignments(texts: list[str], known: list[str]) -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts]
+    if wrong := [name for name, equals, _ in pairs if not equals or name not in known]:
+        raise BmtError(f"Cannot set {listing(wrong)}. Write NAME=VALUE, with one of {listing(known, 20)}.")
+    return {name: value for name, _, value in pairs}
+
+
+def _designs(designs: list[Design], texts: list[str]) -> list[Design]:
+    given = _assignments(texts, [field.name for field in fields(Design)])
+    values = {name: [_value(part) for part in text.split(",")] for name, text in given.items()}
+    if "coefficients" in values:  # these commas separate one design's signals
+        values |= {"k": values.get("k", [len(values["coefficients"])]), "coefficients": [values["coefficients"]]}
+    changes = [dict(zip(values, combination, strict=True)) for combination in product(*values.values())]
+    return [replace(design, **change) for design in designs for change in changes]
+
+
+def _methods(offered: dict[str, Method], names: str, texts: list[str]) -> Methods:
+    wanted = [name.strip() for name in names.split(",")]
+    if unknown := [name for name in wanted if name not in (*offered, ORACLE)]:
+        raise BmtError(f"There is no method {listing(unknown)}. Choose from {listing([*offered, ORACLE])}.")
+    known = sorted({setting for name in wanted if name != ORACLE for setting in offered[name].settings})
+    settings = {name: _value(text) for name, text in _assignments(texts, known).items()}
+    return {name: ORACLE if name == ORACLE else offered[name].sharing(settings) for name in wanted}
+
+
+def _progress() -> Callable[[int, int], None]:
+    start, first = time.monotonic(), []
+
+    def report(done: int, total: int) -> None:
+        first.append(done)
+        pace = (time.monotonic() - start) / max(done - first[0], 1)
+        left = f", at most about {pace * (total - done) / 60:.0f} min left" if first[0] < done < total else ""
+        print(f"{done} of {total} designs done{left}", file=sys.stderr, flush=True)
+
+    return report

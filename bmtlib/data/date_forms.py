@@ -1,0 +1,71 @@
+"""The ways in which one date is written. What needs the whole column is left open for `dates` to settle."""
+
+import re
+from typing import NamedTuple
+
+MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+ROMAN = ["i", "ii", "iii", "iv"]
+
+_MONTH = (
+    r"(?P<month>jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)\.?"
+)
+_YEAR, _ANY_YEAR, _GAP = r"(?P<year>\d{4})", r"'?(?P<year>\d{4}|\d\d)", r"[-–/.:,_ ]{0,3}"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_ISO = rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_TIME = r"(?:(?:t|,? )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?)?"
+_FOOTNOTE = r"(?: ?(?:\*+|[(\[][a-z]{1,12}\.?[)\]]|[pre]))?"
+
+# The kinds "either" (day and month in either order) and "part" (a quarter or a month) depend on the column.
+_FORMS = [
+    ("day", _ISO + _TIME),
+    ("either", rf"(?P<month>\d\d?)[-/.] ?(?P<day>\d\d?)[-/.] ?{_ANY_YEAR}{_TIME}"),
+    ("year", rf"(?:fy ?|yr)?{_YEAR}(?:\.0+)?"),
+    ("quarter", rf"{_ANY_YEAR}{_GAP}(?:q|qtr|quarter) ?0?(?P<month>[1-4])"),
+    ("quarter", rf"(?:q|qtr|quarter) ?(?P<month>[1-4]){_GAP}{_ANY_YEAR}"),
+    ("quarter", rf"(?P<month>[1-4])(?:st|nd|rd|th)? ?(?:q|qtr|quarter){_GAP}{_ANY_YEAR}"),
+    ("quarter", rf"{_YEAR}{_GAP}(?P<month>i{{1,3}}|iv)"),
+    ("strict month", rf"{_YEAR}{_GAP}m(?P<month>\d\d?)"),
+    ("month", rf"{_MONTH}{_GAP}{_ANY_YEAR}"),
+    ("month", rf"{_YEAR}{_GAP}{_MONTH}"),
+    ("month", rf"(?P<month>\d\d?)[-/.]{_YEAR}"),
+    ("part", rf"{_YEAR}[-/.: ](?P<month>\d\d?)"),
+    ("part", rf"{_YEAR}(?P<month>\d\d)"),
+    ("day", rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)"),
+    ("day", rf"{_WEEKDAY}{_DAY}{_GAP}{_MONTH}{_GAP}{_ANY_YEAR}{_TIME}"),
+    ("day", rf"{_WEEKDAY}{_MONTH}{_GAP}{_DAY}[-/, ]+{_ANY_YEAR}{_TIME}"),
+    ("week", rf"{_YEAR}-?w(?P<day>\d\d?)"),
+    ("interval", rf"\d{{4}}-\d\d-\d\d/{_ISO}"),
+]
+_COMPILED = [(kind, re.compile(pattern + _FOOTNOTE, re.IGNORECASE | re.ASCII)) for kind, pattern in _FORMS]
+LOOKS_LIKE_DATE = re.sub(r"\?P<\w+>", "?:", f"^(?:{'|'.join(pattern for _, pattern in _FORMS)}){_FOOTNOTE}$")
+
+
+class Written(NamedTuple):
+    kind: str
+    year: int
+    month: int  # or the quarter
+    day: int  # or the week
+    short_year: bool = False
+
+
+def parse(cell: str) -> Written | None:
+    """The parts of a written date.
+
+    >>> parse("Q3 1990")
+    Written(kind='quarter', year=1990, month=3, day=1, short_year=False)
+    """
+    cell = " ".join(cell.split())
+    for kind, form in _COMPILED:
+        if found := form.fullmatch(cell):
+            parts = found.groupdict()
+            year, month = parts["year"], _number(parts.get("month", "1").lower())
+            return Written(kind, int(year), month, int(parts.get("day", 1)), len(year) == 2)
+    return None
+
+
+def _number(part: str) -> int:
+    if part.isdigit():
+        return int(part)
+    return ROMAN.index(part) + 1 if part in ROMAN else MONTHS.index(part[:3]) + 1

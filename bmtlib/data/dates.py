@@ -1,0 +1,156 @@
+"""Turn a column of written dates into periods, deciding from the whole column whatever one cell leaves open."""
+
+import datetime as dt
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.data.date_forms import Written, parse
+from bmtlib.data.grid import quoted
+from bmtlib.data.periods import FREQUENCIES, WEEKDAYS, span, to_periods
+from bmtlib.data.transform import calendar_of
+from bmtlib.errors import BmtError
+
+DATE_ORDERS = {"dmy": "day first", "mdy": "month first"}
+_EXCEL_ZERO = dt.date(1899, 12, 30)
+_FAMILY = {"either": "day", "interval": "day", "strict month": "month", "part": "month"}
+
+
+def parse_column(cells: Sequence[str]) -> tuple[list[Written | None], list[str]]:
+    """Each cell's date, or None where it has none of the column's frequency; and notes."""
+    cells, notes = _spelled_out(cells)
+    known = {cell: parse(cell) for cell in set(cells)}
+    written = [known[cell] for cell in cells]
+    parts = [(cell, date) for cell, date in zip(cells, written, strict=True) if date and date.kind == "part"]
+    if parts and _are_quarters(parts):
+        written = [date._replace(kind="quarter") if date and date.kind == "part" else date for date in written]
+    families = [date and _FAMILY.get(date.kind, date.kind) for date in written]
+    usual = Counter(filter(None, families)).most_common(1)
+    return [
+        date if usual and family == usual[0][0] else None for date, family in zip(written, families, strict=True)
+    ], notes
+
+
+def to_index(
+    written: Sequence[Written], cells: Sequence[str], rows: np.ndarray, order: str | None, *, fred: bool = False
+) -> tuple[pd.PeriodIndex, list[str]]:
+    """The periods, and notes on what was guessed. `cells` and `rows` are for the messages."""
+    kinds = np.array([date.kind for date in written])
+    years, months, days = np.array([date[1:4] for date in written]).T
+    notes = []
+    if (short := np.array([date.short_year for date in written])).any():
+        years[short] = _with_century(years[short], years[~short])
+        notes.append(f"Two-digit years were read as {years[short].min()} to {years[short].max()}.")
+    either = kinds == "either"
+    if kinds[0] == "week":
+        return _periods(_iso_weeks(years, days), cells, rows, "W-SUN"), notes
+    if kinds[0] == "quarter":
+        return _periods(_days(years, 3 * months, days), cells, rows, "Q"), notes
+    dates = _days(years, months, days)
+    if not either.any():
+        return _periods(dates, cells, rows, _stated_frequency(kinds, cells)), notes
+    swapped = _days(years, np.where(either, days, months), np.where(either, months, days))
+    if order is None:
+        order = "mdy" if fred and (days == 1).all() else _date_order({"mdy": dates, "dmy": swapped}, cells, rows)
+        if not (fred and order == "mdy"):
+            notes.append(f"Dates were read {DATE_ORDERS[order]}.")
+    return _periods(dates if order == "mdy" else swapped, cells, rows), notes
+
+
+def _spelled_out(cells: Sequence[str]) -> tuple[Sequence[str], list[str]]:
+    """Rewrite dates that are bare numbers: 19901 for a quarter, 1990.25, or Excel's count of days."""
+
+    def mostly(pattern: str) -> list[str]:
+        found = [cell for cell in cells if re.fullmatch(pattern, cell, re.ASCII)]
+        return found if 2 * len(found) > sum(map(bool, cells)) else []
+
+    if serials := mostly(r"\d{4,5}(?:[.,]\d+)?"):
+        value = {cell: float(cell.replace(",", ".")) for cell in serials}
+        if len(value) > 4 and all(re.fullmatch(r"(?:18|19|20)\d\d[1-4]", cell) for cell in value):
+            return [f"{cell[:4]}Q{cell[4]}" if cell in value else cell for cell in cells], []
+        if max(value.values()) > 10_000 and max(value.values()) < 80_000:
+            days = {cell: str(_EXCEL_ZERO + dt.timedelta(int(number))) for cell, number in value.items()}
+            return [days.get(cell, cell) for cell in cells], ["The dates were read as Excel's serial numbers."]
+        twelfths = {cell: 12 * (number % 1) for cell, number in value.items()}
+        if len(set(twelfths.values())) > 1 and all(abs(part - round(part)) < 0.05 for part in twelfths.values()):
+            months = {cell: f"{round(part) + 1}/{cell[:4]}" for cell, part in twelfths.items()}
+            return [months.get(cell, cell) for cell in cells], ["The dates were read as fractions of a year."]
+    return cells, []
+
+
+def _are_quarters(parts: list[tuple[str, Written]]) -> bool:
+    """Whether 1990:1 or 199001 counts quarters: it does when the count starts again after 4."""
+    numbers, years = {date.month for _, date in parts}, {date.year for _, date in parts}
+    unpadded = all(len(cell) == 6 and not cell.isdigit() for cell, _ in parts)
+    return numbers <= {1, 2, 3, 4} and (unpadded or (len(years) > 1 and len(numbers) > 2))
+
+
+def _with_century(short: np.ndarray, full: np.ndarray) -> np.ndarray:
+    """Years in order run on from 99 to 00, and end at most ten years from now."""
+    latest = dt.date.today().year + 10
+    running = np.unwrap(short, period=100)
+    steps = np.diff(running)
+    if len(full) or not ((steps >= 0).all() or (steps <= 0).all()):
+        return latest - (latest - short) % 100
+    return running + (latest - running.max()) // 100 * 100
+
+
+def _days(years: np.ndarray, months: np.ndarray, days: np.ndarray) -> pd.DatetimeIndex:
+    """NaT where there is no such day."""
+    month = ((years - 1970) * 12 + months - 1).astype("datetime64[M]")
+    dates = month.astype("datetime64[D]") + (days - 1).astype("timedelta64[D]")
+    exists = (years > 0) & (months >= 1) & (months <= 12) & (dates.astype("datetime64[M]") == month)
+    return pd.DatetimeIndex(np.where(exists, dates, np.datetime64("NaT")))
+
+
+def _iso_weeks(years: np.ndarray, weeks: np.ndarray) -> pd.DatetimeIndex:
+    ones = np.ones_like(years)
+    dates = _days(years, ones, 4 * ones) + pd.to_timedelta(7 * (weeks - 1), "D")  # 4 January is always in week 1
+    return dates.where((weeks >= 1) & (weeks <= 53))
+
+
+def _stated_frequency(kinds: np.ndarray, cells: Sequence[str]) -> str | None:
+    if kinds[0] == "interval":
+        first, last = pd.to_datetime(cells[0][:21].split("/"), format="%Y-%m-%d", errors="coerce")
+        if first == last:
+            return "D"
+        return f"W-{WEEKDAYS[last.day_of_week]}" if last - first == pd.Timedelta(days=6) else None
+    if kinds[0] == "strict month" or (len(kinds) == 1 and kinds[0] in ("month", "part")):
+        return "M"
+    return "Y" if kinds[0] == "year" else None
+
+
+def _periods(
+    dates: pd.DatetimeIndex, cells: Sequence[str], rows: np.ndarray, frequency: str | None = None
+) -> pd.PeriodIndex:
+    if dates.hasnans:
+        place = dates.isna().argmax()
+        raise BmtError(
+            f"Row {rows[place] + 1} is dated {quoted(cells[place])}, which does not exist when read like the "
+            "other dates. Correct it, or set the date order."
+        )
+    return dates.to_period(frequency) if frequency else to_periods(dates)
+
+
+def _date_order(readings: dict[str, pd.DatetimeIndex], cells: Sequence[str], rows: np.ndarray) -> str:
+    """The only order in which every date exists, or else the only one in which they are evenly spaced."""
+    failures = {order: int(dates.isna().sum()) for order, dates in readings.items()}
+    if any(failures.values()):
+        return min(failures, key=failures.__getitem__)
+    periods = {order: _periods(dates, cells, rows) for order, dates in readings.items()}
+    if periods["mdy"].equals(periods["dmy"]):
+        return "mdy"
+    evenness = {order: index.nunique() / len(calendar_of(index)) for order, index in periods.items()}
+    worse, better = sorted(evenness, key=evenness.__getitem__)
+    if evenness[better] > 0.5 >= evenness[worse] / evenness[better]:
+        return better
+    day_first, month_first = (
+        f"{FREQUENCIES[periods[order].freqstr[0]]}, {span(periods[order])}" for order in DATE_ORDERS
+    )
+    raise BmtError(
+        f"Dates such as {quoted(cells[(readings['mdy'] != readings['dmy']).argmax()])} are ambiguous: they can be "
+        f"read day first ({day_first}) or month first ({month_first}). Set the date order: date_order='dmy' or 'mdy'."
+    )

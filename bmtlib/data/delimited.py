@@ -1,0 +1,138 @@
+"""Text files: their encoding, their delimiter and their cells."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+
+import numpy as np
+import pyarrow as pa
+
+from bmtlib.data import limits
+from bmtlib.data.grid import TEXT, Grid
+from bmtlib.data.writing import DATED, UNDATED
+from bmtlib.errors import BmtError
+
+_DELIMITERS = ",;\t| "
+_NO_DELIMITER = "\x1f"
+_END = "\x1e"  # a last line of our own, which an unclosed quotation mark would swallow
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_FRED_STARTS = (f"{DATED},", f"{UNDATED},")
+
+
+def read_text(raw: bytes) -> Grid:
+    text, notes = _decode(raw)
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if text.startswith(_FRED_STARTS):
+        delimiter = ","
+    elif stated := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
+        delimiter, text = stated[1], text[stated.end() :]  # the line stays, empty, so that rows keep their numbers
+    else:
+        _refuse_other_content(text[:4096])
+        delimiter = _find_delimiter(text)
+    if delimiter == " ":
+        text = re.sub(r"(?<! ) +(?=[\r\n]|\Z)", "", text)
+    else:
+        limits.check_cells(text.count(delimiter) + max(text.count("\n"), text.count("\r")))
+    grid = _split(text, delimiter)
+    grid.notes += notes
+    return grid
+
+
+def _decode(raw: bytes) -> tuple[str, list[str]]:
+    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
+    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
+    if encoding is None and abs(even - odd) > len(raw[:400]) / 4 and not raw.startswith((b"sasdate,", b"row,")):
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        return raw.decode(encoding or "utf-8"), []
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise BmtError(
+                f"The file starts as {encoding.upper()} text but is damaged at byte {error.start:,}."
+            ) from None
+    raw = raw.removeprefix(codecs.BOM_UTF8)
+    encoding = "Windows-1252"
+    # Detectors often mistake a few accents for another alphabet, so one is asked only about whole foreign words.
+    if foreign := re.search(rb"[\x80-\xff]{4}", raw):
+        from charset_normalizer import from_bytes
+
+        start = raw.rfind(b"\n", 0, foreign.start()) + 1
+        if best := from_bytes(raw[start : start + 20_000]).best():
+            encoding = best.encoding
+    return raw.decode(encoding, errors="replace"), [f"The text is not UTF-8 and was read as {encoding}."]
+
+
+def _refuse_other_content(start: str) -> None:
+    if re.match(r"\s*<(!doctype|html|head|body|table|\?xml)", start, re.IGNORECASE):
+        raise BmtError("The file is a web page or XML, not a table. Download the data itself, or save it as CSV.")
+    if re.match(r'\s*(\[\s*)?\{\s*"', start):
+        raise BmtError("The file is JSON, not a table. Save the data as CSV.")
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", start)) > len(start) / 100:
+        raise BmtError("The file is not text, nor an Excel, Stata or Parquet file. Save the data as CSV.")
+
+
+def _find_delimiter(text: str) -> str:
+    """The delimiter that leaves the most characters inside cells that are numbers or dates."""
+    lines = [line[:2000] for line in text[:4_000_000].splitlines() if line.strip()]
+    lines = lines[:20] + lines[20 :: len(lines) // 40 + 1]
+    sample = "\n".join(lines)
+    splits = {
+        delimiter: [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines]
+        for delimiter in _DELIMITERS
+        if delimiter in sample
+    }
+    if not splits:
+        return _NO_DELIMITER
+    best = max(splits, key=lambda delimiter: (_characters_in_values(splits[delimiter]), delimiter != " "))
+    # One column of decimal commas splits well too, but its name does not.
+    width = Counter(map(len, splits[best])).most_common(1)[0][0]
+    headings = [row for row in splits[best] if not _characters_in_values([row])]
+    unsplit = width == 1 or (headings and all(len(row) != width for row in headings))
+    if unsplit and _characters_in_values([[line] for line in lines]) >= max(_characters_in_values(splits[best]), 1):
+        return _NO_DELIMITER
+    return best
+
+
+def _characters_in_values(rows: list[list[str]]) -> int:
+    cells = [cell.strip() for row in rows for cell in row]
+    if not cells:
+        return 0
+    grid = Grid(pa.array(cells, TEXT), width=1)
+    return sum(map(len, itertools.compress(cells, (grid.is_number | grid.is_date).ravel())))
+
+
+def _split(text: str, delimiter: str) -> Grid:
+    lines = itertools.chain(io.StringIO(text, newline=""), [_END])
+    chunks, pending, lengths, row = [], [], [], []
+    try:
+        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
+            pending += row
+            lengths.append(len(row))
+            if len(pending) > limits.MAX_COLUMNS:  # Python's strings take ten times the room of Arrow's
+                limits.check_shape(len(lengths), len(row))
+                chunks.append(pa.array(pending, TEXT))
+                pending = []
+    except (csv.Error, ValueError) as error:
+        if isinstance(error, BmtError):
+            raise
+        raise BmtError(
+            f"Row {len(lengths) + 1} cannot be split into cells ({error}). Check its quotation marks."
+        ) from None
+    if row != [_END]:
+        raise BmtError(f"A quotation mark opens in row {len(lengths)} and never closes. Close it or remove it.")
+    counts = np.array(lengths[:-1], dtype=int)
+    width = int(counts.max(initial=1))
+    limits.check_shape(len(counts), width)
+    cells = pa.concat_arrays([*chunks, pa.array(pending, TEXT)])[:-1]
+    if (counts < width).any():
+        present = (np.arange(width) < counts[:, None]).ravel()
+        cells = cells.take(pa.array(np.cumsum(present) - 1, mask=~present)).fill_null("")
+    return Grid(cells, width, delimiter=delimiter, lengths=counts)

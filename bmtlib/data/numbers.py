@@ -1,0 +1,55 @@
+"""Numbers as people write them."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+MISSING = [".", "..", "...", "…", ":", "-", "--", "–", "—", "na", "n/a", "n.a.", "n.a", "#n/a", "#n/a n/a", "#na"]
+MISSING += ["<na>", "nan", "nat", "nd", "null", "none"]
+SIGNS = "%$€£¥₹₩₽"
+
+_PLAIN = r"^-?\d*[.,]?\d*$"
+_CLEANING = [
+    (r"[\p{Zs}]+", " "),
+    (r"[−–‒]", "-"),
+    (r'^="(.*)"$|^\'(.*)$', r"\1\2"),  # a spreadsheet's ways to keep a number as text
+    (rf" ?(?:US\$|[{SIGNS}]) ?", ""),
+    (r"^\((\d[^()]*|[.,]\d+)\)$|^(\d[\d.,]*)-$", r"-\1\2"),  # accountants' negatives
+    (r"^\+ ?|^(-) ", r"\1"),
+    (r"(?i)^true$", "1"),
+    (r"(?i)^false$", "0"),
+]
+
+
+def readings(text: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+    """Each cell's value with a decimal point and with a decimal comma; NaN where it cannot be read that way.
+
+    >>> [values.tolist() for values in readings(pa.array(["1,234", "(1.5%)", "1 234,5"]))]
+    [[1234.0, -1.5, nan], [1.234, nan, 1234.5]]
+    """
+    odd = pc.invert(pc.match_substring_regex(text, _PLAIN))
+    cleaned = text.filter(odd)
+    for pattern, replacement in _CLEANING:
+        cleaned = pc.replace_substring_regex(cleaned, pattern, replacement)
+    text = pc.replace_with_mask(text, odd, cleaned)
+    return _read(text, decimal=".", thousands=","), _read(text, decimal=",", thousands=".")
+
+
+def is_missing(text: pa.Array) -> np.ndarray:
+    return pc.is_in(pc.utf8_lower(text), pa.array(MISSING, text.type)).to_numpy(zero_copy_only=False)
+
+
+def _read(text: pa.Array, decimal: str, thousands: str) -> np.ndarray:
+    marks = thousands + " '’"
+    grouped = rf"[1-9]\d{{0,2}}(?:[{marks}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"  # the second is India's
+    if decimal == ",":
+        grouped = grouped.partition("|")[0]
+    pattern = rf"^-?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?$"
+    valid = pc.match_substring_regex(text, pattern)
+    digits = text.filter(valid)
+    for mark in marks:
+        digits = pc.replace_substring(digits, mark, "")
+    values = np.full(len(text), np.nan)
+    values[valid.to_numpy(zero_copy_only=False)] = pc.replace_substring(digits, decimal, ".").cast(pa.float64())
+    values[np.isinf(values)] = np.nan
+    return values

@@ -1,0 +1,7 @@
+"""Monte Carlo designs, scores and the runner, with the small experiments behind the lessons."""
+
+from bmtlib.simulation.design import Design
+from bmtlib.simulation.presets import preset
+from bmtlib.simulation.runner import simulate
+
+__all__ = ["Design", "preset", "simulate"]

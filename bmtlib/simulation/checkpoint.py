@@ -1,0 +1,73 @@
+"""Finished designs on disk, so that an interrupted study goes on where it stopped.
+
+The file is JSON Lines: a header with the format's version and the study's settings, then a line for each design.
+"""
+
+import json
+import os
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bmtlib.errors import BmtError, listing
+from bmtlib.selection import METHODS, Method
+
+FORMAT, VERSION = "bmtlib-simulation", 1
+Scores = dict[str, dict[str, float]]  # by method
+
+
+def description(method: Any) -> Any:
+    """A method as plain data. Of the user's own function, only the name and any bound settings are known."""
+    function, settings = (method.func, method.keywords) if isinstance(method, partial) else (method, {})
+    for name, entry in METHODS.items():
+        if function is entry.function:
+            method = Method(name, **settings)
+    if isinstance(method, Method):
+        return {"name": method.name, **method.settings}
+    return (
+        method
+        if isinstance(method, str)
+        else [getattr(function, "__qualname__", type(function).__name__), repr(settings)]
+    )
+
+
+class Checkpoint:
+    def __init__(self, path: str | os.PathLike[str], settings: dict[str, Any]) -> None:
+        self.path = Path(path)
+        self.done: dict[str, Scores] = {}
+        header = {"format": FORMAT, "version": VERSION, "settings": settings}
+        content = self.path.read_bytes() if self.path.exists() else b""
+        if _line(header).startswith(content):  # new, or cut off within its first line
+            self.path.write_bytes(_line(header))
+            return
+        whole = content[: content.rfind(b"\n") + 1]
+        self._read(whole.splitlines(), json.loads(json.dumps(settings)))
+        os.truncate(self.path, len(whole))  # a line cut off by the interruption is done again
+
+    def _read(self, lines: list[bytes], settings: dict[str, Any]) -> None:
+        try:
+            header, *records = map(json.loads, lines)
+            if header["format"] != FORMAT:
+                raise ValueError
+            if header["version"] > VERSION:
+                raise BmtError(f"{self.path.name} was written by a newer bmtlib. Upgrade to resume it.")
+            if changed := [name for name in settings if header["settings"][name] != settings[name]]:
+                raise BmtError(
+                    f"{self.path.name} holds a run with other settings ({listing(changed)}). "
+                    "Use the same settings to resume it, or another file to start afresh."
+                )
+            self.done = {record["design"]: record["scores"] for record in records}
+        except BmtError:
+            raise
+        except (ValueError, KeyError, TypeError):
+            raise BmtError(f"{self.path.name} is damaged, or is not a checkpoint. It was left as it is.") from None
+
+    def add(self, key: str, scores: Scores) -> None:
+        with self.path.open("ab") as file:
+            file.write(_line({"design": key, "scores": scores}))
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def _line(record: dict[str, Any]) -> bytes:
+    return json.dumps(record).encode() + b"\n"

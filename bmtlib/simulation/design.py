@@ -1,0 +1,155 @@
+"""The paper's data-generating process."""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from bmtlib.checks import check_choice, check_probability, check_whole, is_number
+from bmtlib.errors import BmtError
+
+ERRORS = {"normal": "Normal", "student": "Heavy-tailed", "heteroskedastic": "Heteroskedastic"}
+STUDENT_DF = 5
+MOST_CELLS = 50_000_000
+
+
+class Draw(NamedTuple):
+    """T + 1 rows. The last is kept for the forecast."""
+
+    y: np.ndarray
+    X: np.ndarray
+    lag: np.ndarray
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """y_t = alpha y_{t-1} + b'x_t + s u_t, with k signals first, then k pseudo-signals, then noise.
+
+    Parameters
+    ----------
+    T, n, k
+        Rows, candidates in all, and signals.
+    vif, pi
+        The paper's dial for collinearity, from 1; and the share of it due to the factor that noise loads on too.
+    coefficients
+        The signals' coefficients; ones by default.
+    persistence, noise_persistence
+        The AR(1) coefficient of every component of the candidates; and of the noise columns' own, if another.
+    r2
+        The share of the variance of y, given its lag, that the signals explain. It sets s.
+    errors
+        "normal"; "student", with 5 degrees of freedom; or "heteroskedastic", with variance (1 + x_1²) / 2.
+    """
+
+    T: int = 200
+    n: int = 100
+    k: int = 4
+    alpha: float = 0.4
+    vif: float = 1.0
+    pi: float = 0.0
+    coefficients: Sequence[float] | None = None
+    persistence: float = 0.6
+    noise_persistence: float | None = None
+    r2: float = 0.7
+    errors: str = "normal"
+
+    def __post_init__(self) -> None:
+        self._check()
+        # One spelling for each design, since its draws are seeded from it.
+        plain = {name: int(getattr(self, name)) for name in ("T", "n", "k")} | {
+            name: float(getattr(self, name)) + 0.0 for name in ("alpha", "vif", "pi", "persistence", "r2")
+        }
+        for name, value in plain.items():
+            object.__setattr__(self, name, value)
+        if self.noise_persistence is not None:
+            object.__setattr__(self, "noise_persistence", float(self.noise_persistence) + 0.0)
+        if self.coefficients is not None:
+            object.__setattr__(self, "coefficients", tuple(map(float, self.coefficients)))
+
+    def _check(self) -> None:
+        check_whole("T", self.T, 10)
+        check_whole("k", self.k, 1)
+        check_whole("n", self.n, 1)
+        if self.n < 2 * self.k:
+            raise BmtError(f"n is {self.n}, but {self.k} signals and their pseudo-signals need at least {2 * self.k}.")
+        if self.T * self.n > MOST_CELLS:
+            raise BmtError(f"T times n is {self.T * self.n:,}, and the limit is {MOST_CELLS:,}.")
+        if not (is_number(self.vif) and self.vif >= 1):
+            raise BmtError(f"vif must be at least 1, which means no collinearity; got {self.vif!r}.")
+        if not (is_number(self.pi) and 0 <= self.pi <= 1):
+            raise BmtError(f"pi must be a share from 0 to 1; got {self.pi!r}.")
+        for name in ("alpha", "persistence", "noise_persistence"):
+            value = getattr(self, name)
+            if not (is_number(value) and abs(value) < 1) and (name, value) != ("noise_persistence", None):
+                raise BmtError(f"{name} must be strictly between -1 and 1, to be stationary; got {value!r}.")
+        check_probability("r2", self.r2)
+        check_choice("errors", self.errors, ERRORS)
+        if (given := self.coefficients) is not None and not (
+            isinstance(given, Iterable) and len(given) == self.k and all(is_number(b) and b != 0 for b in given)
+        ):
+            raise BmtError(
+                f"coefficients must be {self.k} numbers other than zero, one for each signal; got {given!r}."
+            )
+
+    @cached_property
+    def beta(self) -> np.ndarray:
+        return np.ones(self.k) if self.coefficients is None else np.array(self.coefficients)
+
+    @cached_property
+    def key(self) -> str:
+        """Names the design in checkpoints, and seeds its draws. A field added later must leave it unchanged."""
+        noise = self.persistence if self.noise_persistence is None else self.noise_persistence
+        values = asdict(self) | {"coefficients": self.beta.tolist(), "noise_persistence": noise}
+        return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:16]
+
+    def draw(self, seed: int, replication: int) -> Draw:
+        """One sample. It depends on the seed, the design and the replication's number, and on nothing else."""
+        rng = np.random.Generator(np.random.SFC64([seed, int(self.key, 16), replication]))
+        k, rows, gamma = self.k, self.T + 1, (self.vif - 1) / self.k
+        start_up = int(np.clip(math.log(1e-4) / math.log(max(abs(self.alpha), 0.1)), 50, 5000))
+        # Arrays hold a series per row, so that each candidate is contiguous in X.
+        components = _autoregressive(rng, 2 * k + 2, start_up + rows, self.persistence)
+        own, f, g = components[:-2], (self.pi * gamma) ** 0.5 * components[-2], components[-1]
+        block = (own + ((1 - self.pi) * gamma) ** 0.5 * g + f) / (1 + gamma) ** 0.5
+
+        X = np.empty((self.n, rows))
+        X[: 2 * k] = block[:, start_up:]
+        if len(noise := X[2 * k :]):
+            persistence = self.persistence if self.noise_persistence is None else self.noise_persistence
+            e = _autoregressive(rng, len(noise), rows, persistence)
+            np.add(e[0], own[-1, start_up:], out=noise[0])
+            np.add(e[1:], e[:-1], out=noise[1:])
+            noise += f[start_up:]
+            noise *= (2 + self.pi * gamma) ** -0.5
+
+        variance = (self.beta @ self.beta + gamma * self.beta.sum() ** 2) / (1 + gamma)
+        errors = (variance * (1 - self.r2) / self.r2) ** 0.5 * self._errors(rng, block[0])
+        y = _filtered(self.beta @ block[:k] + errors, self.alpha)
+        return Draw(y[start_up:], X.T, y[start_up - 1 : -1])
+
+    def _errors(self, rng: np.random.Generator, first_signal: np.ndarray) -> np.ndarray:
+        """With unit variance."""
+        if self.errors == "student":
+            return rng.standard_t(STUDENT_DF, len(first_signal)) * (1 - 2 / STUDENT_DF) ** 0.5
+        normal = rng.standard_normal(len(first_signal))
+        return normal * np.sqrt((1 + first_signal**2) / 2) if self.errors == "heteroskedastic" else normal
+
+
+def _autoregressive(rng: np.random.Generator, series: int, rows: int, persistence: float) -> np.ndarray:
+    """Unit-variance AR(1) series, which start in their stationary distribution."""
+    shocks = rng.standard_normal((series, rows))
+    if not persistence:
+        return shocks
+    shocks[:, 1:] *= (1 - persistence**2) ** 0.5
+    return _filtered(shocks, persistence)
+
+
+def _filtered(shocks: np.ndarray, coefficient: float) -> np.ndarray:
+    from scipy.signal import lfilter
+
+    return lfilter([1.0], [1.0, -coefficient], shocks)

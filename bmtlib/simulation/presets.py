@@ -1,0 +1,28 @@
+"""The paper's grid of 180 designs, as its text describes it and as its tables suggest it was run."""
+
+from itertools import product
+
+from bmtlib.checks import check_choice
+from bmtlib.selection import Method
+from bmtlib.simulation.design import Design
+
+PRESETS = ["published", "described"]
+COLLINEARITY = [(1, 0), (2, 0.25), (2, 0.75), (4, 0.25), (4, 0.75)]
+SIZES = [100, 200, 300]
+
+
+def preset(name: str) -> tuple[list[Design], dict[str, Method]]:
+    """The designs and methods of "described" or "published".
+
+    "published" is inferred from the printed numbers, not stated by the authors: the noise columns' own
+    components are serially uncorrelated, and the Lassos select without the lag of y.
+    """
+    check_choice("The preset", name, PRESETS)
+    published = name == "published"
+    designs = [
+        Design(T=T, n=n, k=k, alpha=alpha, vif=vif, pi=pi, noise_persistence=0.0 if published else None)
+        for k, alpha, (vif, pi), T, n in product([1, 4], [0.4, 0.8], COLLINEARITY, SIZES, SIZES)
+    ]
+    staged = {method: Method(method, cov="hc1") for method in ("bmt", "ocmt")}
+    lassos = {method: Method(method, select_with_controls=not published) for method in ("lasso", "adaptive_lasso")}
+    return designs, staged | lassos

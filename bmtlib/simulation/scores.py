@@ -1,0 +1,56 @@
+"""How well a selection matches the truth, in one replication and over many."""
+
+import numpy as np
+
+from bmtlib.selection import Selection
+from bmtlib.selection.covariance import Covariance
+from bmtlib.selection.inputs import prepare
+from bmtlib.selection.result import candidate_slopes
+from bmtlib.simulation.design import Design, Draw
+
+MEANS = ["mcc", "f1", "tdr", "fdr", "tpr", "fpr", "size"]
+ROOT_MEAN_SQUARES = ["rmse", "rmsfe", "rmse_selected"]
+SCORES = MEANS + ROOT_MEAN_SQUARES
+ORACLE = "oracle"
+
+
+def oracle(y: np.ndarray, X: np.ndarray, controls: np.ndarray | None, k: int) -> Selection:
+    """Least squares on the true signals, which are the first k columns."""
+    return Selection("Oracle", prepare(y, X, controls, True), range(k), Covariance("classical", 0), [])
+
+
+def classification(selected: list[int], k: int, n: int) -> list[float]:
+    """The scores in MEANS, when the first k of n candidates are true. Each is 0 when its denominator is."""
+    size, hits = len(selected), sum(j < k for j in selected)
+    false = size - hits
+    fractions = [
+        (hits * (n - k - false) - false * (k - hits), (size * k * (n - k) * (n - size)) ** 0.5),
+        (2 * hits, size + k),
+        (hits, size),
+        (false, size),
+        (hits, k),
+        (false, n - k),
+    ]
+    return [top / bottom if bottom else 0.0 for top, bottom in fractions] + [size]
+
+
+def replication_scores(fit: Selection, design: Design, draw: Draw) -> list[float]:
+    """SCORES for one fit, with the last three as squares."""
+    selected, slopes = candidate_slopes(fit)
+    truth = np.concatenate([design.beta, np.zeros(design.n - design.k)])
+    on_selected = float(np.sum((slopes - truth[selected]) ** 2))
+    truth[selected] = 0
+    forecast = fit.predict(draw.X[-1:], draw.lag[-1:])[0]
+    squares = [on_selected + truth @ truth, (draw.y[-1] - forecast) ** 2, on_selected]
+    return classification(selected, design.k, design.n) + squares
+
+
+def summary(replications: np.ndarray) -> dict[str, float]:
+    """Each score, and its Monte Carlo standard error: by the delta method, for a root mean square."""
+    count, means = len(replications), replications.mean(axis=0)
+    errors = replications.std(axis=0, ddof=1) / count**0.5 if count > 1 else np.full(len(SCORES), np.nan)
+    roots = slice(len(MEANS), None)
+    means[roots] **= 0.5
+    errors[roots] /= np.where(means[roots] > 0, 2 * means[roots], 1)
+    scores = dict(zip(SCORES, means.tolist(), strict=True))
+    return scores | {"reps": count} | {f"{name}_se": error for name, error in zip(SCORES, errors.tolist(), strict=True)}

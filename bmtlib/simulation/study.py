@@ -1,0 +1,82 @@
+"""Designs, methods, replications and a seed; and the table of what has been done."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.checks import check_whole
+from bmtlib.errors import BmtError
+from bmtlib.selection.methods import Selector
+from bmtlib.simulation.checkpoint import Scores, description
+from bmtlib.simulation.design import Design
+from bmtlib.simulation.scores import ORACLE, SCORES, oracle, replication_scores, summary
+from bmtlib.stepwise import Steps
+
+GRID = ["k", "alpha", "vif", "pi", "T", "n"]
+EXTRAS = ["persistence", "noise_persistence", "r2", "errors", "coefficients"]
+COLUMNS = [*GRID, "method", *SCORES, "reps", *(f"{name}_se" for name in SCORES), *EXTRAS]
+Methods = Mapping[str, Selector | str]
+
+
+def replicate(design: Design, methods: Methods, seed: int, number: int) -> list[list[float]]:
+    """Every method's scores on one and the same draw."""
+    draw = design.draw(seed, number)
+    for array in draw:
+        array.flags.writeable = False
+    rows = draw.y[:-1], draw.X[:-1], draw.lag[:-1]
+    fits = (oracle(*rows, design.k) if isinstance(method, str) else method(*rows) for method in methods.values())
+    return [replication_scores(fit, design, draw) for fit in fits]
+
+
+def summarised(methods: Methods, replications: list[list[list[float]]]) -> Scores:
+    return {name: summary(np.array([each[j] for each in replications], dtype=float)) for j, name in enumerate(methods)}
+
+
+class Study:
+    def __init__(self, designs: Iterable[Design], methods: Methods, reps: int, seed: int) -> None:
+        check_whole("reps", reps, 1)
+        check_whole("seed", seed, 0)
+        given = list(designs) if isinstance(designs, Iterable) else [designs]
+        if not given or not all(isinstance(design, Design) for design in given):
+            raise BmtError("simulate takes a list of one or more Designs.")
+        if not (isinstance(methods, Mapping) and methods and all(callable(m) or m == ORACLE for m in methods.values())):
+            raise BmtError(f'methods must map names to functions, or to "oracle"; got {methods!r}.')
+        self.designs = {design.key: design for design in given}
+        self.methods, self.reps, self.seed = dict(methods), int(reps), int(seed)
+        self.done: dict[str, Scores] = {}
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        methods = {name: description(method) for name, method in self.methods.items()}
+        return {"designs": sorted(self.designs), "methods": methods, "reps": self.reps, "seed": self.seed}
+
+    def steps(self) -> Steps:
+        """In this thread, a replication at a time."""
+        costs = {key: 50_000 + design.T * design.n for key, design in self.designs.items()}
+        spent, total = 0, self.reps * sum(costs.values())
+        for place, (key, design) in enumerate(self.designs.items(), 1):
+            replications = []
+            for number in range(self.reps):
+                replications.append(replicate(design, self.methods, self.seed, number))
+                if number + 1 == self.reps:
+                    self.done[key] = summarised(self.methods, replications)
+                spent += costs[key]
+                yield spent / total, f"Design {place} of {len(costs)}, replication {number + 1} of {self.reps}"
+
+    def table(self) -> pd.DataFrame:
+        """A row per finished design and method, in the order given."""
+        rows = [
+            _design_columns(design) | {"method": name} | self.done[key][name]
+            for key, design in self.designs.items()
+            if key in self.done
+            for name in self.methods
+        ]
+        return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _design_columns(design: Design) -> dict[str, Any]:
+    noise = design.persistence if design.noise_persistence is None else design.noise_persistence
+    return asdict(design) | {"noise_persistence": noise, "coefficients": " ".join(f"{b:g}" for b in design.beta)}

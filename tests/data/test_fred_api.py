@@ -1,0 +1,136 @@
+import logging
+import traceback
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from bmtlib.data import fred, read_fred, search_fred, web
+from bmtlib.errors import BmtError
+
+KEY = "0123456789abcdef0123456789abcdef"
+SERIES = {
+    "GDP": ("Q", {"2020-01-01": "10", "2020-04-01": ".", "2020-07-01": "12.5"}),
+    "UNRATE": ("M", {f"2020-0{month}-01": str(month) for month in range(1, 9)}),
+}
+DATES = " ".join(
+    f'{name}="2020-01-01"' for name in ("realtime_start", "realtime_end", "observation_start", "observation_end")
+)
+
+
+def about(name):
+    return (
+        f'<series id="{name}" title="All about {name}" frequency_short="{SERIES[name][0]}" units_short="Bil." '
+        f'last_updated="2020-01-01 07:00:00-05" {DATES}/>'
+    )
+
+
+def like_fred(path, query):
+    if path == "/series/search":
+        found = [about(name) for name in SERIES if query["search_text"].upper() in name]
+        return 200, f'<seriess count="{len(found)}">{"".join(found)}</seriess>'.encode()
+    if query["series_id"] not in SERIES:
+        return 400, b'<error code="400" message="Bad Request. The series does not exist."/>'
+    if path == "/series":
+        return 200, f"<seriess>{about(query['series_id'])}</seriess>".encode()
+    values = list(SERIES[query["series_id"]][1].items())[: 1 if "realtime_start" in query else None]
+    page = values[int(query.get("offset", 0)) :][: int(query["limit"])]
+    rows = "".join(f'<observation date="{date}" value="{value}"/>' for date, value in page)
+    return 200, f'<observations count="{len(values)}">{rows}</observations>'.encode()
+
+
+@pytest.fixture
+def service(server):
+    server.answer = like_fred
+    return server
+
+
+def test_series_of_two_frequencies(service, monkeypatch):
+    monkeypatch.setenv("FRED_API_KEY", KEY)
+    data = read_fred(["GDP", "unrate"])
+    expected = pd.DataFrame(
+        {"GDP": [10, np.nan, 12.5], "UNRATE": [2, 5, np.nan]}, pd.period_range("2020Q1", "2020Q3", freq="Q")
+    )
+    pd.testing.assert_frame_equal(data.frame, expected)
+    assert data.label("GDP") == "All about GDP (Bil.)"
+    assert {query["api_key"] for _, query, _ in service.requests} == {KEY}
+    assert KEY not in f"{data.notes} {data.source} {data.to_csv()}"
+
+
+def test_as_known_on_a_date(service):
+    data = read_fred("GDP", api_key=KEY, as_of="2020-05-15")
+    query = service.requests[-1][1]
+    assert query["realtime_start"] == query["realtime_end"] == "2020-05-15"
+    assert (data.source, data.frame["GDP"].to_dict()) == ("FRED as of 2020-05-15", {pd.Period("2020Q1"): 10})
+
+
+def test_a_long_series_is_fetched_page_by_page(service, monkeypatch):
+    monkeypatch.setattr(fred, "PAGE", 3)
+    assert read_fred("UNRATE", api_key=KEY).frame["UNRATE"].tolist() == list(range(1, 9))
+
+
+def test_search(service):
+    assert search_fred("unr", api_key=KEY).loc["UNRATE", ["Title", "From"]].tolist() == [
+        "All about UNRATE",
+        "2020-01-01",
+    ]
+    assert search_fred("nothing & more", api_key=KEY).empty
+
+
+def test_requests_are_paced_and_retried(service, monkeypatch):
+    waits = []
+    monkeypatch.setattr(fred.time, "sleep", waits.append)
+    monkeypatch.setattr(fred, "PACE", 1000)
+    monkeypatch.setattr(web, "PAUSES", (7, 8))
+    service.answer = lambda path, query: (429, b"") if len(service.requests) < 3 else like_fred(path, query)
+    assert len(read_fred("GDP", api_key=KEY).frame) == 3
+    assert waits[1:3] == [7, 8]
+    assert waits[3] > 0
+
+
+@pytest.mark.parametrize("call", [read_fred, search_fred])
+@pytest.mark.parametrize(
+    ("status", "body", "message"),
+    [
+        (429, "", "too many requests"),
+        (500, "<html>Oops", r"failed \(HTTP 500\)"),
+        (423, "<error/>", "locked"),
+        (400, f'<error message="The key {KEY} is not registered."/>', r"The key \[key\] is not registered"),
+        (200, f"<html><body>Blocked: api_key={KEY}</body></html>", "web page"),
+        (200, "", "empty"),
+        (200, "<seriess><ser", "cut off"),
+        (200, f'<seriess count="{KEY}"/>', "not in the form expected"),
+        ("cut off", "<seriess></seriess>", "cut off"),
+        ("stall", "", "did not answer in time"),
+    ],
+)
+def test_a_failure_says_why_and_never_shows_the_key(server, monkeypatch, caplog, capfd, call, status, body, message):
+    if status == "stall":
+        monkeypatch.setattr(web, "TIMEOUT", 0.2)
+    caplog.set_level(logging.DEBUG)
+    server.answer = lambda path, query: (status, body.encode())
+    with pytest.raises(BmtError, match=message) as error:
+        call("GDP", api_key=KEY)
+    assert error.value.__context__ is None
+    assert KEY not in "".join([*traceback.format_exception(error.value), caplog.text, *capfd.readouterr()])
+
+
+def test_an_unknown_series_is_named(service):
+    with pytest.raises(BmtError, match=r"NOPE could not be fetched.*does not exist"):
+        read_fred("GDP, nope", api_key=KEY)
+
+
+@pytest.mark.parametrize(
+    ("series", "options", "message"),
+    [
+        ("real gdp", {"api_key": KEY}, "Not a FRED id: 'real gdp'"),
+        ([], {"api_key": KEY}, "No series"),
+        ("GDP", {}, "needs a key"),
+        ("GDP", {"api_key": "two words"}, "holds a space"),
+        ("GDP", {"api_key": KEY, "as_of": "May"}, "as_of is 'May'"),
+    ],
+)
+def test_bad_requests_are_never_sent(server, series, options, message):
+    with pytest.raises(BmtError, match=message):
+        read_fred(series, **options)
+    assert server.requests == []
