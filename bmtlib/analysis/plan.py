@@ -14,7 +14,7 @@ from bmtlib.analysis.choices import Choices
 from bmtlib.analysis.estimated import principal_components, within_limits
 from bmtlib.data import Dataset
 from bmtlib.data.periods import span
-from bmtlib.data.transform import log_notes, on_calendar
+from bmtlib.data.transform import log_notes, on_calendar, periods_after
 from bmtlib.errors import BmtError, listing
 from bmtlib.forecasting.windows import Rows, Window, delay, histories
 
@@ -75,12 +75,7 @@ class Plan:
     def _later_dates(self) -> pd.Index:
         """The date of each row's target."""
         horizon = self.choices.horizon
-        if not horizon:
-            return self.calendar
-        beyond = pd.period_range(self.calendar[-1] + 1, periods=7 * horizon)
-        if self.calendar.freqstr == "D":
-            beyond = beyond[(beyond.day_of_week < 5) | beyond.day_of_week.isin(self.calendar.day_of_week)]
-        return self.calendar.append(beyond)[horizon : horizon + len(self.calendar)]
+        return self.calendar.append(periods_after(self.calendar, horizon))[horizon:] if horizon else self.calendar
 
     def _from_start(self) -> np.ndarray:
         start = self.choices.start

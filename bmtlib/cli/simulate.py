@@ -1,18 +1,17 @@
 """`bmtlib simulate`: a Monte Carlo study that can be interrupted and resumed."""
 
 import argparse
-import json
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import fields, replace
-from itertools import product
+from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 from bmtlib.errors import BmtError, listing
 from bmtlib.selection import Method
-from bmtlib.simulation import Design, preset, simulate
+from bmtlib.simulation import preset, simulate
+from bmtlib.simulation.grid import PARAMETERS, typed_value, varied
+from bmtlib.simulation.grids import value_of, varied
 from bmtlib.simulation.presets import PRESETS
 from bmtlib.simulation.scores import ORACLE
 from bmtlib.simulation.study import Methods
@@ -41,7 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.out.exists() and not checkpoint.exists():
         raise BmtError(f"{arguments.out} exists already, and would be overwritten. Name another file with --out.")
     table = simulate(
-        _designs(designs, arguments.design),
+        varied(designs, _assignments(arguments.design, [field.name for field in fields(Design)])),
         _methods(methods, arguments.methods, arguments.setting),
         reps=arguments.reps,
         seed=arguments.seed,
@@ -54,13 +53,6 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"Wrote {len(table):,} rows to {arguments.out}.")
 
 
-def _value(text: str) -> Any:
-    try:
-        return json.loads(text.lower())
-    except ValueError:
-        return text
-
-
 def _assignments(texts: list[str], known: list[str]) -> dict[str, str]:
     pairs = [text.partition("=") for text in texts]
     if wrong := [name for name, equals, _ in pairs if not equals or name not in known]:
@@ -68,21 +60,12 @@ def _assignments(texts: list[str], known: list[str]) -> dict[str, str]:
     return {name: value for name, _, value in pairs}
 
 
-def _designs(designs: list[Design], texts: list[str]) -> list[Design]:
-    given = _assignments(texts, [field.name for field in fields(Design)])
-    values = {name: [_value(part) for part in text.split(",")] for name, text in given.items()}
-    if "coefficients" in values:  # these commas separate one design's signals
-        values |= {"k": values.get("k", [len(values["coefficients"])]), "coefficients": [values["coefficients"]]}
-    changes = [dict(zip(values, combination, strict=True)) for combination in product(*values.values())]
-    return [replace(design, **change) for design in designs for change in changes]
-
-
 def _methods(offered: dict[str, Method], names: str, texts: list[str]) -> Methods:
     wanted = [name.strip() for name in names.split(",")]
     if unknown := [name for name in wanted if name not in (*offered, ORACLE)]:
         raise BmtError(f"There is no method {listing(unknown)}. Choose from {listing([*offered, ORACLE])}.")
     known = sorted({setting for name in wanted if name != ORACLE for setting in offered[name].settings})
-    settings = {name: _value(text) for name, text in _assignments(texts, known).items()}
+    settings = {name: value_of(text) for name, text in _assignments(texts, known).items()}
     return {name: ORACLE if name == ORACLE else offered[name].sharing(settings) for name in wanted}
 
 

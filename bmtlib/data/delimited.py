@@ -95,7 +95,7 @@ def _find_delimiter(text: str) -> str:
     # One column of decimal commas splits well too, but its name does not.
     width = Counter(map(len, splits[best])).most_common(1)[0][0]
     headings = [row for row in splits[best] if not _characters_in_values([row])]
-    unsplit = width == 1 or (headings and all(len(row) != width for row in headings))
+    unsplit = width == 1 or (headings and all(len(row) < width for row in headings))
     if unsplit and _characters_in_values([[line] for line in lines]) >= max(_characters_in_values(splits[best]), 1):
         return _NO_DELIMITER
     return best

@@ -34,9 +34,18 @@ def on_calendar(frame: pd.DataFrame) -> pd.DataFrame:
 
 def calendar_of(index: pd.PeriodIndex) -> pd.PeriodIndex:
     calendar = pd.period_range(index.min(), index.max(), name=index.name)
-    if index.freqstr == "D":
-        return calendar[(calendar.day_of_week < 5) | calendar.day_of_week.isin(index.day_of_week)]
-    return calendar
+    return _working(calendar, index)
+
+
+def periods_after(index: pd.PeriodIndex, count: int) -> pd.PeriodIndex:
+    return _working(pd.period_range(index.max() + 1, periods=7 * count), index)[:count]
+
+
+def _working(calendar: pd.PeriodIndex, index: pd.PeriodIndex) -> pd.PeriodIndex:
+    """Without Saturdays, or Sundays, if daily data never has them."""
+    if index.freqstr != "D":
+        return calendar
+    return calendar[(calendar.day_of_week < 5) | calendar.day_of_week.isin(index.day_of_week)]
 
 
 def transform(frame: pd.DataFrame, codes: Mapping[str, int]) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from bmtlib.analysis import Results
 from bmtlib.data.transform import on_calendar
-from bmtlib.report.style import FAINT, GREY, RED, dates, figure, method_colour, method_lines, plain
+from bmtlib.report.style import FAINT, GREY, RED, dates, described, figure, method_colour, method_lines, plain
 from bmtlib.selection import PenalisedSelection
 
 
@@ -28,7 +28,7 @@ def lasso_path(fit: PenalisedSelection, labels: Mapping[str, str]) -> go.Figure:
         ("Not selected", path.loc[:, ~chosen], FAINT),
         ("Selected", path.loc[:, chosen], method_colour(fit.method)),
     ]:
-        names = [plain(f"{series} {labels.get(series, '')}") for series in lines]
+        names = [plain(described(series, labels)) for series in lines]
         drawn.add_scatter(
             name=name,
             x=np.tile(np.append(path.index, np.nan), len(names)),

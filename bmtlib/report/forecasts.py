@@ -10,8 +10,7 @@ from bmtlib.data.periods import span
 from bmtlib.errors import counted, listing
 from bmtlib.forecasting import Backtest
 from bmtlib.report.fits import outcomes_against
-from bmtlib.report.stages import described
-from bmtlib.report.style import dates, figure, method_colour, method_lines, plain, shortened
+from bmtlib.report.style import dates, described, figure, method_colour, method_lines, plain, shortened
 from bmtlib.report.table import Table
 
 COLUMNS = {

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from bmtlib.report.style import FAINT, GREY, RED, figure, method_colour, plain, shortened
+from bmtlib.report.style import FAINT, GREY, RED, described, figure, method_colour, plain, shortened
 from bmtlib.selection import StagedSelection
 
 MOST_LINES = 2_000  # beyond this, lines only darken the band that is already drawn
@@ -62,10 +62,6 @@ def t_ratio_path(fit: StagedSelection, labels: Mapping[str, str] | None = None, 
 def _highest(t: pd.DataFrame, critical: pd.Series) -> float:
     values = np.concatenate([t.to_numpy().ravel(), critical])
     return float(values[np.isfinite(values)].max(initial=1.0)) * (1.2 if np.isinf(t.to_numpy()).any() else 1)
-
-
-def described(name: Any, labels: Mapping[str, str]) -> str:
-    return f"{name} · {labels[name]}" if name in labels else str(name)
 
 
 def _lines(t: pd.DataFrame, labels: Mapping[str, str], top: float) -> dict[str, Any]:

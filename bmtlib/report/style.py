@@ -1,7 +1,7 @@
 """The look that all figures share. Every colour reads on a light and on a dark page."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,10 @@ def plain(text: object) -> str:
     '&lt;b&gt;S&amp;P &#36;'
     """
     return html.escape(str(text), quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
+
+
+def described(name: Any, labels: Mapping[str, str]) -> str:
+    return f"{name} · {labels[name]}" if name in labels else str(name)
 
 
 def shortened(text: object, most: int = 44) -> str:

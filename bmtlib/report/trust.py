@@ -7,8 +7,7 @@ import plotly.graph_objects as go
 
 from bmtlib.analysis.placebo import Placebo
 from bmtlib.errors import counted, listing
-from bmtlib.report.stages import described
-from bmtlib.report.style import FAINT, GREY, figure, method_colour, plain, shortened
+from bmtlib.report.style import FAINT, GREY, described, figure, method_colour, plain, shortened
 from bmtlib.report.table import Table, number
 from bmtlib.selection.bootstrap import Bootstrap
 from bmtlib.selection.covariance import COVARIANCES

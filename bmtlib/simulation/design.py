@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -90,7 +90,7 @@ class Design:
         check_probability("r2", self.r2)
         check_choice("errors", self.errors, ERRORS)
         if (given := self.coefficients) is not None and not (
-            isinstance(given, Iterable) and len(given) == self.k and all(is_number(b) and b != 0 for b in given)
+            isinstance(given, Collection) and len(given) == self.k and all(is_number(b) and b != 0 for b in given)
         ):
             raise BmtError(
                 f"coefficients must be {self.k} numbers other than zero, one for each signal; got {given!r}."

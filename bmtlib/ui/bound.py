@@ -5,7 +5,9 @@ from typing import Any
 
 import streamlit as st
 
+from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
+from bmtlib.report.style import described
 from bmtlib.ui import state
 from bmtlib.ui.text import escape
 
@@ -63,6 +65,11 @@ def switch(label: str, key: str, choices: Sequence[Any], words: Callable[[Any], 
     """A row of buttons, one of them always on."""
     options = {"format_func": lambda each: escape(words(each)), "required": True, "label_visibility": "collapsed"}
     return kept(st.segmented_control, label, key, choices, **options)
+
+
+def series_options(data: Dataset) -> dict[str, Any]:
+    """Options for a list of series: each mnemonic has its label beside it, and typing searches both."""
+    return {"format_func": lambda name: described(name, data.labels), "filter_mode": "contains"}
 
 
 def including(choices: Sequence[Any], *values: Any) -> list[Any]:

@@ -41,6 +41,5 @@ def show() -> None:
         bullets(reading(fit, sample.labels))
     for column, (title, (label, line)) in zip(st.columns(len(WAYS_ON)), WAYS_ON.items(), strict=True):
         with column.container(border=True, gap=None, height="stretch"):
-            if (page.DASHBOARD / "pages" / f"{title}.py").exists():
-                st.page_link(page.named(title), label=f"**{label}**")
+            st.page_link(page.named(title), label=f"**{label}**")
             st.caption(line)

@@ -35,8 +35,7 @@ def named(title: str) -> StreamlitPage:
 
 def navigation() -> StreamlitPage:
     home = st.Page(_home, title="Home", icon=":material/home:", default=True)
-    titles = [title for title in ICONS if (DASHBOARD / "pages" / f"{title}.py").exists()]
-    return st.navigation([home, *map(named, titles)], position="top")
+    return st.navigation([home, *map(named, ICONS)], position="top")
 
 
 def start(title: str) -> None:

@@ -10,36 +10,28 @@ from bmtlib.analysis.terms import SEASONS
 from bmtlib.data import Dataset
 from bmtlib.data.periods import frequency_of, period_name
 from bmtlib.data.transform import TRANSFORMATIONS, on_calendar
-from bmtlib.ui import method_settings, state, taking_away
-from bmtlib.ui.bound import bound, choice, including, several, whole
+from bmtlib.ui import state, taking_away, work
+from bmtlib.ui.bound import bound, choice, including, series_options, several, whole
+from bmtlib.ui.method_settings import MethodWidgets
 from bmtlib.ui.text import caption, escape
 
 
 def show() -> None:
     data = state.dataset()
+    methods = MethodWidgets("analysis", lambda: state.analysis().methods, lambda new: state.update(methods=new))
     with st.sidebar:
         _target(data)
-        method_settings.essentials()
+        methods.essentials()
         with st.container(gap="xxsmall"):
             for title, section in [("Sample", _sample), ("Controls", _controls), ("Candidates", _candidates)]:
                 with st.expander(title):
                     section(data)
             with st.expander("Method settings"):
-                method_settings.details(data.dated)
+                methods.details(data.dated)
             with st.expander("Save and open"):
                 taking_away.save_and_open()
-        if state.can_go_back():
-            st.button("Back to my earlier analysis", icon=":material/undo:", type="tertiary", on_click=state.go_back)
+        work.way_back()
         caption(f"Data: {data.source or 'unnamed'}")
-
-
-def _series(data: Dataset) -> dict[str, Any]:
-    """Options for a list of series: each mnemonic has its label beside it, and typing searches both."""
-
-    def described(name: str) -> str:
-        return f"{name} · {data.label(name)}" if data.label(name) else name
-
-    return {"format_func": described, "filter_mode": "contains"}
 
 
 def _dates(data: Dataset) -> list[str]:
@@ -55,7 +47,7 @@ def _target(data: Dataset) -> None:
         analysis.target,
         lambda new: state.update(target=new, target_transformation=None),
         options=including(data.frame.columns.tolist(), analysis.target),
-        **_series(data),
+        **series_options(data),
     )
     own = analysis.transformations.get(analysis.target) or data.codes.get(analysis.target, 1)
     left, right = st.columns([5, 2], gap="xsmall") if data.dated else (st.container(), None)
@@ -113,7 +105,7 @@ def _sample(data: Dataset) -> None:
 
 def _controls(data: Dataset) -> None:
     names = data.frame.columns.tolist()
-    several("Series always in the model", "controls", names, **_series(data))
+    several("Series always in the model", "controls", names, **series_options(data))
     whole("Principal components", "components", 20, help="Of the standardised candidates.")
     if not data.dated:
         return
@@ -137,7 +129,7 @@ def _lagged_controls(data: Dataset) -> None:
         options=including(data.frame.columns.tolist(), *lagged),
         placeholder="None",
         select_all=False,
-        **_series(data),
+        **series_options(data),
     )
 
     def set_lags(name: str, lags: list[int]) -> None:
@@ -173,8 +165,8 @@ def _candidates(data: Dataset) -> None:
         lambda new: state.update(exclude_containing=[part.strip() for part in new.split(",") if part.strip()]),
         placeholder="CPI, PPI",
     )
-    several("Leave out series", "exclude", names, **_series(data))
-    several("Only these series", "candidates", names, empty=None, placeholder="All series", **_series(data))
+    several("Leave out series", "exclude", names, **series_options(data))
+    several("Only these series", "candidates", names, empty=None, placeholder="All series", **series_options(data))
     if data.dated:
         whole("Lags of each candidate", "candidate_lags", 12, help="Each lag is offered as a candidate of its own.")
     if data.codes or analysis.transformations or analysis.candidates_in_levels:

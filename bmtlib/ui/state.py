@@ -37,7 +37,8 @@ def set_dataset(data: Dataset) -> None:
     elif analysis() == starter(dataset()):
         open_work(data, starter(data))
     else:
-        open_work(data, *adapted(analysis(), data))
+        chosen, notes = adapted(analysis(), data)
+        open_work(data, chosen, notes, keep_previous=bool(notes))
 
 
 def open_work(data: Dataset, chosen: Analysis, notes: Sequence[str] = (), *, keep_previous: bool = False) -> None:

@@ -36,16 +36,25 @@ def results_of(analysis: Analysis, data: Dataset) -> Results:
     return Results(sample, fits)
 
 
+def show_changes() -> None:
+    if state.changes():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            warn(*state.changes())
+            st.button("Dismiss", on_click=lambda: st.session_state.pop("changes", None), type="tertiary")
+
+
+def way_back() -> None:
+    if state.can_go_back():
+        st.button("Back to my earlier analysis", icon=":material/undo:", type="tertiary", on_click=state.go_back)
+
+
 def heading() -> Sample:
     """The target and the sample in view. If no sample can be built, the page ends with the reason."""
     analysis, data = state.analysis(), state.dataset()
     with st.container(gap=None):
         st.subheader(escape(target_words(analysis, data)), anchor=False)
         line = st.empty()
-        if state.changes():
-            with st.container(horizontal=True, vertical_alignment="center"):
-                warn(*state.changes())
-                st.button("Dismiss", on_click=lambda: st.session_state.pop("changes", None), type="tertiary")
+        show_changes()
         with page.errors(stop=True):
             sample = sample_of(analysis, data)
         with line:

@@ -42,7 +42,7 @@ def test_monday_follows_friday_only_in_data_without_weekends():
     weekdays = Dataset(X.set_axis(pd.bdate_range("2024-01-04", periods=8)), {"x": 2})
     assert weekdays.transformed()["x"].isna().sum() == 1
     every_day = X.set_axis(pd.period_range("2024-01-04", periods=8, freq="D")).to_frame()
-    assert len(on_calendar(every_day.drop(every_day.index[2]))) == 8  # its only Saturday, but there is a Sunday
+    assert len(on_calendar(every_day.drop(every_day.index[4]))) == 8  # a missing Monday is a hole
 
 
 def test_logs_and_growth_of_zero_are_missing():

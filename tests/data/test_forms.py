@@ -243,7 +243,7 @@ def test_excel_skips_a_cover_sheet_and_lets_another_be_chosen(read):
     assert "Sheet 'Levels' was read, and not 'About' and 'Doubled'." in read(raw).notes
     same(read(raw, sheet="Doubled"), 2 * CLEAN)
     same(read(raw, sheet=2), 2 * CLEAN)
-    with pytest.raises(ValueError, match="no sheet 'Other'. Its sheets are About, Levels and Doubled"):
+    with pytest.raises(ValueError, match=r"no sheet 'Other'\. Its sheets are About, Levels and Doubled"):
         read(raw, sheet="Other")
 
 

@@ -105,6 +105,6 @@ def test_the_untidy_euro_area_workbook(shared_data):
     data = read_data(path)
     assert data.frame.index.equals(pd.period_range("1999Q3", "2014Q1", freq="Q"))
     assert list(data.frame) == [*(f"V{n}" for n in range(1, 26)), "Realization", "Csave", "Realizationdm"]
-    np.testing.assert_array_equal(data.frame, pd.read_excel(path).loc[:58, list(data.frame)])
+    np.testing.assert_array_equal(data.frame, pd.read_excel(path, engine="openpyxl").loc[:58, list(data.frame)])
     assert "row 62" in data.notes[1]
     assert "no name: Column A, Column AD" in data.notes[2]

@@ -1,0 +1,107 @@
+"""Looking at the data in use, and choosing its transformations."""
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from bmtlib.data import suggest_transformations
+from bmtlib.data.transform import TRANSFORMATIONS, log_notes
+from bmtlib.errors import counted
+from bmtlib.report import series
+from bmtlib.ui import state
+from bmtlib.ui.bound import kept, series_options
+from bmtlib.ui.display import download, show_figure
+from bmtlib.ui.text import bullets, caption, say, warn
+
+MOST_ROWS = 500
+CODES = {name: code for code, name in TRANSFORMATIONS.items()}
+
+
+def _codes() -> dict[str, int]:
+    analysis = state.analysis()
+    target = {analysis.target: analysis.target_transformation} if analysis.target_transformation else {}
+    return {**state.dataset().codes, **analysis.transformations, **target}
+
+
+def _transform(codes: Mapping[str, int]) -> None:
+    analysis, own = state.analysis(), state.dataset().codes
+    changed = {name: code for name, code in {**analysis.transformations, **codes}.items() if code != own.get(name, 1)}
+    state.update(transformations=changed, **({"target_transformation": None} if analysis.target in codes else {}))
+    st.session_state["edits"] = st.session_state.get("edits", 0) + 1
+
+
+def table() -> None:
+    data = state.dataset()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        text = st.text_input(
+            "Search",
+            key="series search",
+            persist_state="session",
+            placeholder="Search by name, label or group",
+            label_visibility="collapsed",
+        )
+        names = series.matching(data, text)
+        caption(f"{len(names):,} series" + f", the first {MOST_ROWS} shown" * (len(names) > MOST_ROWS))
+        download("The data", data.to_csv, "data.csv")
+    _suggestions()
+    rows = series.overview(data, names[:MOST_ROWS], _codes())
+    # The editor remembers edits by row number, so it must start afresh whenever the rows may have changed.
+    key = f"series {data.checksum} {text} {st.session_state.get('edits')}"
+
+    def save() -> None:
+        edits = st.session_state[key]["edited_rows"]
+        _transform({names[int(row)]: CODES[cells["Transformation"]] for row, cells in edits.items() if cells})
+
+    offered = list(CODES) if data.dated else [TRANSFORMATIONS[1], TRANSFORMATIONS[4]]
+    columns = {
+        "Missing": st.column_config.NumberColumn(format="%.1f%%"),
+        "Values": st.column_config.LineChartColumn(width="small"),
+        "Transformation": st.column_config.SelectboxColumn(options=offered, required=True, help="Click to change."),
+    }
+    options = {"hide_index": True, "disabled": rows.columns[:-1], "height": min(38 + 35 * len(rows), 390)}
+    st.data_editor(rows, key=key, on_change=save, column_config=columns, **options)
+    warn(*log_notes(data.frame, _codes()))
+
+
+def _suggestions() -> None:
+    data = state.dataset()
+    if not data.dated or len(data.codes) == data.frame.shape[1]:
+        return
+    uncoded = counted(data.frame.shape[1] - len(data.codes), "series has", "series have")
+    with st.expander(f"{uncoded} no transformation code", key="suggestions", on_change="rerun") as opened:
+        if not opened.open:
+            return
+        bar = st.empty()
+        found = state.remember("suggestions", data, lambda: suggest_transformations(data, progress=bar.progress))
+        bar.caption("Suggested from unit-root tests. Nothing changes until you apply them.")
+        shown = found.assign(code=found["code"].map(TRANSFORMATIONS)).set_axis(["Suggestion", "Why"], axis=1)
+        st.dataframe(shown, height=min(38 + 35 * len(shown), 240))
+        st.button("Apply these", on_click=_transform, args=[found["code"].to_dict()])
+
+
+def plot() -> None:
+    data = state.dataset()
+    names = data.frame.columns.tolist()
+    first = state.analysis().target if state.analysis().target in names else names[0]
+    name = kept(
+        st.selectbox, "Series", "plotted series", names, first, label_visibility="collapsed", **series_options(data)
+    )
+    codes = dict.fromkeys([1, _codes().get(name, 1)])
+    for column, code in zip(st.columns(len(codes)), codes, strict=True):
+        with column:
+            show_figure(series.series_plot(data, name, code), TRANSFORMATIONS[code])
+
+
+def missing() -> None:
+    data = state.dataset()
+    gaps = series.gaps(data)
+    if gaps.empty:
+        say("No value is missing.")
+        return
+    shown = f" The {series.MOST_GAPPY} with most are shown." * (gaps.shape[1] > series.MOST_GAPPY)
+    say(f"{counted(gaps.shape[1], 'series has', 'series have')} gaps, marked in colour.{shown}")
+    show_figure(series.missing_map(data, gaps), "Missing values", data=gaps)
+
+
+def notes() -> None:
+    bullets(state.dataset().notes or ["Nothing was guessed or left out."])

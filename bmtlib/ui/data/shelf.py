@@ -1,0 +1,118 @@
+"""The sources that a visitor has loaded, and which of them are joined into the data in use."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from bmtlib.data import Dataset, bundled_data, join
+from bmtlib.data.joining import HOW
+from bmtlib.data.periods import FREQUENCIES, frequency_of
+from bmtlib.errors import BmtError
+from bmtlib.ui import state
+from bmtlib.ui.bound import bound
+from bmtlib.ui.text import escape
+
+
+@dataclass(frozen=True)
+class Recipe:
+    names: tuple[str, ...]
+    frequency: str | None = None
+    how: dict[str, str] = field(default_factory=dict)
+    keep_incomplete: bool = False
+
+
+def sources() -> dict[str, Dataset]:
+    return st.session_state.setdefault("sources", {bundled_data().source: bundled_data()})
+
+
+def recipe() -> Recipe:
+    """Data that came from an example or a package is put on the shelf here."""
+    data = state.dataset()
+    for made, result in st.session_state.get("recipes", []):
+        if result is data:
+            return made
+    name = next((name for name, source in sources().items() if source is data), None)
+    if name is None:
+        sources()[name := f"{data.source or 'Data'} (opened)"] = data
+    return Recipe((name,))
+
+
+def use(new: Recipe) -> None:
+    """A BmtError leaves the data in use as it was."""
+    if not new.names:
+        raise BmtError("Keep at least one source in use. Add the new one first, then remove the other.")
+    chosen = [sources()[name] for name in new.names]
+    if len(chosen) == 1 and new.frequency in (None, frequency_of(chosen[0].frame.index)):
+        data = chosen[0]
+    else:
+        how = [new.how.get(name, "mean") for name in new.names]
+        data = join(chosen, frequency=new.frequency, how=how, keep_incomplete=new.keep_incomplete)
+    st.session_state["recipes"] = [(new, data), (recipe(), state.dataset())]  # the second is for going back
+    state.set_dataset(data)
+
+
+def add(data: Dataset) -> None:
+    """Shelve a source and use it: alone, or in place of its namesake if that was being joined."""
+    current, name = recipe(), data.source
+    sources()[name] = data
+    use(current if name in current.names and len(current.names) > 1 and data.dated else Recipe((name,)))
+
+
+def add_vintage(month: str, data: Dataset) -> None:
+    st.session_state.setdefault("vintages", {})[month] = data
+    add(data)
+
+
+def show() -> None:
+    current = recipe()
+    chosen = [sources()[name] for name in current.names]
+    left, right = st.columns([4, 1], vertical_alignment="bottom")
+    with left:
+        bound(
+            st.multiselect,
+            "Data in use",
+            "sources in use",
+            list(current.names),
+            lambda names: use(replace(current, names=tuple(names), frequency=None)),
+            options=list(sources()),
+            select_all=False,
+            help="Several sources are joined by date. Everything that you have loaded is in this list.",
+        )
+    if all(source.dated for source in chosen):
+        with right.popover("Frequency", width="stretch"):
+            _conversion(current, chosen)
+    _offer_to_join(current)
+
+
+def _conversion(current: Recipe, chosen: list[Dataset]) -> None:
+    def change(label: str, name: str, value: Any, widget: Any, **options: Any) -> None:
+        bound(widget, label, f"join {name}", value, lambda new: use(replace(current, **{name: new})), **options)
+
+    order, now = list(FREQUENCIES), frequency_of(state.dataset().frame.index)
+    slowest = min(order.index(source.frame.index.freqstr[0]) for source in chosen)
+    change("Rows are", "frequency", now, st.selectbox, options=order[: slowest + 1], format_func=FREQUENCIES.get)
+    faster = [
+        name for name, source in zip(current.names, chosen, strict=True) if frequency_of(source.frame.index) != now
+    ]
+    for name in faster:
+
+        def set_how(how: str, name: str = name) -> None:
+            use(replace(current, how={**current.how, name: how}))
+
+        how, label = current.how.get(name, "mean"), escape(f"Convert {name} by its")
+        bound(st.selectbox, label, f"join how {name}", how, set_how, options=list(HOW), format_func=HOW.get)
+    if faster:
+        change("Use incomplete periods", "keep_incomplete", current.keep_incomplete, st.checkbox)
+
+
+def _offer_to_join(current: Recipe) -> None:
+    """The usual wish: one's own series as the target, and the latest US panel as the candidates."""
+    panels = [bundled_data(), *st.session_state.get("vintages", {}).values()]
+    own = [name for name, source in sources().items() if source.dated and source not in panels]
+    if len(current.names) == 1 and own and not current.names[0].endswith("(opened)"):
+        mine = current.names[0] if current.names[0] in own else own[-1]
+        panel = current.names[0] if sources()[current.names[0]] in panels else panels[-1].source
+        if st.button(escape(f"Join {mine} with {panel}"), icon=":material/join:"):
+            use(Recipe((mine, panel)))
+            st.rerun()
