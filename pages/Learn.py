@@ -1,17 +1,22 @@
-"""Five short lessons to project. The address holds every setting, so a link restores the demonstration."""
+"""Five short lessons to project. Every setting lives in the URL."""
 
 import streamlit as st
 
 from bmtlib.ui import page
-from bmtlib.ui.learn import lessons
+from bmtlib.ui.learn import failures, inference, stages, threshold, wedge
 
 LESSONS = {
-    "One stage at a time": lessons.one_stage_at_a_time,
-    "Why a threshold": lessons.why_a_threshold,
-    "The wedge": lessons.the_wedge,
-    "Where BMT fails": lessons.where_bmt_fails,
-    "After selection": lessons.after_selection,
+    "One stage at a time": stages.show,
+    "Why a threshold": threshold.show,
+    "The wedge": wedge.show,
+    "Where BMT fails": failures.show,
+    "After selection": inference.show,
 }
 
 page.start("Learn")
-LESSONS[st.sidebar.radio("Lesson", list(LESSONS), key="lesson", bind="query-params")]()
+titles = list(LESSONS)
+chosen = st.segmented_control(
+    "Lesson", titles, default=titles[0], required=True, key="lesson", bind="query-params", label_visibility="collapsed"
+)
+with page.errors():
+    LESSONS[chosen]()

@@ -4,14 +4,12 @@ import argparse
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import fields
 from pathlib import Path
 
 from bmtlib.errors import BmtError, listing
 from bmtlib.selection import Method
 from bmtlib.simulation import preset, simulate
 from bmtlib.simulation.grid import PARAMETERS, typed_value, varied
-from bmtlib.simulation.grids import value_of, varied
 from bmtlib.simulation.presets import PRESETS
 from bmtlib.simulation.scores import ORACLE
 from bmtlib.simulation.study import Methods
@@ -40,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.out.exists() and not checkpoint.exists():
         raise BmtError(f"{arguments.out} exists already, and would be overwritten. Name another file with --out.")
     table = simulate(
-        varied(designs, _assignments(arguments.design, [field.name for field in fields(Design)])),
+        varied(designs, _assignments(arguments.design, PARAMETERS)),
         _methods(methods, arguments.methods, arguments.setting),
         reps=arguments.reps,
         seed=arguments.seed,
@@ -65,7 +63,7 @@ def _methods(offered: dict[str, Method], names: str, texts: list[str]) -> Method
     if unknown := [name for name in wanted if name not in (*offered, ORACLE)]:
         raise BmtError(f"There is no method {listing(unknown)}. Choose from {listing([*offered, ORACLE])}.")
     known = sorted({setting for name in wanted if name != ORACLE for setting in offered[name].settings})
-    settings = {name: value_of(text) for name, text in _assignments(texts, known).items()}
+    settings = {name: typed_value(text) for name, text in _assignments(texts, known).items()}
     return {name: ORACLE if name == ORACLE else offered[name].sharing(settings) for name in wanted}
 
 

@@ -13,14 +13,14 @@ from bmtlib.simulation.scores import ORACLE
 FOLDER = BUNDLED / "simulation"
 
 
-def commands(preset: str) -> list[str]:
-    """The commands that made a preset's stored run. Each ends with the name of its file."""
-    return json.loads((FOLDER / "commands.json").read_text(encoding="utf-8"))[preset]
+def commands() -> dict[str, list[str]]:
+    """By preset, the commands that made its stored run. Each ends with the name of its file."""
+    return json.loads((FOLDER / "commands.json").read_text(encoding="utf-8"))
 
 
 @cache
 def stored_run(preset: str) -> pd.DataFrame:
-    files = [FOLDER / shlex.split(command)[-1] for command in commands(preset)]
+    files = [FOLDER / shlex.split(command)[-1] for command in commands()[preset]]
     tables = [pd.read_csv(file, dtype={"coefficients": str}, float_precision="round_trip") for file in files]
     return _in_order(pd.concat(tables))
 

@@ -62,5 +62,4 @@ def gaps(cells: pd.DataFrame) -> pd.DataFrame:
         median_absolute=("absolute", "median"),
         largest=("absolute", "max"),
         mean=("gap", "mean"),
-        se=("se", "mean"),
     )

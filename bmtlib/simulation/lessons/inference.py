@@ -22,7 +22,10 @@ def estimates(second: float, rho: float, seed: int) -> pd.DataFrame:
     population, parts = moments.with_target(correlations, slopes, 1.0), {}
     for rows in LENGTHS:
         drawn = moments.sampled(population, rows, SAMPLES, seed)
-        for method, fits in {"bmt": moments.bmt_fits(drawn, rows), "oracle": moments.oracle_fits(drawn, rows, 2)}.items():
+        for method, fits in {
+            "bmt": moments.bmt_fits(drawn, rows),
+            "oracle": moments.oracle_fits(drawn, rows, 2),
+        }.items():
             reach = special.stdtrit(rows - 1 - fits.selected.sum(axis=1), (1 + LEVEL) / 2) * fits.std_errors[:, 0]
             covers = np.abs(fits.slopes[:, 0] - TRUTH) <= reach
             parts[rows, method] = pd.DataFrame(

@@ -1,115 +1,113 @@
-"""Views of a study's table, stored or the visitor's own."""
+"""The sidebar's choice of what to see, and the tabs that show it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from bmtlib.errors import listing
-from bmtlib.report import simulations
-from bmtlib.report.simulations import PARAMETERS, SCORES, TITLES, value_words
+from bmtlib.report.simulation import figures, names, tables
 from bmtlib.report.table import Table
-from bmtlib.simulation import tables
-from bmtlib.simulation.scores import ORACLE
-from bmtlib.simulation.stored import printed_tables
+from bmtlib.simulation import grid, stored
+from bmtlib.simulation.scores import ORACLE, ROOT_MEAN_SQUARES
+from bmtlib.simulation.summaries import beside_printed
 from bmtlib.ui.bound import kept, switch
-from bmtlib.ui.display import show_figure, show_table, table_downloads
-from bmtlib.ui.text import caption, say
+from bmtlib.ui.display import download, show_figure, show_table
+from bmtlib.ui.text import caption, say, warn
 
-ALL = "All"
+OPENING = {"k": 4, "alpha": 0.8, "vif": 4, "pi": 0.25}  # a design that the paper draws
 
 
 @dataclass(frozen=True)
-class Focus:
-    """What the sidebar chose to look at."""
-
+class View:
     score: str
-    axes: list[str]
+    axes: dict[str, list[Any]]
     fixed: dict[str, Any]
 
-    def rows(self, table: pd.DataFrame) -> pd.DataFrame:
-        return table[(table[list(self.fixed)] == pd.Series(self.fixed)).all(axis=1)]
+    def cut(self, results: pd.DataFrame) -> figures.Slice | None:
+        rows = grid.holding(results, self.fixed)
+        if rows.empty:
+            st.info("No design with these values has finished yet.")
+            return None
+        return figures.Slice(rows, self.axes, self.score)
+
+    @property
+    def held(self) -> str:
+        return f"With {names.point(self.fixed)}:" if self.fixed else ""
 
 
-def focus(designs: pd.DataFrame) -> Focus:
-    """`designs` has all of the study's designs, so that the choices hold still while it fills in."""
-    score = kept(st.selectbox, "Score", "score", list(SCORES), format_func=SCORES.get)
-    varying = tables.varying(designs)
-    offered = [*(name for name in ("vif", "T") if name in varying), *varying, "T", "n"]
-    axes: list[str] = []
-    for column, label in zip(st.columns(2, gap="xsmall"), ["Across", "Against"], strict=True):
-        free = [name for name in dict.fromkeys(offered) if name not in axes]
-        axes.append(kept(column.selectbox, label, f"axis {label}", free, format_func=PARAMETERS.get))
-    fixed, columns = {}, st.columns(2, gap="xsmall")
-    for place, name in enumerate(name for name in varying if name not in axes):
-        values = [ALL, *sorted(designs[name].unique().tolist())]
-        fixed[name] = kept(
-            columns[place % 2].selectbox, PARAMETERS[name], f"fixed {name}", values, format_func=value_words
-        )
-    return Focus(score, axes, {name: value for name, value in fixed.items() if value != ALL})
+def choose(plan: pd.DataFrame, source: str) -> View:
+    """`plan` has a row for each design. Each source remembers its own axes."""
+    score = kept(st.selectbox, "Score", "score", list(names.SCORES), format_func=names.score_title)
+    caption(names.SCORES[score][1])
+    varying = grid.levels(plan)
+    offered = sorted(varying, key=list(names.PARAMETERS).index)
+    # A picture needs two axes, even if one of them has a single value.
+    offered += [name for name in ("T", "n") if name not in varying][: max(2 - len(varying), 0)]
+    axes: dict[str, list[Any]] = {}
+    for column, label in zip(st.columns(2), ["First axis", "Second axis"], strict=True):
+        free = [name for name in offered if name not in axes]
+        name = kept(column.selectbox, label, f"{source} {label}", free, format_func=lambda n: names.SYMBOLS.get(n, n))
+        axes[name] = varying.get(name) or plan[name].unique().tolist()
+    fixed = {name: _level(name, values, source) for name, values in varying.items() if name not in axes}
+    return View(score, axes, fixed)
 
 
-def _grid(table: pd.DataFrame, chosen: Focus, draw: Callable[..., Any], name: str) -> None:
-    means = tables.means_by(table, chosen.score, chosen.axes)
-    methods = [method for method in table["method"].unique() if method != ORACLE or chosen.score.startswith("rms")]
-    say(simulations.reading(table, chosen.score))
-    show_figure(draw(means, chosen.score, methods or [ORACLE]), name, data=means)
-    others = [PARAMETERS[name] for name in tables.varying(table) if name not in chosen.axes]
+def _level(name: str, values: list[Any], source: str) -> Any:
+    default = values[values.index(OPENING[name])] if OPENING.get(name) in values else values[0]
+    options = {"format_func": names.value_text, "required": True}
+    return kept(st.segmented_control, names.PARAMETERS[name], f"{source} at {name}", values, default, **options)
+
+
+def surface(results: pd.DataFrame, view: View) -> None:
+    if cut := view.cut(results):
+        say(view.held, tables.slice_reading(cut), "Drag to rotate; click the legend to hide a method.")
+        show_figure(figures.surfaces(cut), "Surfaces", data=cut.rows.reset_index(drop=True))
+        warn(tables.saturation_warning(cut.rows, view.score))
+
+
+def heat_maps(results: pd.DataFrame, view: View) -> None:
+    if cut := view.cut(results):
+        say(view.held, tables.slice_reading(cut))
+        show_figure(figures.heat_maps(cut), "Heat maps", data=cut.rows.reset_index(drop=True))
+        warn(tables.saturation_warning(cut.rows, view.score))
+
+
+def relative_errors(results: pd.DataFrame, view: View) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        score = switch("Error", "relative error", ROOT_MEAN_SQUARES, names.score_title)
+        st.markdown("relative to", width="content")
+        base = switch("Relative to", "relative to", results["method"].unique().tolist(), names.method_title)
+    if cut := replace(view, score=score).cut(results):
+        say(view.held, tables.relative_reading(cut, base))
+        show_figure(figures.relative_lines(cut, base), "Relative errors", data=cut.rows.reset_index(drop=True))
+        warn(tables.saturation_warning(cut.rows, score))
+
+
+def summary(results: pd.DataFrame, view: View) -> None:
+    for k, rows in results.groupby("k"):
+        say(f"With k = {k}:", tables.summary_reading(rows, view.score))
+        show_table(tables.summary_table(rows, view.score), f"Summary for k {k}")
     caption(
-        f"Each point is a mean over {listing(others, 9)}." * bool(others), "Hover for its Monte Carlo standard error."
+        "Rank 1 is best, and tied methods share the better rank.",
+        "Model size is ranked by its distance from k." * (view.score == "size"),
+        "The oracle knows the signals, and is not ranked." * (ORACLE in set(results["method"])),
     )
+    warn(tables.saturation_warning(results, view.score))
+    download("Every design, score and standard error", Table(results).to_csv, "simulation.csv")
 
 
-def surface(table: pd.DataFrame, chosen: Focus) -> None:
-    if min(table[name].nunique() for name in chosen.axes) < 2:
-        caption("A surface needs two values or more of both parameters, so here are heat maps.")
-        heat_maps(table, chosen)
-    else:
-        _grid(table, chosen, simulations.surface, "Surface")
-
-
-def heat_maps(table: pd.DataFrame, chosen: Focus) -> None:
-    _grid(table, chosen, simulations.heat_maps, "Heat maps")
-
-
-def relative_rmse(table: pd.DataFrame, chosen: Focus) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        score = switch("Error", "relative score", ["rmse", "rmse_selected", "rmsfe"], SCORES.__getitem__)
-        base = switch("Relative to", "relative base", table["method"].unique().tolist(), TITLES.__getitem__)
-    ratios = tables.relative_to(table, score, base, chosen.axes[0])
-    show_figure(simulations.relative_lines(ratios, score, base), "Relative RMSE", data=ratios)
-    caption("Each point is the median ratio over designs, because a nearly saturated OCMT has enormous errors.")
-
-
-def summary(table: pd.DataFrame, chosen: Focus) -> None:
-    for k, part in table.groupby("k"):
-        say(f"With k = {k}.", simulations.reading(part, chosen.score))
-        show_table(simulations.summary(part, chosen.score), f"Summary for k = {k}")
-
-
-def beside_the_paper(table: pd.DataFrame, chosen: Focus) -> None:
-    if chosen.score not in printed_tables():
-        say("The paper's printed RMSE is, we infer, over the selected coefficients only. Choose that score to compare.")
-        return
-    cells = tables.beside_printed(table, chosen.score)
-    if cells.empty:
-        say("The paper prints no such value for these designs.")
-        return
-    left, right = st.columns(2, gap="medium")
+def beside_the_paper(results: pd.DataFrame, view: View) -> None:
+    cells = beside_printed(results, stored.printed(), view.score)
+    say(tables.gaps_reading(cells, view.score))
+    left, right = st.columns([2, 3])
     with left:
-        show_figure(simulations.against_printed(cells, chosen.score), "Ours against printed", data=cells)
+        show_figure(figures.against_printed(cells, view.score), "Against the printed values", data=cells)
     with right:
-        show_table(simulations.gaps(cells), "Gaps")
-        caption("Printed values are Kapetanios, Sarafidis and Ventouri's. The “published” settings are inferred.")
-    _long_table(cells, "cells")
+        show_table(tables.gaps_table(cells), "Gaps")
+        warn(tables.saturation_warning(results, view.score))
+    say(view.held)
+    show_table(tables.cells_table(grid.holding(cells, view.fixed).sort_values(list(view.axes), kind="stable")), "Cells")
 
 
-def every_number(table: pd.DataFrame, _: Focus) -> None:
-    _long_table(table, "simulation")
-
-
-def _long_table(frame: pd.DataFrame, name: str) -> None:
-    st.dataframe(simulations.labelled(frame), hide_index=True)
-    table_downloads(Table(frame.reset_index(drop=True)), name)
+TABS = {"Surfaces": surface, "Heat maps": heat_maps, "Relative RMSE": relative_errors, "Summary": summary}

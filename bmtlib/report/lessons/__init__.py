@@ -1,0 +1,1 @@
+"""The lessons' pictures, and the lines on what to notice in them."""

@@ -1,0 +1,69 @@
+"""One stage of BMT beside the same stage of OCMT."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from bmtlib.errors import counted, listing
+from bmtlib.report.lessons.look import HEIGHT, ROLE_COLOURS, THRESHOLD_LINE
+from bmtlib.report.simulation.panels import panels
+from bmtlib.selection import StagedSelection
+from bmtlib.simulation.lessons.roles import NOISE, PROXY, SIGNAL
+
+NOUNS = {SIGNAL: ("signal", "signals"), PROXY: ("proxy", "proxies"), NOISE: ("noise series", "noise series")}
+
+
+def stage_count(fits: dict[str, StagedSelection]) -> int:
+    return max(len(fit.critical_values) for fit in fits.values())
+
+
+def picture(fits: dict[str, StagedSelection], roles: pd.Series, stage: int) -> go.Figure:
+    shown = {name: min(stage, len(fit.critical_values)) for name, fit in fits.items()}
+    titles = [f"{name}, stage {at}" + " (stopped)" * (at < stage) for name, at in shown.items()]
+    drawn = panels(titles, height=HEIGHT - 50, gap=0.03)
+    top = 1.12 * max(max(fit.t_ratios.abs().max().max(), fit.critical_values.max()) for fit in fits.values())
+    for column, (name, fit) in enumerate(fits.items(), 1):
+        t, at = fit.t_ratios.loc[shown[name]].abs(), shown[name]
+        place = {"row": 1, "col": column, "showlegend": column == 1}
+        for role, own in t.groupby(roles, sort=False):
+            drawn.add_bar(x=own.index, y=own, name=role, marker_color=ROLE_COLOURS[role], hoverinfo="x+y", **place)
+        line = {"x": t.index[[0, -1]], "y": [fit.critical_values[at]] * 2, "mode": "lines", "line": THRESHOLD_LINE}
+        drawn.add_scatter(name="Threshold", **line, **place)
+        entries = pd.Series(fit.entry_stages, dtype=int)
+        for label, symbol, heights in [
+            ("Enters now", "triangle-down", t[entries.index[entries == at]] + top / 25),
+            ("In the model", "square", pd.Series(top / 40, entries.index[entries < at], float)),
+        ]:
+            marker = {"symbol": symbol, "size": 11, "color": roles[heights.index].map(ROLE_COLOURS)}
+            drawn.add_scatter(
+                x=heights.index, y=heights, name=label, mode="markers", marker=marker, hoverinfo="x", **place
+            )
+    drawn.update_xaxes(tickangle=-90, tickfont_size=11, dtick=1, categoryarray=roles.index, range=[-0.8, len(roles)])
+    return drawn.update_yaxes(range=[0, top], showgrid=False).update_layout(
+        yaxis_title="Absolute t-ratio", barmode="overlay"
+    )
+
+
+def reading(fit: StagedSelection, roles: pd.Series, stage: int) -> str:
+    if stage <= len(fit.critical_values) and (
+        entering := [name for name, at in fit.entry_stages.items() if at == stage]
+    ):
+        t = fit.t_ratios.loc[stage].abs()
+        passing = t.index[t > fit.critical_values[stage]]
+        found = f"finds {_census(passing, roles)} above the threshold"
+        if not len(passing):
+            return f"{fit.method} {found}, but admits {listing(entering)}: its first stage is not tested."
+        if len(passing) > len(entering):
+            return f"{fit.method} {found}, and admits only the strongest, {listing(entering)}."
+        return f"{fit.method} {found}, and admits {listing(entering, 12)}."
+    signals = int(np.sum(roles == SIGNAL))
+    return (
+        f"{fit.method} has stopped, holding {_census(fit.selected, roles)}. The truth is {counted(signals, 'signal')}."
+    )
+
+
+def _census(names: Iterable[str], roles: pd.Series) -> str:
+    counts = roles[list(names)].value_counts()
+    return listing(counted(counts[role], *NOUNS[role]) for role in NOUNS if role in counts) or "nothing"

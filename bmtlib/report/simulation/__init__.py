@@ -1,0 +1,1 @@
+"""Figures, tables and sentences for Monte Carlo results."""

@@ -1,0 +1,159 @@
+"""A score over two parameters, errors relative to one method, and our results against the printed ones."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from bmtlib.report.simulation.names import PARAMETERS, method_title, point, score_title, value_text
+from bmtlib.report.simulation.panels import panels
+from bmtlib.report.style import FAINT, GREY, figure, method_colour
+from bmtlib.simulation.scores import ROOT_MEAN_SQUARES
+from bmtlib.simulation.study import GRID
+from bmtlib.simulation.summaries import HIGHER_IS_BETTER, relative
+
+HEIGHT = 410
+WIDE_RANGE = 30  # errors whose largest is this many times their smallest go on a logarithmic scale
+
+
+@dataclass(frozen=True)
+class Slice:
+    """Results in which only the two parameters of `axes` vary. Cells that are not done yet are missing."""
+
+    rows: pd.DataFrame
+    axes: dict[str, list[Any]]
+    score: str
+
+    @property
+    def methods(self) -> list[str]:
+        return self.rows["method"].unique().tolist()
+
+    @property
+    def logarithmic(self) -> bool:
+        return _is_wide(self.rows[self.score], self.score)
+
+    def matrix(self, method: str, column: str) -> np.ndarray:
+        (x, across), (y, up) = self.axes.items()
+        own = self.rows[self.rows["method"] == method]
+        return own.pivot(index=y, columns=x, values=column).reindex(index=up, columns=across).to_numpy(float)
+
+    def hover(self, method: str) -> list[list[str]]:
+        (x, across), (y, up) = self.axes.items()
+        values, errors = self.matrix(method, self.score), self.matrix(method, f"{self.score}_se")
+        return [
+            [
+                f"{method_title(method)}, {point({x: a, y: b})}<br>{values[i, j]:.3f} (s.e. {errors[i, j]:.3f})"
+                for j, a in enumerate(across)
+            ]
+            for i, b in enumerate(up)
+        ]
+
+    def ticks(self) -> list[dict[str, Any]]:
+        """For each axis. The values stand evenly spaced, since some are words."""
+        return [
+            {
+                "title": {"text": PARAMETERS[name]},
+                "tickvals": list(range(len(values))),
+                "ticktext": list(map(value_text, values)),
+            }
+            for name, values in self.axes.items()
+        ]
+
+
+def _is_wide(values: pd.Series, score: str) -> bool:
+    return score in ROOT_MEAN_SQUARES and 0 < WIDE_RANGE * values.min() < values.max()
+
+
+def surfaces(cut: Slice) -> go.Figure:
+    x, y = np.meshgrid(*(np.arange(len(values)) for values in cut.axes.values()))
+    drawn = figure(height=HEIGHT, showlegend=True, margin={"l": 0, "r": 0, "t": 30, "b": 0})
+    for method in cut.methods:
+        colour, z, title = method_colour(method), cut.matrix(method, cut.score), method_title(method)
+        drawn.add_surface(
+            **{"x": x, "y": y, "z": z, "name": title, "legendgroup": method, "hoverinfo": "skip"},
+            colorscale=[[0, colour], [1, colour]],
+            showscale=False,
+            opacity=0.2 if colour == GREY else 0.7,
+        )
+        drawn.add_scatter3d(
+            **{"x": x.ravel(), "y": y.ravel(), "z": z.ravel(), "name": title, "legendgroup": method},
+            mode="markers",
+            marker={"color": colour, "size": 4},
+            hovertext=np.ravel(cut.hover(method)),
+            hoverinfo="text",
+        )
+    across, up = cut.ticks()
+    height = {"title": {"text": score_title(cut.score)}, "type": "log" if cut.logarithmic else "linear", "nticks": 6}
+    look = {"gridcolor": FAINT, "showbackground": False, "zeroline": False, "showspikes": False}
+    scene = {
+        **{"xaxis": across | look, "yaxis": up | look, "zaxis": height | look},
+        "aspectratio": {"x": 1.5, "y": 1.5, "z": 1},
+        "camera": {"eye": {"x": -1.3, "y": -2.05, "z": 0.35}, "center": {"z": -0.3}},
+    }
+    # A fixed revision keeps the reader's angle while a run fills in.
+    return drawn.update_layout(scene=scene, uirevision="angle", legend_itemsizing="constant")
+
+
+def heat_maps(cut: Slice) -> go.Figure:
+    drawn = panels([method_title(method) for method in cut.methods], height=HEIGHT - 60, gap=0.015)
+    for column, method in enumerate(cut.methods, 1):
+        values = cut.matrix(method, cut.score)
+        drawn.add_heatmap(
+            z=np.log10(values) if cut.logarithmic else values,
+            text=[[_cell(value) for value in row] for row in values],
+            texttemplate="%{text}",
+            hovertext=cut.hover(method),
+            hoverinfo="text",
+            hoverongaps=False,
+            **{"coloraxis": "coloraxis", "xgap": 2, "ygap": 2, "row": 1, "col": column},
+        )
+    across, up = cut.ticks()
+    bar: dict[str, Any] = {"title": {"text": score_title(cut.score), "side": "right"}, "thickness": 12}
+    if cut.logarithmic:
+        bar |= {"tickvals": list(range(-4, 9)), "ticktext": [f"{10.0**power:g}" for power in range(-4, 9)]}
+    drawn.update_xaxes(across, showgrid=False, zeroline=False).update_yaxes(showgrid=False, zeroline=False)
+    scale = {"colorscale": "Cividis", "reversescale": cut.score not in HIGHER_IS_BETTER, "colorbar": bar}
+    return drawn.update_layout(yaxis=up, coloraxis=scale)
+
+
+def _cell(value: float) -> str:
+    return "" if np.isnan(value) else f"{value:.{3 if value < 1 else 2 if value < 10 else 0}f}"
+
+
+def relative_lines(cut: Slice, base: str) -> go.Figure:
+    """A panel for each value of the second parameter, a line for each method."""
+    (x, across), (y, up) = cut.axes.items()
+    ratios = relative(cut.rows, cut.score, base).reset_index()
+    drawn = panels([point({y: value}) for value in up], height=HEIGHT - 20, gap=0.03)
+    for column, value in enumerate(up, 1):
+        own = ratios[ratios[y] == value].set_index(x).reindex(across)
+        for method in cut.methods:
+            drawn.add_scatter(
+                **{"x": list(range(len(across))), "y": own[method], "row": 1, "col": column},
+                **{"name": method_title(method), "legendgroup": method, "showlegend": column == 1},
+                mode="lines+markers",
+                line={"color": method_colour(method), "dash": "dot" if method_colour(method) == GREY else "solid"},
+                hovertemplate="%{y:.2f} times",
+            )
+    drawn.update_xaxes(cut.ticks()[0], zeroline=False).update_yaxes(type="log", gridcolor=FAINT)
+    wide = ratios[cut.methods].max().max() > WIDE_RANGE
+    title = f"{score_title(cut.score)}: times {method_title(base)}'s"
+    return drawn.update_layout(yaxis_title=title).update_yaxes(dtick=1 if wide else None, minorloglabels="complete")
+
+
+def against_printed(cells: pd.DataFrame, score: str) -> go.Figure:
+    drawn = figure(f"Printed: {score_title(score)}", "Ours", height=HEIGHT - 70)
+    both = pd.concat([cells["ours"], cells["printed"]])
+    ends = [both.min(), both.max()]
+    drawn.add_scatter(x=ends, y=ends, mode="lines", name="Equal", line={"color": GREY, "width": 1}, showlegend=False)
+    for method, own in cells.groupby("method", sort=False):
+        drawn.add_scatter(
+            **{"x": own["printed"], "y": own["ours"], "name": method_title(method), "mode": "markers"},
+            marker={"color": method_colour(method), "size": 6, "opacity": 0.75},
+            hovertext=[point(design) for design in own[GRID].to_dict("records")],
+            hovertemplate="%{hovertext}<br>printed %{x:.3f}, ours %{y:.3f}",
+        )
+    scale = {"type": "log", "dtick": 1} if _is_wide(both, score) else {}
+    return drawn.update_xaxes(scale, zeroline=False).update_yaxes(scale, zeroline=False, gridcolor=FAINT)

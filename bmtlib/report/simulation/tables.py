@@ -1,0 +1,101 @@
+"""Monte Carlo results as tables, and what they say in words."""
+
+import pandas as pd
+
+from bmtlib.errors import counted, listing
+from bmtlib.report.simulation.figures import Slice
+from bmtlib.report.simulation.names import SYMBOLS, method_title, point, score_title
+from bmtlib.report.table import Table
+from bmtlib.simulation import summaries
+from bmtlib.simulation.scores import ORACLE, ROOT_MEAN_SQUARES
+from bmtlib.simulation.study import GRID
+
+SUMMARY = {
+    "median": ("Median", ".3f"),
+    "iqr": ("IQR", ".3f"),
+    "min": ("Lowest", ".3f"),
+    "max": ("Highest", ".3f"),
+    "good": (f"Above {summaries.GOOD}", ".0%"),
+    "rank": ("Mean rank", ".2f"),
+    "first": ("First", ".0%"),
+}
+GAPS = {
+    "cells": ("Cells", "d"),
+    "mean_absolute": ("Mean |gap|", ".4f"),
+    "median_absolute": ("Median", ".4f"),
+    "largest": ("Largest", ".3f"),
+    "mean": ("Signed", "+.3f"),
+}
+CROWDED = 0.5  # a mean model size above this share of T puts some replications close to saturation
+
+
+def _by_method(frame: pd.DataFrame, columns: dict[str, tuple[str, str]], notes: list[str]) -> Table:
+    titled = frame.rename(index=method_title, columns=lambda name: columns[name][0]).rename_axis("Method")
+    return Table(titled, formats=dict(columns.values()), notes=notes)
+
+
+def summary_table(results: pd.DataFrame, score: str) -> Table:
+    return _by_method(summaries.across_designs(results, score), SUMMARY, [])
+
+
+def summary_reading(results: pd.DataFrame, score: str) -> str:
+    first = summaries.across_designs(results, score)["first"].dropna()
+    designs = counted(len(summaries.by_design(results, score)), "design")
+    if len(first) < 2:
+        return f"{score_title(score)} over {designs}."
+    leaders = listing(map(method_title, first.index[first == first.max()]))
+    return (
+        f"The best {score_title(score)} is most often that of {leaders}: in {first.max():.0%} of {designs}, with ties."
+    )
+
+
+def gaps_table(cells: pd.DataFrame) -> Table:
+    notes = ["Signed is the mean of ours minus printed. Both have simulation error. Misprints are left out."]
+    return _by_method(summaries.gaps(cells), GAPS, notes)
+
+
+def gaps_reading(cells: pd.DataFrame, score: str) -> str:
+    gaps, worst = summaries.gaps(cells)["mean_absolute"], cells.loc[cells["gap"].abs().idxmax()]
+    each = listing(f"{gap:.3f} for {method_title(method)}" for method, gap in gaps.items())
+    return (
+        f"The mean absolute gap to the printed {score_title(score)} is {each}. The largest is "
+        f"{method_title(worst['method'])}'s at {point(worst[GRID])}: "
+        f"{worst['ours']:.3f} against {worst['printed']:.3f}."
+    )
+
+
+def cells_table(cells: pd.DataFrame) -> Table:
+    numbers = {"ours": "Ours", "se": "S.e.", "printed": "Printed", "gap": "Gap"}
+    frame = cells.assign(method=cells["method"].map(method_title)).reset_index(drop=True)
+    formats = dict.fromkeys(SYMBOLS.values(), "g") | dict.fromkeys(numbers.values(), ".3f")
+    return Table(frame.rename(columns=SYMBOLS | numbers | {"method": "Method"}), formats=formats)
+
+
+def slice_reading(cut: Slice) -> str:
+    ranges = cut.rows.groupby("method", sort=False)[cut.score].agg(["min", "max"])
+    each = listing(
+        f"{low:.2f} to {high:.2f} for {method_title(method)}"
+        for method, low, high in ranges.itertuples()
+        if method != ORACLE or len(ranges) == 1
+    )
+    error = cut.rows[f"{cut.score}_se"].max()
+    return f"{score_title(cut.score)} runs from {each}. The largest Monte Carlo standard error is {error:.3f}."
+
+
+def relative_reading(cut: Slice, base: str) -> str:
+    medians = summaries.relative(cut.rows, cut.score, base).drop(columns=base).median().dropna()
+    if medians.empty:
+        return "Choose a second method to compare."
+    each = listing(f"{ratio:.2f} for {method_title(method)}" for method, ratio in medians.items())
+    return f"Above 1 is worse than {method_title(base)}. The median ratio here is {each}."
+
+
+def saturation_warning(results: pd.DataFrame, score: str) -> str:
+    crowded = results[results["size"] > CROWDED * results["T"]]
+    if score not in ROOT_MEAN_SQUARES or crowded.empty:
+        return ""
+    return (
+        f"In {counted(len(crowded), 'case')} here, {listing(map(method_title, crowded['method'].unique()))} selects "
+        "more than half as many variables as there are rows. Fits close to saturation have huge errors, so a few "
+        "replications decide these values and their standard errors are unreliable. Saturated fits are minimum-norm."
+    )
