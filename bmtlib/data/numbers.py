@@ -29,6 +29,9 @@ def readings(text: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     """
     odd = pc.invert(pc.match_substring_regex(text, _PLAIN))
     cleaned = text.filter(odd)
+    # Only full-width cells are normalised, because NFKC would also turn 10² into 102.
+    wide = pc.match_substring_regex(cleaned, r"^[\x{ff01}-\x{ff5e} -~]+$")
+    cleaned = pc.if_else(wide, pc.utf8_normalize(cleaned, "NFKC"), cleaned)
     for pattern, replacement in _CLEANING:
         cleaned = pc.replace_substring_regex(cleaned, pattern, replacement)
     text = pc.replace_with_mask(text, odd, cleaned)

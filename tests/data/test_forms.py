@@ -99,6 +99,7 @@ NUMBERS = {
     "unicode minus": text(number=lambda x: repr(x).replace("-", "−")),
     "brackets": text(number=lambda x: f"({-x})" if x < 0 else repr(x)),
     "dollars in brackets": text(number=lambda x: f"(${-x:,})" if x < 0 else f"${x:,}"),
+    "full-width digits": text(number=lambda x: "".join(chr(ord(c) + 0xFEE0) for c in repr(x))),
     "plus signs": text(number="{:+}".format),
     "exponents": text(number="{:.8E}".format),
 }
