@@ -1,0 +1,16 @@
+from bmtlib.paths import BUNDLED
+
+
+def test_an_upload_survives_a_bad_file_and_another_page_and_joins_the_panel(visitor, tmp_path):
+    (pdf := tmp_path / "paper.csv").write_bytes(b"%PDF-1.7\n")
+    visitor.open("Data").upload(BUNDLED / "tri_air_totals.csv").sees("1 series, 36 annual rows")
+    visitor.upload(pdf).sees("is a PDF").sees("1 series, 36 annual rows")
+    visitor.page.get_by_role("button", name="Join").click()
+    visitor.settle().sees("119 series, 68 annual rows")
+    visitor.go("Select").go("Data").sees("119 series, 68 annual rows")
+
+
+def test_an_ambiguous_file_waits_for_the_users_choice(visitor, tmp_path):
+    (path := tmp_path / "mine.csv").write_text("date,x\n01/01/1990,1\n01/02/1990,2\n01/03/1990,4\n")
+    visitor.open("Data").upload(path).sees("are ambiguous").sees("118 series")
+    visitor.choose("Date order", "Day first").sees("3 monthly rows")
