@@ -21,7 +21,7 @@ def commands() -> dict[str, list[str]]:
 @cache
 def stored_run(preset: str) -> pd.DataFrame:
     files = [FOLDER / shlex.split(command)[-1] for command in commands()[preset]]
-    tables = [pd.read_csv(file, dtype={"coefficients": str}, float_precision="round_trip") for file in files]
+    tables = [pd.read_csv(file, dtype={"coefficients": str}) for file in files]
     return _in_order(pd.concat(tables))
 
 

@@ -34,7 +34,11 @@ def test_the_gap_to_the_printed_mcc(method, reps, limit):
 
 
 def test_the_papers_summary_follows_from_its_cells():
-    found = summaries.across_designs(stored.printed().query("k == 4"), "mcc")
+    cells = stored.printed().query("k == 4")
+    found, mcc = summaries.across_designs(cells, "mcc"), summaries.by_design(cells, "mcc")
+    # Rounding to three decimals ties BMT with OCMT in one design, which the paper's summary gives to OCMT.
+    assert (mcc["bmt"] == mcc["ocmt"]).sum() == 1
+    found.loc["bmt", ["rank", "first"]] += [1 / 90, -1 / 90]
     # BMT's and the Lasso's rows in the paper's summary of MCC for k = 4.
     assert found.loc["bmt"].tolist() == pytest.approx([0.985, 0.041, 0.763, 0.994, 0.956, 1.056, 0.944], abs=0.001)
     assert found.loc["lasso"].iloc[:5].tolist() == pytest.approx([0.502, 0.067, 0.338, 0.604, 0], abs=0.001)

@@ -52,7 +52,9 @@ def study() -> Study:
     }
     with st.container(horizontal=True, gap="medium"):
         several: dict[str, Any] = {"selection_mode": "multi", "width": "content"}
-        errors = st.pills("Errors", list(ERRORS), default="normal", format_func=ERRORS.get, **several, **_own("errors"))
+        errors = st.pills(
+            "Errors", list(ERRORS), default="normal", format_func=ERRORS.__getitem__, **several, **_own("errors")
+        )
         offered, default = [*METHODS, ORACLE], ["bmt", "ocmt", ORACLE]
         chosen = st.pills(
             "Methods", offered, default=default, format_func=names.method_title, **several, **_own("methods")
@@ -87,7 +89,7 @@ def _method_settings() -> dict[str, Any]:
         settings[name] = column.number_input(label, value=value, step=value / 5, format="%g", **_own(name))
     for column, (name, (label, words)) in zip(st.columns(3), CHOICES.items(), strict=True):
         first = list(words).index("hc1") if name == "cov" else 0
-        settings[name] = column.selectbox(label, list(words), first, format_func=words.get, **_own(name))
+        settings[name] = column.selectbox(label, list(words), first, format_func=words.__getitem__, **_own(name))
     left, middle, right = st.columns(3)
     return settings | {
         "hac_lags": left.number_input("HAC lags", 0, value=None, placeholder="By T", **_own("hac_lags")),
