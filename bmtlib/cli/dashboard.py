@@ -1,9 +1,13 @@
 """`bmtlib` alone: serve the dashboard."""
 
 import argparse
+import ctypes
+from contextlib import suppress
 
 from bmtlib.checks import check_whole
 from bmtlib.paths import DASHBOARD
+
+M_ARENA_MAX = -8
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,6 +17,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    # With a heap for each thread, glibc cannot give back what departed visitors used.
+    with suppress(AttributeError, OSError):
+        ctypes.CDLL("libc.so.6").mallopt(M_ARENA_MAX, 1)
+
     from streamlit.web import cli
 
     options = [f"--server.address={arguments.host}", "--browser.gatherUsageStats=false"]

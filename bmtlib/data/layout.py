@@ -127,7 +127,7 @@ def _take_titled_rows(table: Table, header: list[str], first: int) -> None:
         if title and (table.corner or title in ("factors", "transform")):
             table.about[title] = grid.row(row)
             taken.append(row)
-        elif row not in taken[:10]:
+        elif row not in taken[:10] and grid.is_number[row].any():
             break
     table.rows = np.setdiff1d(table.rows, taken)
 

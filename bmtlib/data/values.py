@@ -48,6 +48,8 @@ def undated_rows(table: Table) -> tuple[np.ndarray, list[str]]:
     inside = np.maximum.accumulate(has_numbers) & np.maximum.accumulate(has_numbers[::-1])[::-1]
     summary = grid.matches(_SUMMARY, among=grid.is_text)[rows].any(axis=1)
     at_foot = ~np.maximum.accumulate((has_numbers & ~summary)[::-1])[::-1]
+    # Above the numbers, dashes beside an empty first cell are a row of units.
+    marked_missing &= np.maximum.accumulate(has_numbers) | grid.filled[rows, grid.filled[rows].any(axis=0).argmax()]
     kept = (has_numbers | marked_missing | inside) & ~(summary & at_foot)
     if kept.all() or not kept.any():
         return rows, []

@@ -12,6 +12,8 @@ from bmtlib.ui import page
 from bmtlib.ui.display import show_figure
 from bmtlib.ui.text import bullets, caption, escape
 
+# Streamlit would leave the last page's sidebar standing, empty.
+NO_SIDEBAR = "<style>[data-testid=stSidebar] {display: none}</style>"
 WAYS_ON = {
     "Select": ("Change this selection", "Pick the target, controls and candidates."),
     "Data": ("Use my own data", "A CSV, workbook, Stata file or FRED-QD vintage."),
@@ -22,6 +24,7 @@ WAYS_ON = {
 
 def show() -> None:
     page.start("Home")
+    st.html(NO_SIDEBAR)
     data = bundled_data()
     analysis = starter(data)
     sample = analysis.sample(data)

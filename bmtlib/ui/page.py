@@ -8,6 +8,7 @@ from streamlit.navigation.page import StreamlitPage
 
 from bmtlib.errors import BmtError
 from bmtlib.paths import DASHBOARD
+from bmtlib.ui import sweeper
 from bmtlib.ui.text import escape
 
 # The theme has no setting for the side margins, which would take an eighth of a 1280-pixel screen.
@@ -43,6 +44,7 @@ def start(title: str) -> None:
     st.set_page_config(page_title=f"{title} · bmtlib", page_icon="📉", layout="wide")
     navigation()
     st.html(STYLE)
+    sweeper.start()
 
 
 @contextmanager

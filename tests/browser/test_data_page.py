@@ -14,3 +14,14 @@ def test_an_ambiguous_file_waits_for_the_users_choice(visitor, tmp_path):
     (path := tmp_path / "mine.csv").write_text("date,x\n01/01/1990,1\n01/02/1990,2\n01/03/1990,4\n")
     visitor.open("Data").upload(path).sees("are ambiguous").sees("118 series")
     visitor.choose("Date order", "Day first").sees("3 monthly rows")
+
+
+def test_a_transformation_edited_in_the_table_reaches_select(visitor):
+    page = visitor.open("Data").page
+    page.get_by_placeholder("Search by name").fill("CPIAUCSL")
+    page.keyboard.press("Enter")
+    box = visitor.settle().sees("1 series").page.get_by_test_id("stDataFrame").bounding_box()
+    page.mouse.click(box["x"] + box["width"] - 50, box["y"] + 52)
+    visitor.settle().page.keyboard.press("Enter")
+    page.get_by_role("option", name="Log difference", exact=True).click()
+    visitor.settle().go("Select").sees("all items), log difference, 1 quarter ahead")

@@ -285,3 +285,8 @@ def test_a_path_gives_only_its_name_as_the_source(tmp_path):
             data = read_data(given)
             same(data)
             assert data.source == "accounts.xlsx"
+
+
+def test_a_row_of_units_hides_no_code_and_is_not_a_row_of_data(read):
+    assert read("sasdate,a,b\n,-,-\ntransform,5,2\n3/1/1959,1,2\n6/1/1959,3,4\n").codes == {"a": 5, "b": 2}
+    assert read("firm,a,b\n,-,-\nAcme,-,-\nBeta,1,2\nCeta,3,4\n").frame["a"].fillna(0).tolist() == [0, 1, 3]

@@ -1,11 +1,13 @@
 """Runs pages without a browser."""
 
+from streamlit import config
 from streamlit.testing.v1 import AppTest
 
 from bmtlib.paths import DASHBOARD
 
 
 def open_page(title=None, **session):
+    config.set_option("client.showErrorDetails", "full")
     app = AppTest.from_file(DASHBOARD / "app.py", default_timeout=120)
     for key, value in session.items():
         app.session_state[key] = value

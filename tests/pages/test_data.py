@@ -1,9 +1,14 @@
 import socket
+import threading
 
 import pytest
 
-from bmtlib.data import bundled_data
+from bmtlib import Analysis, bundled_data
+from bmtlib.paths import BUNDLED
+from bmtlib.report.package import saved
+from tests.data.conftest import server  # noqa: F401
 from tests.pages.running import open_page, ran, words
+from tests.samples import quarterly
 
 
 @pytest.fixture(autouse=True)
@@ -36,10 +41,7 @@ def test_every_tab_opens_on_the_bundled_panel(title):
 
 
 def test_offline_the_page_offers_other_routes_and_keeps_the_data():
-    app = press(on_tab("FRED-QD vintages"), "Download it")
-    if "download" in app.session_state:
-        app.session_state["download"].join()
-        ran(app)
+    app = finished_download(press(on_tab("FRED-QD vintages"), "Download it"))
     assert "seems to be offline" in words(app)
     assert "upload it" in app.error[0].value
     assert "118 series" in words(app)
@@ -60,3 +62,63 @@ def test_a_failed_fetch_does_not_show_the_key(monkeypatch):
     press(app, "Fetch")
     assert "GDPC1 could not be fetched" in words(app)
     assert "abcdef0123456789" not in words(app)
+
+
+def finished_download(app):
+    if "download" in app.session_state:
+        app.session_state["download"].join()
+        ran(app)
+    return app
+
+
+def test_a_download_is_put_to_use_and_a_cancelled_one_leaves_nothing(server, tmp_path):  # noqa: F811
+    released = threading.Event()
+    server.answer = lambda path, query: released.wait(30) and (200, bundled_data().to_csv())
+    app = on_tab("FRED-QD vintages")
+    app = press(ran(app.selectbox(key="vintage").set_value("2026-08")), "Download it")
+    download = app.session_state["download"]
+    app = press(app, "Cancel")
+    released.set()
+    download.join()
+    assert ("dataset" in app.session_state, list(tmp_path.rglob("*.csv"))) == (False, [])
+    assert finished_download(press(app, "Download it")).session_state["dataset"].source == "FRED-QD 2026-08"
+
+
+def upload(app, name, content):
+    return ran(app.file_uploader[0].set_value([(name, content, "text/csv")]))
+
+
+def test_suggestions_change_nothing_until_they_are_applied():
+    app = upload(open_page("Data"), "mine.csv", (BUNDLED / "tri_air_totals.csv").read_bytes())
+    app.session_state["data tab"], app.session_state["suggestions"] = "Series", True
+    assert ran(app).session_state["analysis"].transformations == {}
+    app.session_state["suggestions"] = True
+    assert press(app, "Apply these").session_state["analysis"].transformations == {"air_releases_lb": 5}
+
+
+def test_a_join_follows_its_options_and_refuses_undated_rows():
+    app = press(
+        upload(open_page("Data"), "mine", b"year,y\n2024,1\n2025,2\n2026,4\n"),
+        "Join mine with FRED\\-MD made quarterly",
+    )
+    quarters = bundled_data().frame["GDPC1"]
+    assert app.session_state["analysis"].target == "y"
+    assert app.session_state["dataset"].frame["GDPC1"].isna()["2026"]
+    app = ran(app.selectbox(key="join how FRED-MD made quarterly").set_value("sum"))
+    app = ran(app.checkbox(key="join keep_incomplete").check())
+    assert app.session_state["dataset"].frame["GDPC1"]["2026"] == pytest.approx(quarters["2026"].sum())
+
+    app = upload(app, "firms", b"a,b\n1,2\n5,3\n")
+    app = ran(app.multiselect(key="sources in use").select("mine"))
+    assert "firms has no dates" in words(app)
+    assert app.session_state["dataset"].source == "firms"
+
+
+def test_a_saved_analysis_returns_whole_when_its_data_is_loaded():
+    data = quarterly()
+    analysis = Analysis(target="x3", controls=["x1"], trend=True)
+    app = open_page("Select")
+    app = ran(app.file_uploader(key="saved work").set_value(("a.json", saved(analysis, data), "application/json")))
+    assert "saved with other data (test)" in words(app)
+    app = upload(ran(app.switch_page("pages/Data.py")), "wrong.csv", b"a,b\n1,2\n5,3\n")
+    assert upload(app, "data.csv", data.to_csv()).session_state["analysis"] == analysis

@@ -122,7 +122,9 @@ def sample(results: Results) -> None:
     show_table(sets.removals(built), "Left out")
     with st.expander(f"The {built.X.shape[1]:,} candidates"):
         names = built.X.columns
-        st.dataframe(pd.DataFrame({"Series": names, "Label": names.map(built.labels).fillna("")}), hide_index=True)
+        st.dataframe(
+            pd.DataFrame({"Series": names, "Label": [built.labels.get(name, "") for name in names]}), hide_index=True
+        )
     download("The sample", Table(pd.concat([built.y, built.controls, built.X], axis=1)).to_csv, "sample.csv")
 
 

@@ -1,0 +1,82 @@
+"""Installed away from the checkout, `bmtlib` serves every page, even as the first address that a new server sees."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.browser.driving import Visitor, serving
+
+ROOT = Path(__file__).parents[2]
+SHOWN = {
+    "Data": "118 series",
+    "Select": "BMT selects M2REAL",
+    "Forecast": "Over 46 forecasts",
+    "Simulate": "180 designs",
+    "Examples": "Beside the paper",
+    "Learn": "One stage at a time",
+}
+
+
+def run(*command, cwd=None):
+    return subprocess.run(command, cwd=cwd, check=True, capture_output=True, text=True).stdout
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """A repository of the files as they are now, committed or not."""
+    folder = tmp_path_factory.mktemp("repository")
+    for name in run("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).splitlines():
+        if (ROOT / name).exists():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, folder / name)
+    for command in ("init", "add .", "-c user.name=test -c user.email=test@example.invalid commit -m test"):
+        run("git", *command.split(), cwd=folder)
+    return folder
+
+
+def install(source, folder):
+    """The launcher, and the environment in which it finds the installed copy. Dependencies come from this one."""
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+        "--target",
+        folder,
+        source,
+    )
+    env = {"PYTHONPATH": str(folder)}
+    where = [sys.executable, "-c", "import bmtlib.paths as p; print(p.BUNDLED)"]
+    assert subprocess.check_output(where, cwd=folder.parent, env=os.environ | env, text=True).startswith(str(folder))
+    return {"command": [next(folder.glob("bin/bmtlib*"))], "env": env, "cwd": folder.parent}
+
+
+@pytest.fixture(scope="module")
+def from_a_wheel(repository, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, repository)
+    return install(next(folder.glob("*.whl")), folder / "site")
+
+
+@pytest.mark.parametrize("title", SHOWN)
+def test_from_a_wheel_each_page_works_as_the_first_address(browser, from_a_wheel, title):
+    with serving(**from_a_wheel) as address:
+        visitor = Visitor(browser, address).open(title).sees(SHOWN[title])
+        links = visitor.page.get_by_test_id("stTopNavLink").all_inner_texts()
+        assert [link.split()[-1] for link in links] == ["Home", *SHOWN]
+        visitor.go("Home").sees("BMT keeps M2REAL").context.close()
+
+
+def test_from_a_git_url_every_page_is_served(browser, repository, tmp_path):
+    with serving(**install(f"git+{repository.as_uri()}", tmp_path / "site")) as address:
+        visitor = Visitor(browser, address).open().sees("BMT keeps M2REAL")
+        for title, shown in SHOWN.items():
+            visitor.go(title).sees(shown)
+        visitor.context.close()

@@ -1,0 +1,88 @@
+"""Whatever is clicked, in whatever order, no page raises."""
+
+import os
+import random
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from bmtlib import Dataset, bundled_data
+from bmtlib.paths import DASHBOARD
+from tests.pages.running import open_page, ran
+from tests.samples import awkwardly_named
+
+YEARS = pd.period_range("2018", periods=6, freq="Y")
+DATA = {
+    "bundled": bundled_data,
+    "tiny": lambda: Dataset(
+        pd.DataFrame({"a": [1, 3, 2, 5, 4, 7], "b": [2, 1, None, 4, 0, 6], "c": 1}, YEARS), source="tiny"
+    ),
+    "undated": lambda: Dataset(awkwardly_named().frame[:40].reset_index(drop=True), source="undated"),
+}
+PAGES = sorted(path.stem for path in (DASHBOARD / "pages").glob("*.py"))
+USING_DATA = ("Data", "Select", "Forecast")
+TEXTS = ["", "1", "0.5, 2", "-3", "a", "**a**", "CPI, money", "[", "1e400"]
+ONLINE = ("Download it", "Search", "Fetch")
+STEPS = int(os.environ.get("BMTLIB_WALK_STEPS", "14"))
+
+
+NUMBERS = {int: [0, 1, 2, 3, 12, 50, -1], float: [0.0, 0.01, 0.5, 3.0, -1.0]}
+
+
+def choose(app, widget, rng):
+    """Send an option's label as the browser does. AppTest's own setters need the value behind the label."""
+    states = app._tree.get_widget_states()
+    state = next(each for each in states.widgets if each.id == widget.id)
+    several = widget.type == "multiselect" or isinstance(widget.value, list)
+    labels = rng.sample(list(widget.options), min(rng.randint(0, 2), len(widget.options)) if several else 1)
+    if widget.type in ("selectbox", "radio"):
+        state.string_value = labels[0]
+    else:
+        state.string_array_value.data[:] = labels
+    app._run(states, timeout=120)
+
+
+def touch(app, rng):
+    """Use one widget at random."""
+    buttons = [button for button in app.button if button.label not in ONLINE and "Play" not in button.label]
+    lists = [*app.selectbox, *app.radio, *app.select_slider, *app.multiselect, *app.pills, *app.segmented_control]
+    widgets = [*lists, *app.checkbox, *app.number_input, *app.slider, *app.text_input, *buttons]
+    widget = rng.choice([each for each in widgets if not each.disabled])
+    if any(widget is each for each in lists):
+        choose(app, widget, rng)
+    elif widget.type == "button":
+        widget.click().run()
+    elif widget.type == "checkbox":
+        widget.set_value(not widget.value).run()
+    elif widget.type == "text_input":
+        widget.set_value(rng.choice(TEXTS)).run()
+    else:
+        kind = int if widget.proto.data_type == widget.proto.INT else float
+        widget.set_value(kind(np.clip(rng.choice(NUMBERS[kind]), widget.min, widget.max))).run()
+    return widget.label
+
+
+@pytest.mark.parametrize(
+    ("title", "data"), [(title, data) for title in PAGES for data in DATA if data == "bundled" or title in USING_DATA]
+)
+def test_no_page_ever_raises(title, data):
+    rng, trail = random.Random(f"{title} {data} {os.environ.get('BMTLIB_WALK_SEED', '')}"), []
+    app = open_page(title, dataset=DATA[data]())
+    for step in range(STEPS):
+        if app.tabs:
+            tab = app.session_state[f"{title.lower()} tab"] = app.tabs[step % len(app.tabs)].label
+            trail.append(f"tab {tab}")
+            ran(app)
+        before = app.session_state["analysis"] if title in ("Select", "Forecast") else None
+        trail.append(touch(app, rng))
+        assert not app.exception, (trail, app.exception[0].value, app.exception[0].stack_trace)
+        assert not any("unexpected" in error.value for error in app.error), trail
+        if before and not app.tabs:  # a user would undo the choice that left no sample
+            app.session_state["analysis"] = before
+            ran(app)
+        if title == "Examples":
+            ran(app.switch_page("pages/Examples.py"))
+    for key in app.session_state:
+        if key.startswith("job "):
+            app.session_state[key].cancel()
