@@ -21,7 +21,7 @@ PLOTTED = "JSON.stringify(document.querySelector('.js-plotly-plot')?.data)"
 def redraw(visitor, label):
     """From a key press until the picture holds other numbers."""
     page, before = visitor.page, visitor.page.evaluate(PLOTTED)
-    page.get_by_role("slider", name=label, exact=True).focus()
+    page.get_by_role("slider", name=label).focus()
     start = time.perf_counter()
     page.keyboard.press("ArrowLeft")
     page.wait_for_function(f"before => ({PLOTTED} ?? before) !== before", arg=before, polling=20)

@@ -29,4 +29,17 @@ def run(arguments: argparse.Namespace) -> None:
         options.append(f"--server.port={arguments.port}")
     if arguments.no_browser:
         options.append("--server.headless=true")
+    _warm_up()
     cli.main(["run", str(DASHBOARD / "app.py"), *options], prog_name="streamlit")
+
+
+def _warm_up() -> None:
+    """Load now what the first visitor would otherwise wait for."""
+    import streamlit.emojis  # noqa: F401
+
+    from bmtlib.analysis.adapting import starter
+    from bmtlib.data import bundled_data
+    from bmtlib.report.stages import t_ratio_path
+    from bmtlib.selection import bmt
+
+    t_ratio_path(bmt(*starter(bundled_data()).sample(bundled_data()).train)).to_json()

@@ -35,14 +35,16 @@ class Checkpoint:
     def __init__(self, path: str | os.PathLike[str], settings: dict[str, Any]) -> None:
         self.path = Path(path)
         self.done: dict[str, Scores] = {}
-        header = {"format": FORMAT, "version": VERSION, "settings": settings}
+        self._header = _line({"format": FORMAT, "version": VERSION, "settings": settings})
         content = self.path.read_bytes() if self.path.exists() else b""
-        if _line(header).startswith(content):  # new, or cut off within its first line
-            self.path.write_bytes(_line(header))
+        if not self.path.parent.is_dir():
+            raise BmtError(f"There is no folder {self.path.parent} for the results. Make it first.")
+        if self._header.startswith(content):  # new, or cut off within its first line
             return
         whole = content[: content.rfind(b"\n") + 1]
         self._read(whole.splitlines(), json.loads(json.dumps(settings)))
         os.truncate(self.path, len(whole))  # a line cut off by the interruption is done again
+        self._header = b""
 
     def _read(self, lines: list[bytes], settings: dict[str, Any]) -> None:
         try:
@@ -63,8 +65,10 @@ class Checkpoint:
             raise BmtError(f"{self.path.name} is damaged, or is not a checkpoint. It was left as it is.") from None
 
     def add(self, key: str, scores: Scores) -> None:
-        with self.path.open("ab") as file:
-            file.write(_line({"design": key, "scores": scores}))
+        """The file begins with the first finished design, so that a mistyped setting leaves nothing to clear away."""
+        with self.path.open("wb" if self._header else "ab") as file:
+            file.write(self._header + _line({"design": key, "scores": scores}))
+            self._header = b""
             file.flush()
             os.fsync(file.fileno())
 

@@ -107,3 +107,9 @@ def test_the_command_gives_its_reason(arguments, reason, tmp_path):
     with pytest.raises(SystemExit, match=reason):
         main(["simulate", arguments, "--out", str(tmp_path / "out.csv")])
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_mistyped_setting_leaves_no_checkpoint_behind(tmp_path):
+    with pytest.raises(SystemExit, match="p must be"):
+        main(["simulate", "--workers=1", "--setting=p=2", f"--out={tmp_path / 'out.csv'}"])
+    assert list(tmp_path.iterdir()) == []
