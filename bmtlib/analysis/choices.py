@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.checks import check_choice, check_flag, check_positive, check_whole, is_number
+from bmtlib.data.limits import MAX_CELLS
 from bmtlib.errors import BmtError, listing
 from bmtlib.forecasting.windows import SCHEMES
 from bmtlib.selection import Method
@@ -104,7 +105,11 @@ class Choices:
             check_flag(name, getattr(self, name))
         if self.target_transformation is not None:
             check_whole("target_transformation", self.target_transformation, 1, 7)
-        if not (is_number(self.holdout) and self.holdout >= 0 and (self.holdout < 1 or isinstance(self.holdout, int))):
+        if not (
+            is_number(self.holdout)
+            and 0 <= self.holdout <= MAX_CELLS
+            and (self.holdout < 1 or isinstance(self.holdout, int))
+        ):
             raise BmtError(f"holdout must be a share from 0 to below 1, or a number of rows; got {self.holdout!r}.")
         if not (is_number(self.missing_limit) and 0 <= self.missing_limit <= 1):
             raise BmtError(f"missing_limit must be a share from 0 to 1; got {self.missing_limit!r}.")
@@ -112,8 +117,8 @@ class Choices:
             check_positive("outlier_limit", self.outlier_limit)
         check_choice("window", self.window, SCHEMES)
         if self.first_train is not None:
-            check_whole("first_train", self.first_train, 3)
-        check_whole("refit_every", self.refit_every, 1)
+            check_whole("first_train", self.first_train, 3, MAX_CELLS)
+        check_whole("refit_every", self.refit_every, 1, MAX_CELLS)
         check_whole("seed", self.seed, 0, 2**32 - 1)
         labels = [method.label for method in self.methods]
         if not labels:

@@ -2,13 +2,13 @@
 
 import json
 from dataclasses import asdict, fields
-from importlib.metadata import version
 from typing import Any
 
 from bmtlib.analysis.choices import Choices
 from bmtlib.analysis.provenance import Provenance
 from bmtlib.errors import BmtError, listing
 from bmtlib.selection import Method
+from bmtlib.version import VERSION as RELEASE
 
 FORMAT, VERSION = "bmtlib-analysis", 1
 MOST_BYTES = 20_000_000
@@ -23,7 +23,7 @@ def encode(choices: Choices, provenance: Provenance | None) -> bytes:
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "written_by": f"bmtlib {version('bmtlib')}",
+        "written_by": f"bmtlib {RELEASE}",
         "analysis": values,
         "data": provenance and asdict(provenance),
     }

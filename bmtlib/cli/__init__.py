@@ -3,17 +3,17 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 
 from bmtlib.cli import dashboard, run, simulate
 from bmtlib.errors import BmtError
+from bmtlib.version import VERSION
 
 COMMANDS = {"run": (run, "repeat a saved analysis"), "simulate": (simulate, "run a Monte Carlo study")}
 
 
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="bmtlib", description="Without a command, opens the dashboard.")
-    parser.add_argument("--version", action="version", version=f"bmtlib {version('bmtlib')}")
+    parser.add_argument("--version", action="version", version=f"bmtlib {VERSION}")
     dashboard.add_arguments(parser)
     parser.set_defaults(command=dashboard.run)
     commands = parser.add_subparsers(title="commands")

@@ -11,10 +11,10 @@ import urllib.request
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import PackageNotFoundError, version
 
 from bmtlib.data import limits
 from bmtlib.errors import BmtError
+from bmtlib.version import VERSION
 
 TIMEOUT = 15.0  # seconds of silence
 DEADLINE = 900.0  # seconds for a whole reply
@@ -51,7 +51,7 @@ def refusal(status: int) -> str:
 
 def _attempt(url: str, progress: Progress | None) -> Reply:
     try:
-        request = urllib.request.Request(url, headers={"User-Agent": _user_agent()})
+        request = urllib.request.Request(url, headers={"User-Agent": f"bmtlib/{VERSION}"})
         try:
             response = urllib.request.urlopen(request, timeout=TIMEOUT, context=_certificates())
         except urllib.error.HTTPError as error:
@@ -103,10 +103,3 @@ def _certificates() -> ssl.SSLContext:
     context = ssl.create_default_context()
     context.load_verify_locations(certifi.where())  # Python for macOS comes with none
     return context
-
-
-def _user_agent() -> str:
-    try:
-        return f"bmtlib/{version('bmtlib')}"
-    except PackageNotFoundError:
-        return "bmtlib"

@@ -2,11 +2,10 @@
 
 import io
 import platform
-import re
 import zipfile
 import zlib
 from dataclasses import replace
-from importlib.metadata import requires, version
+from importlib.metadata import version
 
 from bmtlib.analysis import Analysis, storage
 from bmtlib.data import Dataset, read_data
@@ -14,6 +13,7 @@ from bmtlib.data.limits import check_bytes
 from bmtlib.errors import BmtError
 from bmtlib.report.replication import Replication
 from bmtlib.report.script import DATA_FILE
+from bmtlib.version import VERSION
 
 ANALYSIS_FILE = "analysis.json"  # its format version is the package's too
 README = f"""\
@@ -61,9 +61,8 @@ def package_zip(work: Replication) -> bytes:
 
 
 def _versions() -> str:
-    needed = [re.split(r"[^\w-]", line)[0] for line in requires("bmtlib") or [] if "extra ==" not in line]
-    lines = [f"{name}=={version(name)}" for name in ["bmtlib", *needed]]
-    return "\n".join([f"# Python {platform.python_version()}", *lines, ""])
+    lines = [f"{name}=={version(name)}" for name in ("arch", "numpy", "pandas", "plotly", "scikit-learn", "scipy")]
+    return "\n".join([f"# Python {platform.python_version()}", f"bmtlib=={VERSION}", *lines, ""])
 
 
 def open_saved(content: bytes) -> tuple[Analysis, Dataset | None]:

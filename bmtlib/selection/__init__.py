@@ -3,7 +3,9 @@
 from bmtlib.selection.methods import METHODS, Method
 from bmtlib.selection.multiple_testing import bmt, ocmt
 from bmtlib.selection.penalised import adaptive_lasso, lasso
-from bmtlib.selection.result import PenalisedSelection, Selection, StagedSelection
+from bmtlib.selection.penalised_result import PenalisedSelection
+from bmtlib.selection.result import Selection
+from bmtlib.selection.staged_result import StagedSelection
 
 __all__ = [
     "METHODS",

@@ -23,7 +23,7 @@ class CollinearControlsError(BmtError):
 
 def squares(columns: np.ndarray) -> np.ndarray:
     """Each column's sum of squares, without a temporary copy."""
-    if columns.ndim == 1 or columns.flags.f_contiguous:
+    if columns.strides[0] == columns.itemsize or columns.ndim == 1:
         return np.vecdot(columns.T, columns.T)
     return np.einsum("ij,ij->j", columns, columns)
 
@@ -35,7 +35,7 @@ def negligible(variation: np.ndarray, size: np.ndarray) -> np.ndarray:
 
 def unit_of(columns: np.ndarray) -> np.ndarray:
     """A power of two near each column's peak. Dividing by it is exact and keeps squares in range."""
-    return np.ldexp(1.0, np.frexp(np.abs(columns).max(axis=0))[1] - 1)
+    return np.ldexp(0.5, np.frexp(np.abs(columns).max(axis=0))[1])
 
 
 def blocks(rows: int, columns: int) -> Iterator[slice]:

@@ -90,6 +90,8 @@ class Method:
 
 def _same_kind(value: Any, default: Any) -> bool:
     """Only the type is checked here. The method's own function judges the value."""
+    if type(value) is int and abs(value) >= 2**53:  # beyond what JSON and the browser hold exactly
+        return False
     if default is None:
         return value is None or type(value) is int
     return type(value) is type(default) or (type(default), type(value)) == (float, int)

@@ -10,7 +10,7 @@ from bmtlib.checks import check_flag, check_positive, check_whole
 from bmtlib.errors import listing
 from bmtlib.selection.covariance import Covariance
 from bmtlib.selection.inputs import Problem, prepare
-from bmtlib.selection.result import Stage, StagedSelection
+from bmtlib.selection.staged_result import Stage, StagedSelection
 from bmtlib.selection.stages import StageEngine
 from bmtlib.selection.threshold import Threshold
 
@@ -163,7 +163,6 @@ class Run:
             list(self._notes(threshold)),
             basis=self.engine.basis,
             stages=self.stages,
-            threshold=threshold,
             stop_reason=self.stop_reason,
         )
 

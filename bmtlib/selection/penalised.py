@@ -10,7 +10,7 @@ from bmtlib.selection.basis import SPAN, Basis, negligible, squares
 from bmtlib.selection.covariance import Covariance
 from bmtlib.selection.inputs import Problem, prepare
 from bmtlib.selection.multiple_testing import untested_notes
-from bmtlib.selection.result import PenalisedSelection, PenaltyPath
+from bmtlib.selection.penalised_result import PenalisedSelection, PenaltyPath
 from bmtlib.selection.stages import Candidates
 from bmtlib.selection.tuning import TUNINGS, Tuner
 

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import special
-from scipy.linalg import lstsq, solve_triangular
+from scipy.linalg import lapack, lstsq
 
 from bmtlib.selection.basis import SPAN, Basis, negligible, squares, unit_of
 from bmtlib.selection.covariance import Covariance
@@ -41,8 +41,9 @@ class Regression:
     def _solve(self, coordinates: np.ndarray) -> np.ndarray:
         """From coordinates in the basis, which is the Q of a QR decomposition, to slopes on the scaled columns."""
         slopes = np.zeros((len(self._independent), *coordinates.shape[1:]))
-        r = self._q @ self._scaled[:, self._independent]
-        slopes[self._independent] = solve_triangular(r, coordinates, check_finite=False)
+        if len(self._q):
+            r = (self._q @ self._scaled)[:, self._independent]
+            slopes[self._independent] = lapack.dtrtrs(r, coordinates)[0]
         return slopes
 
     def _minimum_norm(self, y: np.ndarray, fixed: int) -> np.ndarray:

@@ -1,7 +1,6 @@
-"""What a method returns: the selected set, the least-squares fit on it, and how it was reached."""
+"""What a method returns: the selected set, and the least-squares fit on it."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,11 +8,9 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.errors import BmtError, listing
-from bmtlib.selection.basis import Basis
 from bmtlib.selection.covariance import Covariance
 from bmtlib.selection.inputs import Columns, Problem, as_columns, as_controls, shared_index
 from bmtlib.selection.regression import Regression
-from bmtlib.selection.threshold import Threshold
 
 CAVEAT = "Standard errors treat the selected model as given, which is justified only in large samples."
 
@@ -31,7 +28,7 @@ class Selection:
         self._by_name = problem.candidates.index is not None, problem.controls.index is not None
         self._positions = list(positions)
         self._y = problem.y.copy()
-        self._columns = np.hstack([problem.controls.values, problem.candidates.values[:, self._positions]])
+        self._columns = np.concatenate([problem.controls.values.T, problem.candidates.values.T[self._positions]]).T
 
     @cached_property
     def _fit(self) -> Regression:
@@ -165,9 +162,9 @@ class Selection:
         return self.summary()
 
 
-def candidate_slopes(fit: Selection) -> tuple[list[int], np.ndarray]:
-    """The selected positions and their coefficients, for loops that cannot afford pandas."""
-    return fit._positions, fit._fit.slopes[len(fit._controls) :]
+def bare_model(fit: Selection) -> tuple[list[int], Regression]:
+    """The selected positions and the final regression, for loops that cannot afford pandas."""
+    return fit._positions, fit._fit
 
 
 def _model_columns(table: Columns, names: Sequence[Hashable], positions: Sequence[int], by_name: bool) -> np.ndarray:
@@ -181,92 +178,3 @@ def _model_columns(table: Columns, names: Sequence[Hashable], positions: Sequenc
     used = Columns(table.role, table.values[:, list(positions)], wanted, table.index)
     used.checked_squares()
     return used.values
-
-
-@dataclass(frozen=True)
-class Stage:
-    t: np.ndarray
-    critical: float
-    tests: int
-    df: int
-    entered: list[int]
-
-    @property
-    def passes(self) -> np.ndarray:
-        return np.abs(self.t) > self.critical
-
-
-class StagedSelection(Selection):
-    """The result of BMT or OCMT."""
-
-    def __init__(self, *common: Any, basis: Basis, stages: list[Stage], threshold: Threshold, stop_reason: str) -> None:
-        super().__init__(*common)
-        self._basis = basis
-        self._stages, self._threshold, self._stop_reason = stages, threshold, stop_reason
-
-    @property
-    def _stage_index(self) -> pd.Index:
-        return pd.RangeIndex(1, len(self._stages) + 1, name="stage")
-
-    @property
-    def t_ratios(self) -> pd.DataFrame:
-        """A row per stage, the stopping stage too. NaN where a candidate is in the model or is not tested."""
-        values = np.reshape([stage.t for stage in self._stages], (-1, len(self._candidates)))
-        return pd.DataFrame(values, self._stage_index, self._candidates)
-
-    @property
-    def critical_values(self) -> pd.Series:
-        return pd.Series([stage.critical for stage in self._stages], self._stage_index, float, "threshold")
-
-    @property
-    def entry_stages(self) -> dict[Any, int]:
-        """The stage at which each selected candidate entered."""
-        return {self._candidates[j]: number for number, stage in enumerate(self._stages, 1) for j in stage.entered}
-
-    @property
-    def stop_reason(self) -> str:
-        return self._stop_reason
-
-
-@dataclass(frozen=True)
-class PenaltyPath:
-    penalties: np.ndarray
-    criterion: np.ndarray
-    criterion_name: str
-    columns: np.ndarray  # positions among the candidates
-    coefficients: np.ndarray  # a row per penalty, per standard deviation of each column
-    scales: np.ndarray  # those standard deviations
-    best: int
-
-
-class PenalisedSelection(Selection):
-    """The result of the Lasso or the adaptive Lasso. `params` is least squares on what was selected."""
-
-    def __init__(self, *common: Any, path: PenaltyPath) -> None:
-        super().__init__(*common)
-        self._path = path
-
-    @property
-    def penalty(self) -> float:
-        """The chosen penalty, as scikit-learn's `alpha` on the standardised candidates."""
-        return float(self._path.penalties[self._path.best])
-
-    @property
-    def penalty_path(self) -> pd.DataFrame:
-        """Coefficients per standard deviation: a row for each penalty tried, a column per candidate."""
-        values = np.zeros((len(self._path.penalties), len(self._candidates)))
-        values[:, self._path.columns] = self._path.coefficients
-        return pd.DataFrame(values, pd.Index(self._path.penalties, name="penalty"), self._candidates)
-
-    @property
-    def validation_curve(self) -> pd.Series:
-        """What tuning minimised, by penalty: the validation mean squared error, or BIC."""
-        penalties = pd.Index(self._path.penalties, name="penalty")
-        return pd.Series(self._path.criterion, penalties, name=self._path.criterion_name, copy=True)
-
-    @property
-    def penalised_params(self) -> pd.Series:
-        """The shrunken coefficients of the selected candidates, in their own units."""
-        values = np.zeros(len(self._candidates))
-        values[self._path.columns] = self._path.coefficients[self._path.best] / self._path.scales
-        return pd.Series(values[self._positions], self.selected, name="penalised")

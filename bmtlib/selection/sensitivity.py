@@ -12,7 +12,7 @@ from bmtlib.selection.covariance import COVARIANCES
 from bmtlib.selection.inputs import prepare
 from bmtlib.selection.methods import Method
 from bmtlib.selection.multiple_testing import Run
-from bmtlib.selection.result import StagedSelection
+from bmtlib.selection.staged_result import StagedSelection
 from bmtlib.selection.threshold import CRITICAL, Threshold
 
 STAGES_PAST_THE_STOP = 10

@@ -8,6 +8,7 @@ from bmtlib.selection.inputs import Problem
 
 # A running sum that has shrunk below this share of where it began has lost too many digits.
 CANCELLATION = 1e-4
+MANY = 20
 
 
 class Candidates:
@@ -109,12 +110,17 @@ class StageEngine:
         if self.covariance.kind == "classical":
             variance = self._left * rss_with
         else:
-            added, taken = np.concatenate([self._hc1_terms(block) for block in blocks(*X.shape)], axis=1)
+            added, taken = np.zeros((2, len(safe)))
+            # Gathering the columns costs a copy, which pays only once the model has taken many of them.
+            live = self.testable.nonzero()[0] if len(self._loadings) > MANY else None
+            for block in blocks(len(X), len(safe if live is None else live)):
+                columns = block if live is None else live[block]
+                added[columns], taken[columns] = self._hc1_terms(columns)
             variance = len(X) * (added - taken)
             safe &= added - taken > CANCELLATION * added
         return self._products / np.sqrt(variance / self.df), (self.testable & ~safe).nonzero()[0]
 
-    def _hc1_terms(self, columns: slice) -> list[np.ndarray]:
+    def _hc1_terms(self, columns: slice | np.ndarray) -> list[np.ndarray]:
         """The sum of x²(r - bx)², multiplied out so that no candidate's own residuals need be formed."""
         x = self.basis.project_out(self.candidates.values[:, columns], self._loadings[:, columns])
         slopes, x_squared = self._products[columns] / self._left[columns], np.square(x)

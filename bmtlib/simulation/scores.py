@@ -5,7 +5,7 @@ import numpy as np
 from bmtlib.selection import Selection
 from bmtlib.selection.covariance import Covariance
 from bmtlib.selection.inputs import prepare
-from bmtlib.selection.result import candidate_slopes
+from bmtlib.selection.result import bare_model
 from bmtlib.simulation.design import Design, Draw
 
 MEANS = ["mcc", "f1", "tdr", "fdr", "tpr", "fpr", "size"]
@@ -36,11 +36,13 @@ def classification(selected: list[int], k: int, n: int) -> list[float]:
 
 def replication_scores(fit: Selection, design: Design, draw: Draw) -> list[float]:
     """SCORES for one fit, with the last three as squares."""
-    selected, slopes = candidate_slopes(fit)
+    selected, model = bare_model(fit)
+    slopes = model.slopes[len(model.slopes) - len(selected) :]
+    on_lag = model.slopes[: len(model.slopes) - len(selected)].sum()  # zero if a method dropped that control
     truth = np.concatenate([design.beta, np.zeros(design.n - design.k)])
     on_selected = float(np.sum((slopes - truth[selected]) ** 2))
     truth[selected] = 0
-    forecast = fit.predict(draw.X[-1:], draw.lag[-1:])[0]
+    forecast = model.constant + on_lag * draw.lag[-1] + slopes @ draw.X[-1, selected]
     squares = [on_selected + truth @ truth, (draw.y[-1] - forecast) ** 2, on_selected]
     return classification(selected, design.k, design.n) + squares
 

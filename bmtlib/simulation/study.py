@@ -66,9 +66,6 @@ class Study:
                 spent += costs[key]
                 yield spent / total, f"Design {place} of {len(costs)}, replication {number + 1} of {self.reps}"
 
-    def design_table(self) -> pd.DataFrame:
-        return pd.DataFrame(map(_design_columns, self.designs.values()))
-
     def plan(self) -> pd.DataFrame:
         """A row per design, finished or not."""
         return pd.DataFrame(map(_design_columns, self.designs.values()))

@@ -1,7 +1,8 @@
 """Users' text, and sentences that hold it, shown as text."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import streamlit as st
 
@@ -36,3 +37,9 @@ def caption(*sentences: object) -> None:
 def warn(*sentences: object) -> None:
     if any(sentences):
         st.warning(escape(" ".join(map(str, sentences))), icon=":material/warning:")
+
+
+def glossary(names: Iterable[object], labels: Mapping[Any, str], separator: str = " · ") -> None:
+    """The labels of the mnemonics in a table nearby."""
+    if known := [name for name in dict.fromkeys(names) if name in labels]:
+        st.caption(separator.join(f"**{escape(name)}** {escape(labels[name])}" for name in known))

@@ -7,6 +7,7 @@ from bmtlib import Analysis, bundled_data
 from bmtlib.paths import BUNDLED
 from bmtlib.report.package import saved
 from tests.data.conftest import server  # noqa: F401
+from tests.data.test_fred_api import KEY, like_fred
 from tests.pages.running import open_page, ran, words
 from tests.samples import quarterly
 
@@ -122,3 +123,15 @@ def test_a_saved_analysis_returns_whole_when_its_data_is_loaded():
     assert "saved with other data (test)" in words(app)
     app = upload(ran(app.switch_page("pages/Data.py")), "wrong.csv", b"a,b\n1,2\n5,3\n")
     assert upload(app, "data.csv", data.to_csv()).session_state["analysis"] == analysis
+
+
+def test_fred_is_searched_and_fetched_with_a_typed_key(server):  # noqa: F811
+    server.answer = like_fred
+    app = on_tab("FRED series")
+    app.text_input(key="fred key").set_value(KEY)
+    next(each for each in app.text_input if each.label == "Search FRED").set_value("unr")
+    app = press(app, "Search")
+    assert "UNRATE" in app.dataframe[0].value.index
+    app = press(ran(app.text_input(key="fred ids").set_value("gdp, UNRATE")), "Fetch")
+    assert "2 series, 3 quarterly rows" in words(app)
+    assert {query["api_key"] for _, query, _ in server.requests} == {KEY}

@@ -112,3 +112,9 @@ def test_residual_tests_equal_those_on_the_plain_regression():
     ]
     assert_allclose(residual_tests(fit)["p-value"], expected, rtol=1e-6)
     assert len(residual_tests(fit, lags=None)) == 3
+
+
+def test_hc1_once_the_model_is_large():
+    y, X, Z = correlated_sample(columns=40)
+    many = Z.join(X.iloc[:, 20:])
+    assert_t_ratios_match(bmt(y, X.iloc[:, :20], many, cov="hc1"), y, X.iloc[:, :20], many, cov="hc1")

@@ -8,9 +8,10 @@ from bmtlib.data import suggest_transformations
 from bmtlib.data.transform import TRANSFORMATIONS, log_notes
 from bmtlib.errors import counted
 from bmtlib.report import series
+from bmtlib.report.table import Table
 from bmtlib.ui import state
 from bmtlib.ui.bound import kept, series_options
-from bmtlib.ui.display import download, show_figure
+from bmtlib.ui.display import download, show_figure, table_downloads
 from bmtlib.ui.text import bullets, caption, say, warn
 
 MOST_ROWS = 500
@@ -60,6 +61,7 @@ def table() -> None:
     }
     options = {"hide_index": True, "disabled": rows.columns[:-1], "height": min(38 + 35 * len(rows), 390)}
     st.data_editor(rows, key=key, on_change=save, column_config=columns, **options)
+    table_downloads(Table(rows.drop(columns="Values")), "Series")
     warn(*log_notes(data.frame, _codes()))
 
 

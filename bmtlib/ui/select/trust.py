@@ -8,7 +8,7 @@ from bmtlib.report import trust
 from bmtlib.ui import jobs, page, state
 from bmtlib.ui.bound import whole
 from bmtlib.ui.display import show_figure, show_table
-from bmtlib.ui.text import say, warn
+from bmtlib.ui.text import glossary, say, warn
 
 
 def show(_: Results) -> None:
@@ -20,6 +20,8 @@ def show(_: Results) -> None:
     say(trust.close_calls_reading(calls := found.close_calls()))
     if selected:
         show_table(trust.close_calls_table(calls), "Close calls")
+        proxies = [name for found in calls["proxies"] for name in list(found)[:8]]
+        glossary([*selected, *calls["runner_up"], *proxies], job.work.sample.labels)
 
     st.markdown("#### Sensitivity", anchors=False)
     with page.errors():

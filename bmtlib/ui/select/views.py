@@ -17,7 +17,7 @@ from bmtlib.selection.diagnostics import residual_tests
 from bmtlib.ui import page, state, taking_away
 from bmtlib.ui.bound import switch
 from bmtlib.ui.display import download, show_figure, show_table
-from bmtlib.ui.text import bullets, caption, escape, say, warn
+from bmtlib.ui.text import bullets, caption, escape, glossary, say, warn
 
 
 def _lacks(results: Results, kind: type[Selection], names: str) -> bool:
@@ -98,9 +98,7 @@ def regression(results: Results) -> None:
     with table:
         show_table(compare(results), "Regression")
     with key:
-        labels = results.sample.labels
-        terms = dict.fromkeys(term for fit in results.values() for term in fit.params.index if term in labels)
-        st.caption("  \n".join(f"**{escape(term)}** {escape(labels[term])}" for term in terms))
+        glossary((term for fit in results.values() for term in fit.params.index), results.sample.labels, "  \n")
 
 
 def fit_and_residuals(results: Results) -> None:
