@@ -105,13 +105,15 @@ def build_sample(plan: Plan, data: Dataset) -> Sample:
         raise BmtError(f"At horizon {plan.choices.horizon}, no held-out row is left to forecast. Hold out more.")
     if skipped := len(rows) - count - int(tested.sum()):
         notes.append(
-            f"The first {counted(skipped, 'held-out row')} went unscored: the training targets were not yet known."
+            f"{counted(skipped, 'held-out row')} went unscored, coming before the last training target was known."
         )
     if plan.choices.outlier_limit is not None:
         moved = X.to_numpy() != plan.X.to_numpy()[rows]
         notes.append(
             f"The outlier limits pulled in {counted(int(moved.sum()), 'value')} "
             f"of {counted(int(moved.any(axis=0).sum()), 'candidate')}."
+            if moved.any()
+            else "No value lies beyond the outlier limits."
         )
     if limiting := _limiting(plan):
         notes.append(f"The start date, {period_name(y.index[0])}, is set by {listing(limiting)}.")

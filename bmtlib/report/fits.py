@@ -16,7 +16,8 @@ def _penalty_figure(fit: PenalisedSelection, y: str) -> go.Figure:
     drawn = figure("Penalty (falling)", y, height=340, hovermode="closest", showlegend=True)
     line = {"color": RED, "dash": "dash"}
     drawn.add_vline(fit.penalty, line=line, name="Chosen penalty", showlegend=True)
-    return drawn.update_xaxes(type="log", autorange="reversed", tickformat=".2~g", nticks=6)
+    ticks = np.geomspace(fit.validation_curve.index[0], fit.validation_curve.index[-1], 4)
+    return drawn.update_xaxes(type="log", autorange="reversed", tickvals=ticks, tickformat=".2~g")
 
 
 def lasso_path(fit: PenalisedSelection, labels: Mapping[str, str]) -> go.Figure:

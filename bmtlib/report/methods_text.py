@@ -46,7 +46,7 @@ def _sample(analysis: Analysis, data: Dataset, results: Results) -> Iterator[str
     if sample.controls.shape[1]:
         yield f"Every model controls for {listing(sample.controls.columns, 30)}."
     if len(sample.test.y):
-        yield f"Selection uses the first {len(sample.train.y)} rows; the last {len(sample.test.y)} are held out."
+        yield f"Selection uses the first {len(sample.train.y)} rows, and is scored on the last {len(sample.test.y)}."
 
 
 def _method(method: Method, fit: Selection) -> str:
@@ -66,5 +66,5 @@ def _method(method: Method, fit: Selection) -> str:
         seed = f" (seed {settings['seed']})" * (settings["tuning"] == "cv")
         details.append(f"the penalty chosen by {TUNINGS[settings['tuning']]}{seed}")
         details += ["the controls ignored in selection"] * (not settings["select_with_controls"])
-    details += ["an intercept" if settings.get("intercept", True) else "no intercept", f"standard errors: {fit.cov}"]
+    details += ["an intercept" if settings.get("intercept", True) else "no intercept", f"{fit.cov} standard errors"]
     return f"“{method.label}” is {SOURCES.get(method.name, method.name)}, with {listing(details, 9)}."

@@ -126,14 +126,13 @@ def stage_ranking(
                 orientation="h",
                 marker_color=colour,
                 text=[f"{value:.2f}" for value in t[rows]],
-                textposition="inside",
-                insidetextanchor="start",
+                textposition="none",
                 hovertext=[plain(described(series, labels or {})) for series in t.index[rows]],
                 hovertemplate="%{hovertext}<br>t = %{text}<extra></extra>",
             )
     ends, line = [0.4, len(t) + 0.6], {"color": RED, "dash": "dash"}
     ranking.add_scatter(name=f"Threshold {critical:.2f}", x=[critical] * 2, y=ends, mode="lines", line=line)
-    ticks = [plain(shortened(described(name, labels or {}), 52)) for name in t.index]
+    ticks = [f"{plain(shortened(described(name, labels or {}), 52))}  <b>{value:.2f}</b>" for name, value in t.items()]
     return ranking.update_layout(
         xaxis_range=[0, top],
         yaxis={"range": ends[::-1], "tickvals": list(range(1, len(t) + 1)), "ticktext": ticks, "showgrid": False},

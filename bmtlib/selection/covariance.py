@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bmtlib.checks import check_choice, check_whole
-from bmtlib.errors import BmtError
+from bmtlib.errors import BmtError, counted
 from bmtlib.selection.basis import squares
 
 COVARIANCES = {"classical": "classical", "hc1": "robust (HC1)", "hc3": "robust (HC3)", "hac": "Newey-West (HAC)"}
@@ -29,7 +29,7 @@ class Covariance:
         return cls(kind, int(4 * (rows / 100) ** (2 / 9)) if hac_lags is None else hac_lags)
 
     def __str__(self) -> str:
-        return COVARIANCES[self.kind] + (f", {self.lags} lags" if self.kind == "hac" else "")
+        return f"Newey-West (HAC, {counted(self.lags, 'lag')})" if self.kind == "hac" else COVARIANCES[self.kind]
 
     def variance(self, weights: np.ndarray, residuals: np.ndarray, leverage: np.ndarray | None, df: int) -> np.ndarray:
         """The variance of `weights.T @ y`, column by column. Only hc3 reads `leverage`."""

@@ -50,7 +50,7 @@ def _target(data: Dataset) -> None:
         **series_options(data),
     )
     own = analysis.transformations.get(analysis.target) or data.codes.get(analysis.target, 1)
-    left, right = st.columns([5, 2], gap="xsmall") if data.dated else (st.container(), None)
+    left, right = st.columns([10, 3], gap="xxsmall") if data.dated else (st.container(), None)
     with left:
         bound(
             st.selectbox,

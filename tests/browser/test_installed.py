@@ -15,7 +15,7 @@ SHOWN = {
     "Data": "118 series",
     "Select": "BMT selects M2REAL",
     "Forecast": "Over 46 forecasts",
-    "Simulate": "180 designs",
+    "Simulate": "MCC runs from",
     "Examples": "Beside the paper",
     "Learn": "One stage at a time",
 }

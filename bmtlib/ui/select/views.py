@@ -41,12 +41,12 @@ def path(results: Results) -> None:
     with words:
         label, fit = _pick(results, StagedSelection)
         st.markdown(f"**{escape(label)} selects {escape(listing(fit.selected, 8)) or 'nothing'}**")
+        warn(*fit.notes)
         bullets(reading(fit, results.sample.labels))
     with picture:
         if len(fit.t_ratios):
-            drawn = t_ratio_path(fit, results.sample.labels, height=420)
+            drawn = t_ratio_path(fit, results.sample.labels, height=400)
             show_figure(drawn, "t-ratio path", data=fit.t_ratios.assign(**{"(threshold)": fit.critical_values}).T)
-        warn(*fit.notes)
         caption(holdout_reading(results), *results.sample.notes)
 
 
