@@ -91,22 +91,23 @@ def _find_delimiter(text: str) -> str:
     }
     if not splits:
         return _NO_DELIMITER
-    best = max(splits, key=lambda delimiter: (_characters_in_values(splits[delimiter]), delimiter != " "))
+    counts = {delimiter: _characters_in_values(rows) for delimiter, rows in splits.items()}
+    best = max(splits, key=lambda delimiter: (counts[delimiter].sum(), delimiter != " "))
     # One column of decimal commas splits well too, but its name does not.
     width = Counter(map(len, splits[best])).most_common(1)[0][0]
-    headings = [row for row in splits[best] if not _characters_in_values([row])]
+    headings = list(itertools.compress(splits[best], counts[best] == 0))
     unsplit = width == 1 or (headings and all(len(row) < width for row in headings))
-    if unsplit and _characters_in_values([[line] for line in lines]) >= max(_characters_in_values(splits[best]), 1):
+    if unsplit and _characters_in_values([[line] for line in lines]).sum() >= max(counts[best].sum(), 1):
         return _NO_DELIMITER
     return best
 
 
-def _characters_in_values(rows: list[list[str]]) -> int:
+def _characters_in_values(rows: list[list[str]]) -> np.ndarray:
+    """For each row."""
     cells = [cell.strip() for row in rows for cell in row]
-    if not cells:
-        return 0
     grid = Grid(pa.array(cells, TEXT), width=1)
-    return sum(map(len, itertools.compress(cells, (grid.is_number | grid.is_date).ravel())))
+    lengths = np.array([len(cell) for cell in cells]) * (grid.is_number | grid.is_date).ravel()
+    return np.bincount(np.repeat(np.arange(len(rows)), [len(row) for row in rows]), lengths, len(rows))
 
 
 def _split(text: str, delimiter: str) -> Grid:
