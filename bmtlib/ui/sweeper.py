@@ -9,21 +9,33 @@ import gc
 import threading
 import time
 from contextlib import suppress
+from typing import Any
 
 from streamlit import config, runtime
 
+PASSES = 3  # a departed visitor's script or job may hold its memory a little longer
+
 
 def _sweep_forever() -> None:
-    grace = config.get_option("server.disconnectedSessionTTL")
     # Streamlit has no public way to do this. The classroom test notices if these names change.
-    closed = runtime.get_instance()._session_mgr._session_storage._cache  # type: ignore[attr-defined]
+    manager: Any = runtime.get_instance()._session_mgr
+    known: set[str] = set()
+    passes_left = 0
     while True:
-        time.sleep(max(grace / 4, 1))
-        with runtime.get_instance()._session_mgr._storage_lock:  # type: ignore[attr-defined]
-            closed.expire()
-        gc.collect()
-        with suppress(AttributeError, OSError):  # only glibc holds on to freed memory, and only it has this
-            ctypes.CDLL("libc.so.6").malloc_trim(0)
+        with manager._storage_lock:
+            manager._session_storage._cache.expire()
+        present = {each.session.id for each in manager.list_sessions()}
+        passes_left, known = PASSES if known - present else max(passes_left - 1, 0), present
+        if passes_left:
+            _free_memory()
+        time.sleep(max(config.get_option("server.disconnectedSessionTTL") / 4, 1))
+
+
+def _free_memory() -> None:
+    """This halts every page for a moment, so it is done only after someone has left."""
+    gc.collect()
+    with suppress(AttributeError, OSError):  # only glibc holds on to freed memory, and only it has this
+        ctypes.CDLL("libc.so.6").malloc_trim(0)
 
 
 _sweeper = threading.Thread(target=_sweep_forever, name="bmtlib sweeper", daemon=True)
