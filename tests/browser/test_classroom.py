@@ -1,52 +1,29 @@
-"""Twenty visitors at once. They speak Streamlit's own protocol, since twenty browsers would need a bigger machine."""
+"""Twenty visitors at once."""
 
 import asyncio
-import time
 import uuid
 
 import numpy as np
 import pandas as pd
 import psutil
 import requests
-from streamlit.proto.BackMsg_pb2 import BackMsg
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
-from websockets.asyncio.client import connect
 
 from tests.browser.driving import serving
+from tests.browser.protocol import Client, completed
 
 STUDENTS = 20
 SETTINGS = {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1", "STREAMLIT_SERVER_ENABLE_XSRF_PROTECTION": "false"}
 
 
-class Student:
+class Student(Client):
     def __init__(self, address, number):
-        self.address, self.name, self.key = address, f"student{number:02}", f"secret{number:02}"
-        self.received, self.elements, self.tabs = b"", [], None
-
-    async def show(self, page, *changes):
-        request = BackMsg()
-        request.rerun_script.page_name = page
-        request.rerun_script.widget_states.widgets.extend(changes)
-        await self.socket.send(request.SerializeToString())
-        self.elements = []
-        while True:
-            self.received += (raw := await self.socket.recv())
-            message = ForwardMsg.FromString(raw)
-            self.session = message.new_session.initialize.session_id or getattr(self, "session", "")
-            self.tabs = message.delta.add_block.tab_container.id or self.tabs
-            self.elements.append(message.delta.new_element)
-            if message.HasField("script_finished") and message.script_finished == message.FINISHED_SUCCESSFULLY:
-                assert not self.find("exception")
-                assert not [alert.body for alert in self.find("alert") if alert.format == alert.ERROR]
-                return
-
-    def find(self, kind):
-        return [getattr(element, kind) for element in self.elements if element.HasField(kind)]
+        super().__init__(address)
+        self.name, self.key = f"student{number:02}", f"secret{number:02}"
 
     async def upload(self):
-        values = np.random.default_rng().normal(size=(400, 300))
-        table = pd.DataFrame(values, columns=[self.name, *(f"x{j}" for j in range(299))]).to_csv(index=False)
+        values = np.random.default_rng(0).normal(size=(600, 100)).round(4)
+        table = pd.DataFrame(values, columns=[self.name, *(f"x{j}" for j in range(99))]).to_csv(index=False)
         file = str(uuid.uuid4())
         url = f"{self.address}/_stcore/upload_file/{self.session}/{file}"
         with requests.Session() as direct:
@@ -57,9 +34,7 @@ class Student:
         await self.show("Data", state)
 
     async def attend(self, everyone):
-        async with connect(
-            f"ws{self.address[4:]}/_stcore/stream", max_size=None, proxy=None, ping_interval=None
-        ) as self.socket:
+        async with self.connected():
             await self.show("Data")
             await self.upload()
             on_fred = WidgetState(id=self.tabs, string_value="FRED series")
@@ -90,8 +65,7 @@ async def class_of(students, server):
 def idle_memory(server):
     """Once the server has stopped working, which it does only if the departed visitors' jobs have ended."""
     for _ in range(30):
-        if server.cpu_percent(interval=2) < 35:
-            time.sleep(1.5)
+        if server.cpu_percent(interval=2) < 5:
             return server.memory_info().rss
     raise AssertionError("the server is still busy after everyone has left")
 
@@ -99,9 +73,9 @@ def idle_memory(server):
 def test_a_class_shares_nothing_is_not_starved_and_gives_memory_back():
     with serving(env=SETTINGS) as address:
         server, students = psutil.Process(address.pid), [Student(address, number) for number in range(STUDENTS)]
-        asyncio.run(class_of([Student(address, 99)], server))  # so that the libraries are loaded
+        completed(class_of([Student(address, 99)], server))  # so that the libraries are loaded
         before = idle_memory(server)
-        peak = asyncio.run(class_of(students, server))
+        peak = completed(class_of(students, server))
         after = idle_memory(server)
     print(f"Memory in MB: {before >> 20} before, {peak >> 20} at the peak, {after >> 20} afterwards")
     assert after - before < (peak - before) / 3

@@ -24,4 +24,5 @@ def test_a_transformation_edited_in_the_table_reaches_select(visitor):
     page.mouse.click(box["x"] + box["width"] - 50, box["y"] + 52)
     visitor.settle().page.keyboard.press("Enter")
     page.get_by_role("option", name="Log difference", exact=True).click()
+    page.locator("[class*=st-key-series][class*=CPIAUCSL-1]").wait_for()  # the table is made anew after an edit
     visitor.settle().go("Select").sees("all items), log difference, 1 quarter ahead")

@@ -1,5 +1,6 @@
 """Installed away from the checkout, `bmtlib` serves every page, even as the first address that a new server sees."""
 
+import asyncio
 import os
 import shutil
 import subprocess
@@ -9,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.browser.driving import Visitor, serving
+from tests.browser.protocol import Client, completed
 
 ROOT = Path(__file__).parents[2]
 SHOWN = {
@@ -66,17 +68,23 @@ def from_a_wheel(repository, tmp_path_factory):
 
 
 @pytest.mark.parametrize("title", SHOWN)
-def test_from_a_wheel_each_page_works_as_the_first_address(browser, from_a_wheel, title):
+def test_from_a_wheel_each_page_works_as_the_first_address(from_a_wheel, title):
+    async def visit(client):
+        async with client.connected(), asyncio.timeout(120):
+            await client.show(title)
+            while not client.sees(SHOWN[title]):  # forecasts arrive a moment later
+                await client.show(title)
+            assert client.pages == ["Home", *SHOWN]
+            await client.show("")
+            assert client.sees("BMT keeps M2REAL")
+
     with serving(**from_a_wheel) as address:
-        visitor = Visitor(browser, address).open(title).sees(SHOWN[title])
-        links = visitor.page.get_by_test_id("stTopNavLink").all_inner_texts()
-        assert [link.split()[-1] for link in links] == ["Home", *SHOWN]
-        visitor.go("Home").sees("BMT keeps M2REAL").context.close()
+        completed(visit(Client(address)))
 
 
 def test_from_a_git_url_every_page_is_served(browser, repository, tmp_path):
     with serving(**install(f"git+{repository.as_uri()}", tmp_path / "site")) as address:
-        visitor = Visitor(browser, address).open().sees("BMT keeps M2REAL")
+        visitor = Visitor(browser, address).open("Learn").go("Home").sees("BMT keeps M2REAL")
         for title, shown in SHOWN.items():
             visitor.go(title).sees(shown)
         visitor.context.close()
