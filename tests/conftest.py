@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from bmtlib import read_data
 # The matrices are small and the tests run side by side, so threads would only get in each other's way.
 threadpool_limits(1)
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+gc.set_threshold(50_000)  # with so many libraries loaded, frequent collections are slow
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

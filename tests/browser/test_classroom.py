@@ -1,4 +1,4 @@
-"""Twenty visitors at once."""
+"""A class of visitors at once."""
 
 import asyncio
 import uuid
@@ -6,13 +6,13 @@ import uuid
 import numpy as np
 import pandas as pd
 import psutil
+import pytest
 import requests
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 
 from tests.browser.driving import serving
 from tests.browser.protocol import Client, completed
 
-STUDENTS = 20
 SETTINGS = {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1", "STREAMLIT_SERVER_ENABLE_XSRF_PROTECTION": "false"}
 
 
@@ -42,7 +42,7 @@ class Student(Client):
             await self.show("Data", on_fred, WidgetState(id=self.find("text_input")[0].id, string_value=self.key))
             await self.show("Forecast")
             await everyone.wait()
-            # Twenty long backtests are now queued. Every page must answer while they are unfinished.
+            # Long backtests are now queued. Every page must answer while they are unfinished.
             await self.show("Select")
             assert any(self.name in heading.body for heading in self.find("heading"))
             await self.show("")
@@ -70,15 +70,17 @@ def idle_memory(server):
     raise AssertionError("the server is still busy after everyone has left")
 
 
-def test_a_class_shares_nothing_is_not_starved_and_gives_memory_back():
+@pytest.mark.parametrize("size", [4, pytest.param(20, marks=pytest.mark.long)])
+def test_a_class_shares_nothing_is_not_starved_and_gives_memory_back(size):
     with serving(env=SETTINGS) as address:
-        server, students = psutil.Process(address.pid), [Student(address, number) for number in range(STUDENTS)]
+        server, students = psutil.Process(address.pid), [Student(address, number) for number in range(size)]
         completed(class_of([Student(address, 99)], server))  # so that the libraries are loaded
         before = idle_memory(server)
         peak = completed(class_of(students, server))
         after = idle_memory(server)
     print(f"Memory in MB: {before >> 20} before, {peak >> 20} at the peak, {after >> 20} afterwards")
-    assert after - before < (peak - before) / 3
+    if size == 20:  # a few visitors' memory is lost in the allocator's noise
+        assert after - before < (peak - before) / 3
     for student in students:
         for other in students:
             assert (other.name.encode() in student.received) == (other is student)

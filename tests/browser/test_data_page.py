@@ -1,3 +1,5 @@
+import pytest
+
 from bmtlib.paths import BUNDLED
 
 
@@ -16,13 +18,21 @@ def test_an_ambiguous_file_waits_for_the_users_choice(visitor, tmp_path):
     visitor.choose("Date order", "Day first").sees("3 monthly rows")
 
 
+@pytest.mark.long
 def test_a_transformation_edited_in_the_table_reaches_select(visitor):
     page = visitor.open("Data").page
     page.get_by_placeholder("Search by name").fill("CPIAUCSL")
     page.keyboard.press("Enter")
     box = visitor.settle().sees("1 series").page.get_by_test_id("stDataFrame").bounding_box()
-    page.mouse.click(box["x"] + box["width"] - 50, box["y"] + 52)
-    visitor.settle().page.keyboard.press("Enter")
-    page.get_by_role("option", name="Log difference", exact=True).click()
-    page.locator("[class*=st-key-series][class*=CPIAUCSL-1]").wait_for()  # the table is made anew after an edit
-    visitor.settle().go("Select").sees("all items), log difference, 1 quarter ahead")
+    option = page.get_by_role("option", name="Log difference", exact=True)
+    edited = page.locator("[class*=st-key-series][class*=CPIAUCSL-1]")  # the table gets a new key after an edit
+    for _ in range(20):  # the grid is a canvas, which ignores input until it is ready and gives no sign of that
+        if edited.count():
+            break
+        if option.count():
+            option.click()
+        else:
+            page.mouse.click(box["x"] + box["width"] - 50, box["y"] + 52)
+            visitor.settle().page.keyboard.press("Enter")
+        visitor.settle()
+    visitor.go("Select").sees("all items), log difference, 1 quarter ahead")

@@ -67,24 +67,30 @@ def from_a_wheel(repository, tmp_path_factory):
     return install(next(folder.glob("*.whl")), folder / "site")
 
 
-@pytest.mark.parametrize("title", SHOWN)
-def test_from_a_wheel_each_page_works_as_the_first_address(from_a_wheel, title):
-    async def visit(client):
-        async with client.connected(), asyncio.timeout(120):
+async def visit(address, titles):
+    async with Client(address).connected() as client, asyncio.timeout(120):
+        for title in titles:
             await client.show(title)
             while not client.sees(SHOWN[title]):  # forecasts arrive a moment later
                 await client.show(title)
             assert client.pages == ["Home", *SHOWN]
-            await client.show("")
-            assert client.sees("BMT keeps M2REAL")
+        await client.show("")
+        assert client.sees("BMT keeps M2REAL")
 
+
+@pytest.mark.parametrize("title", SHOWN)
+def test_from_a_wheel_each_page_works_as_the_first_address(from_a_wheel, title):
     with serving(**from_a_wheel) as address:
-        completed(visit(Client(address)))
+        completed(visit(address, [title]))
 
 
-def test_from_a_git_url_every_page_is_served(browser, repository, tmp_path):
+def test_from_a_git_url_every_page_is_served(repository, tmp_path):
     with serving(**install(f"git+{repository.as_uri()}", tmp_path / "site")) as address:
-        visitor = Visitor(browser, address).open("Learn").go("Home").sees("BMT keeps M2REAL")
-        for title, shown in SHOWN.items():
-            visitor.go(title).sees(shown)
-        visitor.context.close()
+        completed(visit(address, SHOWN))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("title", SHOWN)
+def test_each_first_address_in_a_browser(browser, from_a_wheel, title):
+    with serving(**from_a_wheel) as address:
+        Visitor(browser, address).open(title).sees(SHOWN[title]).go("Home").sees("BMT keeps M2REAL").context.close()

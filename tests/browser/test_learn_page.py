@@ -1,6 +1,9 @@
+import pytest
+
 from tests.browser.driving import Visitor
 
 
+@pytest.mark.long
 def test_playing_runs_to_the_last_stage(visitor):
     visitor.open("Learn?signals=2").sees("admits only the strongest")
     visitor.page.get_by_role("button", name="Play").click()

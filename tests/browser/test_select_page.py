@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from bmtlib.analysis.adapting import starter
@@ -19,6 +20,7 @@ def test_the_phillips_selection_by_clicking(visitor, shared_data):
         visitor.sees(value)
 
 
+@pytest.mark.long
 def test_every_tab_draws_and_an_error_loses_no_choice(visitor):
     visitor.open("Select").click("Controls").choose("Series always in the model", "UNRATE").sees("1 control")
     visitor.click("Controls").click("Method settings").type("Exact p", 2).sees("p must be a number strictly between")

@@ -1,10 +1,13 @@
 import re
 
+import pytest
+
 
 def designs_reached(visitor):
     return int(re.search(r"Design (\d+) of", visitor.page.get_by_test_id("stProgress").inner_text())[1])
 
 
+@pytest.mark.long
 def test_an_own_run_fills_in_and_can_be_cancelled(visitor):
     page = visitor.open("Simulate").sees("MCC runs from").page
     page.locator(".gl-container canvas").first.wait_for()

@@ -24,9 +24,6 @@ PAGES = sorted(path.stem for path in (DASHBOARD / "pages").glob("*.py"))
 USING_DATA = ("Data", "Select", "Forecast")
 TEXTS = ["", "1", "0.5, 2", "-3", "a", "**a**", "CPI, money", "[", "1e400"]
 ONLINE = ("Download it", "Search", "Fetch")
-STEPS = int(os.environ.get("BMTLIB_WALK_STEPS", "14"))
-
-
 NUMBERS = {int: [0, 1, 2, 3, 12, 50, -1], float: [0.0, 0.01, 0.5, 3.0, -1.0]}
 
 
@@ -66,10 +63,11 @@ def touch(app, rng):
 @pytest.mark.parametrize(
     ("title", "data"), [(title, data) for title in PAGES for data in DATA if data == "bundled" or title in USING_DATA]
 )
-def test_no_page_ever_raises(title, data):
+@pytest.mark.parametrize("steps", [9, pytest.param(60, marks=pytest.mark.long)])
+def test_no_page_ever_raises(title, data, steps):
     rng, trail = random.Random(f"{title} {data} {os.environ.get('BMTLIB_WALK_SEED', '')}"), []
     app = open_page(title, dataset=DATA[data]())
-    for step in range(STEPS):
+    for step in range(steps):
         if app.tabs:
             tab = app.session_state[f"{title.lower()} tab"] = app.tabs[step % len(app.tabs)].label
             trail.append(f"tab {tab}")

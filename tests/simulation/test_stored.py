@@ -10,7 +10,11 @@ from bmtlib.simulation import grid, stored, summaries
 from bmtlib.simulation.scores import MEANS
 from bmtlib.simulation.study import GRID
 
-COMMANDS = [command for each in stored.commands().values() for command in each]
+COMMANDS = [
+    pytest.param(command, marks=[pytest.mark.long] * command.endswith("published_lassos.csv"))
+    for each in stored.commands().values()
+    for command in each
+]
 
 
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.split()[-1])
