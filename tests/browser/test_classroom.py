@@ -1,4 +1,4 @@
-"""A class of visitors at once."""
+"""Twenty visitors at once."""
 
 import asyncio
 import uuid
@@ -6,7 +6,6 @@ import uuid
 import numpy as np
 import pandas as pd
 import psutil
-import pytest
 import requests
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 
@@ -70,17 +69,15 @@ def idle_memory(server):
     raise AssertionError("the server is still busy after everyone has left")
 
 
-@pytest.mark.parametrize("size", [4, pytest.param(20, marks=pytest.mark.long)])
-def test_a_class_shares_nothing_is_not_starved_and_gives_memory_back(size):
+def test_a_class_shares_nothing_is_not_starved_and_gives_memory_back():
     with serving(env=SETTINGS) as address:
-        server, students = psutil.Process(address.pid), [Student(address, number) for number in range(size)]
+        server, students = psutil.Process(address.pid), [Student(address, number) for number in range(20)]
         completed(class_of([Student(address, 99)], server))  # so that the libraries are loaded
         before = idle_memory(server)
         peak = completed(class_of(students, server))
         after = idle_memory(server)
     print(f"Memory in MB: {before >> 20} before, {peak >> 20} at the peak, {after >> 20} afterwards")
-    if size == 20:  # a few visitors' memory is lost in the allocator's noise
-        assert after - before < (peak - before) / 3
+    assert after - before < (peak - before) / 3
     for student in students:
         for other in students:
             assert (other.name.encode() in student.received) == (other is student)

@@ -12,6 +12,7 @@ def test_an_upload_survives_a_bad_file_and_another_page_and_joins_the_panel(visi
     visitor.go("Select").go("Data").sees("119 series, 68 annual rows")
 
 
+@pytest.mark.long
 def test_an_ambiguous_file_waits_for_the_users_choice(visitor, tmp_path):
     (path := tmp_path / "mine.csv").write_text("date,x\n01/01/1990,1\n01/02/1990,2\n01/03/1990,4\n")
     visitor.open("Data").upload(path).sees("are ambiguous").sees("118 series")

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 
@@ -22,12 +23,17 @@ def test_a_run_can_be_cancelled_and_survives_a_change_of_page(visitor):
     visitor.go("Home").go("Forecast").tab("Scores")
     expect(page.get_by_role("cell", name="Lasso", exact=True)).to_be_visible()
 
-    visitor.click("Period scored").choose("Leave out from", "2021").sees("Over 182 forecasts")
+
+@pytest.mark.long
+def test_a_period_is_left_out_without_refitting_and_every_tab_draws(visitor):
+    page = visitor.open("Forecast").page
+    expect(page.get_by_role("cell", name="Lasso", exact=True)).to_be_visible()
+    visitor.click("Period scored").choose("Leave out from", "2021").sees("Over 42 forecasts")
     assert page.get_by_test_id("stProgress").count() == 0
     page.keyboard.press("Escape")
     for tab, shown in {
         "Through time": "Cumulative squared-error gain",
-        "Selections": "different series over 182 origins",
+        "Selections": "different series over 42 origins",
         "Next period": "Forecasts of the transformed target for",
         "Real time": "needs two vintages or more",
         "Export": "without('2021', None)",

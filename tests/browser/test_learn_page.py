@@ -11,6 +11,7 @@ def test_playing_runs_to_the_last_stage(visitor):
     visitor.page.wait_for_url("**stage=3**")
 
 
+@pytest.mark.long
 def test_a_link_restores_a_demonstration(visitor, browser, server):
     visitor.open("Learn").click("The wedge").sees("ρ = 0.55 is in the wedge")
     visitor.page.get_by_role("slider", name="Proxy's correlation ρ").press("End")
