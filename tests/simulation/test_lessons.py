@@ -27,6 +27,15 @@ def test_bmt_on_moments_is_bmt():
         assert errors[fit.selected] == pytest.approx(fit.std_errors.iloc[1:].to_numpy())
 
 
+@pytest.mark.parametrize(
+    "case", [roles.short_sample(0.75, 20), roles.weak_signals(10, 100), roles.strong_proxy(0.7, 20)]
+)
+def test_the_stages_of_the_failures_are_bmts(case):
+    for number, stages in roles.selections(case, 1).iterrows():
+        found = {position: stage for position, stage in enumerate(stages) if stage}
+        assert found == bmt(*case.draw(1, number)).entry_stages
+
+
 def test_the_lassos_best_penalty_against_its_whole_path():
     data, products = samples(3, 0.36, 40, 150)
     expected = []

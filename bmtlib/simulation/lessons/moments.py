@@ -16,9 +16,13 @@ THRESHOLD = Threshold(p=0.05, delta=1.0, c=1.0, critical="normal")
 class Fits(NamedTuple):
     """A row per matrix and a column per candidate. One that is not selected has zeros."""
 
-    selected: np.ndarray
+    stages: np.ndarray
     slopes: np.ndarray
     std_errors: np.ndarray
+
+    @property
+    def selected(self) -> np.ndarray:
+        return self.stages > 0
 
 
 def with_target(correlations: np.ndarray, slopes: np.ndarray, error_sd: float) -> np.ndarray:
@@ -48,7 +52,7 @@ def bmt_fits(moments: np.ndarray, rows: int) -> Fits:
     """What `bmt` gives at its default settings."""
     sweep, candidates = _Sweep(moments), moments.shape[-1] - 1
     going = np.arange(len(moments))
-    for stage in range(candidates):
+    for stage in range(min(candidates, rows - 2)):
         gains, df = sweep.gains()[going], rows - stage - 2
         best = gains.max(axis=1)
         t_squared = df * best / (sweep.swept[going, -1, -1] - best)
@@ -91,7 +95,11 @@ class _Sweep:
 
     def __init__(self, moments: np.ndarray) -> None:
         self.swept = moments.copy()
-        self.selected = np.zeros((len(moments), moments.shape[-1] - 1), dtype=bool)
+        self.stages = np.zeros((len(moments), moments.shape[-1] - 1), dtype=int)
+
+    @property
+    def selected(self) -> np.ndarray:
+        return self.stages > 0
 
     @property
     def _diagonal(self) -> np.ndarray:
@@ -107,9 +115,9 @@ class _Sweep:
         self.swept[which] -= row[:, :, None] * scaled[:, None, :]
         self.swept[which, winners] = self.swept[which, :, winners] = scaled
         self.swept[which, winners, winners] = -1 / pivot
-        self.selected[which, winners] = True
+        self.stages[which, winners] = self.stages[which].max(axis=1) + 1
 
     def fits(self, rows: int) -> Fits:
         variance = self.swept[:, -1, -1] / (rows - 1 - self.selected.sum(axis=1))
         errors = np.sqrt(np.where(self.selected, -self._diagonal * variance[:, None], 0))
-        return Fits(self.selected, np.where(self.selected, self.swept[:, :-1, -1], 0), errors)
+        return Fits(self.stages, np.where(self.selected, self.swept[:, :-1, -1], 0), errors)

@@ -8,7 +8,7 @@ from bmtlib.selection.covariance import Covariance
 from bmtlib.selection.inputs import prepare
 from bmtlib.selection.stages import StageEngine
 
-SAMPLES = 400
+SAMPLES = 300
 SINGLE_TEST = 1.96
 
 

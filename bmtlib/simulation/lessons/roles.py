@@ -8,7 +8,7 @@ import pandas as pd
 
 from bmtlib.selection import StagedSelection, bmt, ocmt
 from bmtlib.simulation.design import Design
-from bmtlib.simulation.lessons import wedge
+from bmtlib.simulation.lessons import moments, wedge
 
 SIGNAL, PROXY, NOISE = "Signal", "Proxy", "Noise"
 CANDIDATES, SAMPLES = 30, 200
@@ -77,11 +77,9 @@ def hidden_signal(rho: float, rows: int) -> Case:
 @lru_cache(maxsize=128)
 def selections(case: Case, seed: int) -> pd.DataFrame:
     """The stage at which BMT admits each candidate, or 0, with a row per sample."""
-    stages = np.zeros((SAMPLES, CANDIDATES), dtype=int)
-    for number, row in enumerate(stages):
-        selected = bmt(*case.draw(seed, number)).selected
-        row[selected] = np.arange(len(selected)) + 1
-    return pd.DataFrame(stages, columns=case.roles.index)
+    samples = (np.column_stack(case.draw(seed, number)[::-1]) for number in range(SAMPLES))
+    covariances = np.array([np.cov(sample, rowvar=False) for sample in samples])
+    return pd.DataFrame(moments.bmt_fits(covariances, case.rows).stages, columns=case.roles.index)
 
 
 def outcomes(stages: pd.DataFrame, cast: pd.Series) -> dict[str, float]:
