@@ -10,24 +10,22 @@ from bmtlib.analysis.terms import SEASONS
 from bmtlib.data import Dataset
 from bmtlib.data.periods import frequency_of, period_name
 from bmtlib.data.transform import TRANSFORMATIONS, on_calendar
-from bmtlib.ui import state, taking_away, work
+from bmtlib.ui import method_settings, state, taking_away, work
 from bmtlib.ui.bound import bound, choice, including, series_options, several, whole
-from bmtlib.ui.method_settings import MethodWidgets
 from bmtlib.ui.text import caption, escape
 
 
 def show() -> None:
     data = state.dataset()
-    methods = MethodWidgets("analysis", lambda: state.analysis().methods, lambda new: state.update(methods=new))
     with st.sidebar:
         _target(data)
-        methods.essentials()
+        method_settings.essentials()
         with st.container(gap="xxsmall"):
             for title, section in [("Sample", _sample), ("Controls", _controls), ("Candidates", _candidates)]:
                 with st.expander(title):
                     section(data)
             with st.expander("Method settings"):
-                methods.details(data.dated)
+                method_settings.details(data.dated)
             with st.expander("Save and open"):
                 taking_away.save_and_open()
         work.way_back()
