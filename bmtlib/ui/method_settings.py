@@ -46,7 +46,7 @@ def details(dated: bool) -> None:
     kinds = including([kind for kind in COVARIANCES if dated or kind != "hac"], *_values("cov"))
     _setting(st.selectbox, "Standard errors", "cov", options=kinds, format_func=_words(COVARIANCES))
     if "hac" in _values("cov"):
-        number("HAC lags", "hac_lags", value=None, placeholder="By the sample's length", step=1)
+        number("HAC lags", "hac_lags", value=None, placeholder="Automatic", step=1)
     words = "The paper's is normal. Student's t keeps false alarms near p in short samples."
     kinds = including(list(CRITICAL), *_values("critical"))
     _setting(st.selectbox, "Threshold", "critical", options=kinds, format_func=_words(CRITICAL), help=words)
