@@ -103,7 +103,7 @@ def _days(years: np.ndarray, months: np.ndarray, days: np.ndarray) -> pd.Datetim
     month = ((years - 1970) * 12 + months - 1).astype("datetime64[M]")
     dates = month.astype("datetime64[D]") + (days - 1).astype("timedelta64[D]")
     exists = (years > 0) & (months >= 1) & (months <= 12) & (dates.astype("datetime64[M]") == month)
-    return pd.DatetimeIndex(np.where(exists, dates, np.datetime64("NaT")))
+    return pd.DatetimeIndex(np.where(exists, dates, np.datetime64("NaT", "D")))
 
 
 def _iso_weeks(years: np.ndarray, weeks: np.ndarray) -> pd.DatetimeIndex:
