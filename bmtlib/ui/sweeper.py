@@ -24,10 +24,13 @@ def _sweep_forever() -> None:
     while True:
         with manager._storage_lock:
             manager._session_storage._cache.expire()
-        present = {each.session.id for each in manager.list_sessions()}
-        passes_left, known = PASSES if known - present else max(passes_left - 1, 0), present
+            present = {each.session.id for each in manager.list_sessions()}
+        if known - present:
+            passes_left = PASSES
+        known = present
         if passes_left:
             _free_memory()
+            passes_left -= 1
         time.sleep(max(config.get_option("server.disconnectedSessionTTL") / 4, 1))
 
 
