@@ -93,4 +93,7 @@ def test_from_a_git_url_every_page_is_served(repository, tmp_path):
 @pytest.mark.parametrize("title", SHOWN)
 def test_each_first_address_in_a_browser(browser, from_a_wheel, title):
     with serving(**from_a_wheel) as address:
-        Visitor(browser, address).open(title).sees(SHOWN[title]).go("Home").sees("BMT keeps M2REAL").context.close()
+        visitor = Visitor(browser, address).open(title).sees(SHOWN[title])
+        links = visitor.page.get_by_test_id("stTopNavLink").all_inner_texts()
+        assert [link.split()[-1] for link in links] == ["Home", *SHOWN]
+        visitor.go("Home").sees("BMT keeps M2REAL").context.close()
