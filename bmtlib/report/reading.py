@@ -53,12 +53,13 @@ def reading(fit: Selection, labels: Mapping[str, str]) -> list[str]:
     assert isinstance(fit, PenalisedSelection)
     if not fit.selected:
         return [f"No penalty improves on the empty model's {fit.validation_curve.name}, so nothing is selected."]
-    return [
+    sentences = [
         f"The {fit.validation_curve.name} is lowest at a penalty of {number(fit.penalty, 3)}, which keeps "
-        f"{counted(len(fit.selected), 'series', 'series')}. The first to enter is {named(fit.selected[0], labels)}.",
-        *["That is the smallest penalty allowed, so the model may well be overfitted."]
-        * bool(fit.penalty == fit.validation_curve.index[-1]),
+        f"{counted(len(fit.selected), 'series', 'series')}. The first to enter is {named(fit.selected[0], labels)}."
     ]
+    if fit.penalty == fit.validation_curve.index[-1]:
+        sentences.append("That is the smallest penalty allowed, so the model may well be overfitted.")
+    return sentences
 
 
 def stage_reading(fit: StagedSelection, stage: int, labels: Mapping[str, str]) -> Iterator[str]:

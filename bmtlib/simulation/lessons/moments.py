@@ -118,6 +118,7 @@ class _Sweep:
         self.stages[which, winners] = self.stages[which].max(axis=1) + 1
 
     def fits(self, rows: int) -> Fits:
-        variance = self.swept[:, -1, -1] / (rows - 1 - self.selected.sum(axis=1))
-        errors = np.sqrt(np.where(self.selected, -self._diagonal * variance[:, None], 0))
-        return Fits(self.stages, np.where(self.selected, self.swept[:, :-1, -1], 0), errors)
+        selected = self.selected
+        variance = self.swept[:, -1, -1] / (rows - 1 - selected.sum(axis=1))
+        errors = np.sqrt(np.where(selected, -self._diagonal * variance[:, None], 0))
+        return Fits(self.stages, np.where(selected, self.swept[:, :-1, -1], 0), errors)
