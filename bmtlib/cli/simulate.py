@@ -1,6 +1,7 @@
 """`bmtlib simulate`: a Monte Carlo study that can be interrupted and resumed."""
 
 import argparse
+import math
 import sys
 import time
 from collections.abc import Callable
@@ -73,7 +74,8 @@ def _progress() -> Callable[[int, int], None]:
     def report(done: int, total: int) -> None:
         first.append(done)
         pace = (time.monotonic() - start) / max(done - first[0], 1)
-        left = f", at most about {pace * (total - done) / 60:.0f} min left" if first[0] < done < total else ""
+        minutes = math.ceil(pace * (total - done) / 60)
+        left = f", at most about {minutes} min left" if first[0] < done < total else ""
         print(f"{done} of {total} designs done{left}", file=sys.stderr, flush=True)
 
     return report

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -97,6 +97,12 @@ def _same_kind(value: Any, default: Any) -> bool:
     return type(value) is type(default) or (type(default), type(value)) == (float, int)
 
 
+def unbound(method: Selector) -> tuple[Selector, dict[str, Any]]:
+    """The function behind a Method or a partial, and the settings that are bound to it."""
+    if type(method) is Method:
+        return METHODS[method.name].function, dict(method._changed)
+    return (method.func, method.keywords) if isinstance(method, partial) and not method.args else (method, {})
+
+
 def is_slow(method: Selector) -> bool:
-    function = METHODS[method.name].function if isinstance(method, Method) else getattr(method, "func", method)
-    return any(entry.slow and entry.function is function for entry in METHODS.values())
+    return any(entry.slow and entry.function is unbound(method)[0] for entry in METHODS.values())

@@ -111,7 +111,7 @@ class Design:
         """One sample. It depends on the seed, the design and the replication's number, and on nothing else."""
         rng = np.random.Generator(np.random.SFC64([seed, int(self.key, 16), replication]))
         k, rows, gamma = self.k, self.T + 1, (self.vif - 1) / self.k
-        start_up = int(np.clip(math.log(1e-4) / math.log(max(abs(self.alpha), 0.1)), 50, 5000))
+        start_up = int(min(max(math.log(1e-4) / math.log(max(abs(self.alpha), 0.1)), 50), 5000))
         # Arrays hold a series per row, so that each candidate is contiguous in X.
         components = _autoregressive(rng, 2 * k + 2, start_up + rows, self.persistence)
         own, f, g = components[:-2], (self.pi * gamma) ** 0.5 * components[-2], components[-1]

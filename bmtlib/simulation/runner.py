@@ -10,7 +10,7 @@ from bmtlib.checks import check_whole
 from bmtlib.errors import BmtError
 from bmtlib.simulation.checkpoint import Checkpoint, Scores
 from bmtlib.simulation.design import Design
-from bmtlib.simulation.study import Methods, Study, replicate, summarised
+from bmtlib.simulation.study import Methods, Study, replications, summarised
 
 Task = Callable[[Design], tuple[str, Scores]]
 
@@ -71,7 +71,7 @@ def _run_design(design: Design, methods: Methods, reps: int, seed: int) -> tuple
 
     # One BLAS thread: more would oversubscribe the cores, and would round differently.
     with threadpool_limits(1):
-        return design.key, summarised(methods, [replicate(design, methods, seed, number) for number in range(reps)])
+        return design.key, summarised(methods, list(replications(design, methods, seed, reps)))
 
 
 def _on_cores(task: Task, designs: list[Design], workers: int) -> Iterator[tuple[str, Scores]]:

@@ -1,5 +1,7 @@
 """How well a selection matches the truth, in one replication and over many."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bmtlib.selection import Selection
@@ -12,6 +14,21 @@ MEANS = ["mcc", "f1", "tdr", "fdr", "tpr", "fpr", "size"]
 ROOT_MEAN_SQUARES = ["rmse", "rmsfe", "rmse_selected"]
 SCORES = MEANS + ROOT_MEAN_SQUARES
 ORACLE = "oracle"
+
+
+class Model(NamedTuple):
+    """All that the scores read of a fit."""
+
+    selected: list[int]
+    constant: float
+    on_lag: float
+    slopes: np.ndarray
+
+    @classmethod
+    def of(cls, fit: Selection) -> "Model":
+        selected, regression = bare_model(fit)
+        controls, slopes = np.split(regression.slopes, [len(regression.slopes) - len(selected)])
+        return cls(selected, regression.constant, controls.sum(), slopes)  # a method may have dropped the lag
 
 
 def oracle(y: np.ndarray, X: np.ndarray, controls: np.ndarray | None, k: int) -> Selection:
@@ -34,16 +51,14 @@ def classification(selected: list[int], k: int, n: int) -> list[float]:
     return [top / bottom if bottom else 0.0 for top, bottom in fractions] + [size]
 
 
-def replication_scores(fit: Selection, design: Design, draw: Draw) -> list[float]:
+def replication_scores(model: Model, design: Design, draw: Draw) -> list[float]:
     """SCORES for one fit, with the last three as squares."""
-    selected, model = bare_model(fit)
-    slopes = model.slopes[len(model.slopes) - len(selected) :]
-    on_lag = model.slopes[: len(model.slopes) - len(selected)].sum()  # zero if a method dropped that control
-    truth = np.concatenate([design.beta, np.zeros(design.n - design.k)])
-    on_selected = float(np.sum((slopes - truth[selected]) ** 2))
-    truth[selected] = 0
-    forecast = model.constant + on_lag * draw.lag[-1] + slopes @ draw.X[-1, selected]
-    squares = [on_selected + truth @ truth, (draw.y[-1] - forecast) ** 2, on_selected]
+    selected, constant, on_lag, slopes = model
+    places, errors = np.array(selected, dtype=int), np.zeros(design.n)
+    errors[: design.k] = design.beta
+    errors[places] -= slopes
+    forecast = constant + on_lag * draw.lag[-1] + slopes @ draw.X[-1][places]
+    squares = [errors @ errors, (draw.y[-1] - forecast) ** 2, errors[places] @ errors[places]]
     return classification(selected, design.k, design.n) + squares
 
 

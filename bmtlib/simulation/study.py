@@ -1,7 +1,8 @@
 """Designs, methods, replications and a seed; and the table of what has been done."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from bmtlib.selection.methods import Selector
 from bmtlib.simulation.checkpoint import Scores, description
 from bmtlib.simulation.design import Design
 from bmtlib.simulation.scores import ORACLE, SCORES, oracle, replication_scores, summary
+from bmtlib.simulation.shortcut import Sample, fitter
 from bmtlib.stepwise import Steps
 
 GRID = ["k", "alpha", "vif", "pi", "T", "n"]
@@ -21,18 +23,19 @@ COLUMNS = [*GRID, "method", *SCORES, "reps", *(f"{name}_se" for name in SCORES),
 Methods = Mapping[str, Selector | str]
 
 
-def replicate(design: Design, methods: Methods, seed: int, number: int) -> list[list[float]]:
-    """Every method's scores on one and the same draw."""
-    draw = design.draw(seed, number)
-    for array in draw:
-        array.flags.writeable = False
-    rows = draw.y[:-1], draw.X[:-1], draw.lag[:-1]
-    fits = (oracle(*rows, design.k) if isinstance(method, str) else method(*rows) for method in methods.values())
-    return [replication_scores(fit, design, draw) for fit in fits]
+def replications(design: Design, methods: Methods, seed: int, reps: int) -> Iterator[list[list[float]]]:
+    """For each draw in turn, every method's scores on it."""
+    fitters = [fitter(partial(oracle, k=design.k) if isinstance(each, str) else each) for each in methods.values()]
+    for number in range(reps):
+        draw = design.draw(seed, number)
+        for array in draw:
+            array.flags.writeable = False
+        sample = Sample(draw.y[:-1], draw.X[:-1], draw.lag[:-1])
+        yield [replication_scores(fit(sample), design, draw) for fit in fitters]
 
 
-def summarised(methods: Methods, replications: list[list[list[float]]]) -> Scores:
-    return {name: summary(np.array([each[j] for each in replications], dtype=float)) for j, name in enumerate(methods)}
+def summarised(methods: Methods, scored: list[list[list[float]]]) -> Scores:
+    return {name: summary(np.array([each[j] for each in scored], dtype=float)) for j, name in enumerate(methods)}
 
 
 class Study:
@@ -58,13 +61,13 @@ class Study:
         costs = {key: 50_000 + design.T * design.n for key, design in self.designs.items()}
         spent, total = 0, self.reps * sum(costs.values())
         for place, (key, design) in enumerate(self.designs.items(), 1):
-            replications = []
-            for number in range(self.reps):
-                replications.append(replicate(design, self.methods, self.seed, number))
-                if number + 1 == self.reps:
-                    self.done[key] = summarised(self.methods, replications)
+            scored = []
+            for number, scores in enumerate(replications(design, self.methods, self.seed, self.reps), 1):
+                scored.append(scores)
+                if number == self.reps:
+                    self.done[key] = summarised(self.methods, scored)
                 spent += costs[key]
-                yield spent / total, f"Design {place} of {len(costs)}, replication {number + 1} of {self.reps}"
+                yield spent / total, f"Design {place} of {len(costs)}, replication {number} of {self.reps}"
 
     def plan(self) -> pd.DataFrame:
         """A row per design, finished or not."""
