@@ -99,9 +99,9 @@ def _same_kind(value: Any, default: Any) -> bool:
 
 def unbound(method: Selector) -> tuple[Selector, dict[str, Any]]:
     """The function behind a Method or a partial, and the settings that are bound to it."""
-    if type(method) is Method:
+    if type(method) is Method:  # a subclass may call something else
         return METHODS[method.name].function, dict(method._changed)
-    return (method.func, method.keywords) if isinstance(method, partial) and not method.args else (method, {})
+    return (method.func, method.keywords) if isinstance(method, partial) else (method, {})
 
 
 def is_slow(method: Selector) -> bool:

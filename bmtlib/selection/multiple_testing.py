@@ -1,18 +1,17 @@
 """BMT and OCMT: two rules for who enters, on one stage engine."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from bmtlib.checks import check_flag, check_positive, check_whole
+from bmtlib.checks import check_flag, check_whole
 from bmtlib.errors import listing
 from bmtlib.selection.covariance import Covariance
 from bmtlib.selection.inputs import Problem, prepare
 from bmtlib.selection.staged_result import Stage, StagedSelection
 from bmtlib.selection.stages import StageEngine
-from bmtlib.selection.threshold import Threshold
+from bmtlib.selection.threshold import Threshold, ocmt_thresholds
 
 TIE = 1e-10
 NOTHING_PASSED = "no candidate passed the threshold"
@@ -92,9 +91,7 @@ def ocmt(
     The threshold counts all n candidates at every stage, with the exponent `delta` at the first and
     `delta_star` afterwards. The other arguments are those of `bmt`.
     """
-    check_positive("delta_star", delta_star, or_zero=True)
-    first = Threshold(p, delta, c, critical)
-    later = replace(first, delta=delta_star)
+    first, later = ocmt_thresholds(p, delta, delta_star, c, critical)
     run = Run(prepare(y, X, controls, intercept), cov, hac_lags)
 
     while (stage := run.test(later if run.stages else first, tests=len(run.names))) is not None:

@@ -1,6 +1,6 @@
 """The multiple-testing threshold, and when it cannot be trusted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -52,3 +52,10 @@ class Threshold:
         actual = special.stdtr(df / loss, -self.value(tests, df))
         any_passes = 1 - (1 - 2 * np.array([actual, self.tail(tests)])) ** tests
         return bool(any_passes[0] > max(2 * any_passes[1], 0.01))
+
+
+def ocmt_thresholds(p: float, delta: float, delta_star: float, c: float, critical: str) -> tuple[Threshold, Threshold]:
+    """For the first stage, and for the later ones."""
+    check_positive("delta_star", delta_star, or_zero=True)
+    first = Threshold(p, delta, c, critical)
+    return first, replace(first, delta=delta_star)

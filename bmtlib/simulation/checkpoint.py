@@ -5,12 +5,12 @@ The file is JSON Lines: a header with the format's version and the study's setti
 
 import json
 import os
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bmtlib.errors import BmtError, listing
 from bmtlib.selection import METHODS, Method
+from bmtlib.selection.methods import unbound
 
 FORMAT, VERSION = "bmtlib-simulation", 1
 Scores = dict[str, dict[str, float]]  # by method
@@ -18,7 +18,7 @@ Scores = dict[str, dict[str, float]]  # by method
 
 def description(method: Any) -> Any:
     """A method as plain data. Of the user's own function, only the name and any bound settings are known."""
-    function, settings = (method.func, method.keywords) if isinstance(method, partial) else (method, {})
+    function, settings = unbound(method)
     for name, entry in METHODS.items():
         if function is entry.function:
             method = Method(name, **settings)

@@ -6,15 +6,13 @@ plain, be it a setting, a near tie or a nearly collinear set, is left to the met
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from bmtlib.checks import check_positive
 from bmtlib.selection import METHODS, bmt, ocmt
 from bmtlib.selection.methods import Selector, unbound
-from bmtlib.selection.threshold import Threshold
+from bmtlib.selection.threshold import Threshold, ocmt_thresholds
 from bmtlib.simulation.scores import Model
 from bmtlib.simulation.sweep import Doubt, Fit, Sweep
 
@@ -55,17 +53,18 @@ def fitter(method: Selector) -> Callable[[Sample], Model]:
 def shortcut(method: Selector) -> Callable[[Sweep], Fit] | None:
     """None for any other method, and for a setting that the shortcuts lack."""
     function, given = unbound(method)
-    if function is not bmt and function is not ocmt:
+    if (function is not bmt and function is not ocmt) or (isinstance(method, partial) and method.args):
         return None
-    defaults = METHODS[function.__name__].defaults
-    settings = defaults | given
-    if not given.keys() <= SETTINGS & defaults.keys() or settings["cov"] not in ("classical", "hc1"):
+    settings = {name: value for name, value in METHODS[function.__name__].defaults.items() if name in SETTINGS}
+    if given.keys() - settings.keys():
         return None
-    first = Threshold(settings["p"], settings["delta"], settings["c"], settings["critical"])
+    settings |= given
+    if (cov := settings.pop("cov")) not in ("classical", "hc1"):
+        return None
     if function is bmt:
-        return partial(_bmt, cov=settings["cov"], threshold=first)
-    check_positive("delta_star", settings["delta_star"], or_zero=True)
-    return partial(_ocmt, cov=settings["cov"], first=first, later=replace(first, delta=settings["delta_star"]))
+        return partial(_bmt, cov=cov, threshold=Threshold(**settings))
+    first, later = ocmt_thresholds(**settings)
+    return partial(_ocmt, cov=cov, first=first, later=later)
 
 
 def _bmt(start: Sweep, cov: str, threshold: Threshold) -> Fit:
