@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from bmtlib.data import limits
-from bmtlib.data.reading import bulk
+from bmtlib.data.reading.files import bulk
 from bmtlib.errors import BmtError
 
 

@@ -19,7 +19,7 @@ from bmtlib.data.dataset import Dataset, describe
 from bmtlib.data.fred import web
 from bmtlib.data.fred.links import links_to
 from bmtlib.data.periods import frequency_of
-from bmtlib.data.reading.formats import damage
+from bmtlib.data.reading.files.formats import damage
 from bmtlib.data.reading.reader import read_data
 from bmtlib.errors import BmtError
 

@@ -1,1 +1,1 @@
-"""From bytes to a Dataset: cells, blocks, header, orientation, dates, keys and values."""
+"""From bytes to a Dataset. `reader` takes the steps in order: files, cells, tables, dates, shapes and series."""

@@ -11,20 +11,20 @@ import numpy as np
 from bmtlib.data import limits
 from bmtlib.data.dataset import Dataset
 from bmtlib.data.periods import frequency_of, frequency_words
-from bmtlib.data.reading import down, fred_layout
-from bmtlib.data.reading.across import read_across
-from bmtlib.data.reading.blocks import choose_block
-from bmtlib.data.reading.by_month import read_by_month
-from bmtlib.data.reading.categories import settle
-from bmtlib.data.reading.date_column import date_rows
-from bmtlib.data.reading.date_row import find_date_row
-from bmtlib.data.reading.formats import read_grid
-from bmtlib.data.reading.frequencies import no_such_frequency
-from bmtlib.data.reading.grid import Grid
-from bmtlib.data.reading.layout import RawTable, find_table
-from bmtlib.data.reading.missing_codes import stated_codes, without_codes
+from bmtlib.data.reading.cells.grid import Grid
+from bmtlib.data.reading.dates.date_column import date_rows
+from bmtlib.data.reading.dates.date_row import find_date_row
+from bmtlib.data.reading.dates.frequencies import no_such_frequency
+from bmtlib.data.reading.files.formats import read_grid
 from bmtlib.data.reading.options import ROW_FREQUENCIES, Options, Seen, several
-from bmtlib.data.reading.spreading import Shaped
+from bmtlib.data.reading.series.categories import settle
+from bmtlib.data.reading.series.missing_codes import stated_codes, without_codes
+from bmtlib.data.reading.shapes import down, fred_layout
+from bmtlib.data.reading.shapes.across import read_across
+from bmtlib.data.reading.shapes.by_month import read_by_month
+from bmtlib.data.reading.shapes.spreading import Shaped
+from bmtlib.data.reading.tables.blocks import choose_block
+from bmtlib.data.reading.tables.layout import RawTable, find_table
 from bmtlib.data.transform import log_notes
 from bmtlib.data.writing import DATED, UNDATED
 from bmtlib.errors import BmtError

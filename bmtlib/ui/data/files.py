@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from bmtlib.data import vintage_of
-from bmtlib.data.reading.grid import Grid, column_letters, number_text
+from bmtlib.data.reading.cells.grid import Grid, column_letters, number_text
 from bmtlib.data.reading.options import DATE_ORDERS, DECIMAL_MARKS, ROW_FREQUENCIES, SHAPES, several
 from bmtlib.errors import BmtError
 from bmtlib.report.series import first_rows

@@ -5,8 +5,8 @@ from typing import Any
 
 from bmtlib.data import Dataset, vintage_of
 from bmtlib.data.fred.vintages import as_vintage
-from bmtlib.data.reading.formats import read_grid
-from bmtlib.data.reading.grid import Grid
+from bmtlib.data.reading.cells.grid import Grid
+from bmtlib.data.reading.files.formats import read_grid
 from bmtlib.data.reading.options import Options, Seen
 from bmtlib.data.reading.reader import interpret
 from bmtlib.errors import BmtError

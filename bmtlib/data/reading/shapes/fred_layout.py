@@ -6,13 +6,13 @@ import pandas as pd
 from bmtlib.data.fred import catalogue
 from bmtlib.data.panel import panel_index
 from bmtlib.data.periods import frequency_of
-from bmtlib.data.reading import categories
-from bmtlib.data.reading.date_column import DateColumn, order_and_holes, repeats_error
-from bmtlib.data.reading.grid import quoted
-from bmtlib.data.reading.layout import RawTable
+from bmtlib.data.reading.cells.grid import quoted
+from bmtlib.data.reading.dates.date_column import DateColumn, order_and_holes, repeats_error
 from bmtlib.data.reading.options import Options
-from bmtlib.data.reading.spreading import Shaped
-from bmtlib.data.reading.values import read_values, sort_columns, words_note
+from bmtlib.data.reading.series import categories
+from bmtlib.data.reading.series.values import read_values, sort_columns, words_note
+from bmtlib.data.reading.shapes.spreading import Shaped
+from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.data.writing import DATED, ROW_NAME, UNIT, unprotect
 from bmtlib.errors import BmtError, listing

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from bmtlib.data import limits
-from bmtlib.data.reading.frames import as_text, choose_sheet
-from bmtlib.data.reading.grid import TEXT, Grid
+from bmtlib.data.reading.cells.grid import TEXT, Grid
+from bmtlib.data.reading.files.frames import as_text, choose_sheet
 
 _FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s(?:[^<>]*?\s)?r=[\"']([A-Z]{1,7})(\d{1,10})[\"'][^<>]*(?<!/)>")
 _OPEN_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)((?:\s[^<>]*)?)/?>")

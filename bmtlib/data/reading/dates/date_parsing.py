@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.data.periods import FREQUENCIES, WEEKDAYS, span, to_periods
-from bmtlib.data.reading.date_formats import Written, parse
-from bmtlib.data.reading.grid import quoted
+from bmtlib.data.reading.cells.date_formats import Written, parse
+from bmtlib.data.reading.cells.grid import quoted
 from bmtlib.data.reading.options import DATE_ORDERS
 from bmtlib.data.rows import calendar_of
 from bmtlib.errors import BmtError

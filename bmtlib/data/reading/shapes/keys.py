@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.data.identifying import ID_NAME
-from bmtlib.data.reading.categories import is_flag, texts_of
-from bmtlib.data.reading.layout import RawTable
-from bmtlib.data.reading.names import distinct, filled_forward
 from bmtlib.data.reading.options import Options, several
+from bmtlib.data.reading.series.categories import is_flag, texts_of
+from bmtlib.data.reading.tables.layout import RawTable
+from bmtlib.data.reading.tables.names import distinct, filled_forward
 from bmtlib.errors import BmtError, listing
 
 UNIT_NAME = re.compile(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bmtlib.data.reading.date_formats import Written
+from bmtlib.data.reading.cells.date_formats import Written
 from bmtlib.data.reading.options import ROW_FREQUENCIES, Seen
 from bmtlib.errors import BmtError, listing
 

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from bmtlib.data.reading.grid import Grid, column_letters, one_line
+from bmtlib.data.reading.cells.grid import Grid, column_letters, one_line
 from bmtlib.errors import listing
 
 _DESCRIPTION = re.compile(r"(?:series )?(?:title|description|label):?", re.IGNORECASE)

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from bmtlib.data.reading import keys
-from bmtlib.data.reading.date_column import DateColumn, dates_note, order_and_holes
-from bmtlib.data.reading.date_formats import part_of_year
-from bmtlib.data.reading.down import find_keys
-from bmtlib.data.reading.frequencies import choose_frequency
-from bmtlib.data.reading.grid import Grid, one_line
-from bmtlib.data.reading.layout import RawTable
+from bmtlib.data.reading.cells.date_formats import part_of_year
+from bmtlib.data.reading.cells.grid import Grid, one_line
+from bmtlib.data.reading.dates.date_column import DateColumn, dates_note, order_and_holes
+from bmtlib.data.reading.dates.frequencies import choose_frequency
 from bmtlib.data.reading.options import Options, Seen
-from bmtlib.data.reading.spreading import Shaped, constant, repeated, spread
-from bmtlib.data.reading.values import read_values
+from bmtlib.data.reading.series.values import read_values
+from bmtlib.data.reading.shapes import keys
+from bmtlib.data.reading.shapes.down import find_keys
+from bmtlib.data.reading.shapes.spreading import Shaped, constant, repeated, spread
+from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.errors import BmtError, listing
 
 _PARTS = {"M": 12, "Q": 4, "H": 2}

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bmtlib.data.reading.date_formats import Written, parse, part_of_year
-from bmtlib.data.reading.grid import Grid, one_line
-from bmtlib.data.reading.header import DATE_NAME
-from bmtlib.data.reading.names import filled_forward
+from bmtlib.data.reading.cells.date_formats import Written, parse, part_of_year
+from bmtlib.data.reading.cells.grid import Grid, one_line
 from bmtlib.data.reading.options import Options
+from bmtlib.data.reading.tables.header import DATE_NAME
+from bmtlib.data.reading.tables.names import filled_forward
 from bmtlib.errors import BmtError
 
 _SEARCHED = 60  # rows from the top

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bmtlib.data import limits
 from bmtlib.data.panel import panel_index
-from bmtlib.data.reading.keys import combined
+from bmtlib.data.reading.shapes.keys import combined
 from bmtlib.errors import BmtError, listing
 
 

@@ -15,10 +15,10 @@ import pandas as pd
 import pyarrow as pa
 
 from bmtlib.data import limits
-from bmtlib.data.reading import r_files, statistical, workbooks
-from bmtlib.data.reading.delimited import read_text
-from bmtlib.data.reading.frames import from_frame
-from bmtlib.data.reading.grid import Grid
+from bmtlib.data.reading.cells.grid import Grid
+from bmtlib.data.reading.files import r_files, statistical, workbooks
+from bmtlib.data.reading.files.delimited import read_text
+from bmtlib.data.reading.files.frames import from_frame
 from bmtlib.errors import BmtError, listing
 
 _NOT_DATA = {b"%PDF": "a PDF", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"GIF8": "a picture"}

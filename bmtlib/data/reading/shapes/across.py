@@ -6,17 +6,18 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.data.periods import period_name
-from bmtlib.data.reading import by_month, date_parsing, keys
-from bmtlib.data.reading.date_column import dates_note, order_and_holes
-from bmtlib.data.reading.date_formats import part_of_year
-from bmtlib.data.reading.date_row import DateRow
-from bmtlib.data.reading.frequencies import of_one_frequency
-from bmtlib.data.reading.grid import Grid, column_letters, numbered_rows, one_line, quoted
-from bmtlib.data.reading.layout import RawTable
-from bmtlib.data.reading.names import distinct, filled_forward
+from bmtlib.data.reading.cells.date_formats import part_of_year
+from bmtlib.data.reading.cells.grid import Grid, column_letters, numbered_rows, one_line, quoted
+from bmtlib.data.reading.dates import date_parsing
+from bmtlib.data.reading.dates.date_column import dates_note, order_and_holes
+from bmtlib.data.reading.dates.date_row import DateRow
+from bmtlib.data.reading.dates.frequencies import of_one_frequency
 from bmtlib.data.reading.options import Options, Seen, several
-from bmtlib.data.reading.spreading import Shaped, constant, repeated, spread
-from bmtlib.data.reading.values import read_values
+from bmtlib.data.reading.series.values import read_values
+from bmtlib.data.reading.shapes import by_month, keys
+from bmtlib.data.reading.shapes.spreading import Shaped, constant, repeated, spread
+from bmtlib.data.reading.tables.layout import RawTable
+from bmtlib.data.reading.tables.names import distinct, filled_forward
 from bmtlib.errors import BmtError, listing
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from bmtlib.data.reading.grid import Grid, numbered_rows, quoted
-from bmtlib.data.reading.layout import RawTable
-from bmtlib.data.reading.numbers import FLAG, SIGNS, with_powers
+from bmtlib.data.reading.cells.grid import Grid, numbered_rows, quoted
+from bmtlib.data.reading.cells.numbers import FLAG, SIGNS, with_powers
+from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.errors import BmtError, listing
 
 _SUMMARY = r"^(grand )?(totals?|sum|mean|average):?$"

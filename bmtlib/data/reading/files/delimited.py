@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 
 from bmtlib.data import limits
-from bmtlib.data.reading import bulk
-from bmtlib.data.reading.grid import TEXT, Grid
+from bmtlib.data.reading.cells.grid import TEXT, Grid
+from bmtlib.data.reading.files import bulk
 from bmtlib.data.writing import DATED, UNDATED
 from bmtlib.errors import BmtError
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bmtlib.data.reading.date_formats import parse
-from bmtlib.data.reading.grid import Grid, one_line
+from bmtlib.data.reading.cells.date_formats import parse
+from bmtlib.data.reading.cells.grid import Grid, one_line
 from bmtlib.data.reading.options import Options, Seen
 from bmtlib.data.writing import DATED, UNDATED
 from bmtlib.errors import BmtError, listing

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from bmtlib.data.reading.grid import number_text
+from bmtlib.data.reading.cells.grid import number_text
 from bmtlib.errors import counted, listing
 
 USUAL = [-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0]

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from bmtlib.data import limits
-from bmtlib.data.reading.grid import TEXT, Grid, from_columns
-from bmtlib.data.reading.numbers import MISSING
+from bmtlib.data.reading.cells.grid import TEXT, Grid, from_columns
+from bmtlib.data.reading.cells.numbers import MISSING
 
 SMALLEST = 2**20  # bytes
 EDGE = 100  # lines at each end, where titles and notes may be, which are left to the careful reader

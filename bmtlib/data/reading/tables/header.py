@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from bmtlib.data.reading.grid import Grid, quoted
-from bmtlib.data.reading.names import is_mnemonic
+from bmtlib.data.reading.cells.grid import Grid, quoted
+from bmtlib.data.reading.tables.names import is_mnemonic
 from bmtlib.data.writing import DATED, UNDATED
 from bmtlib.errors import BmtError
 

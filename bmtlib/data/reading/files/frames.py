@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from bmtlib.data import limits
-from bmtlib.data.reading.grid import TEXT, Grid, from_columns, number_text
+from bmtlib.data.reading.cells.grid import TEXT, Grid, from_columns, number_text
 from bmtlib.errors import BmtError, listing
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.data import limits
-from bmtlib.data.reading.frames import choose_sheet, from_frame
-from bmtlib.data.reading.grid import Grid
+from bmtlib.data.reading.cells.grid import Grid
+from bmtlib.data.reading.files.frames import choose_sheet, from_frame
 from bmtlib.errors import BmtError
 
 R = re.compile(rb"RD[XAB][23]\r?\n|X\n\x00\x00\x00[\x02\x03]|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n")

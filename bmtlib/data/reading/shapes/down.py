@@ -7,13 +7,14 @@ import pandas as pd
 
 from bmtlib.data.panel import panel_index
 from bmtlib.data.periods import period_name
-from bmtlib.data.reading import categories, keys
-from bmtlib.data.reading.date_column import DateColumn, order_and_holes, repeats_error
-from bmtlib.data.reading.date_formats import parse
-from bmtlib.data.reading.layout import RawTable
+from bmtlib.data.reading.cells.date_formats import parse
+from bmtlib.data.reading.dates.date_column import DateColumn, order_and_holes, repeats_error
 from bmtlib.data.reading.options import Options, several
-from bmtlib.data.reading.spreading import Shaped, spread
-from bmtlib.data.reading.values import read_values, sort_columns, undated_rows, words_note
+from bmtlib.data.reading.series import categories
+from bmtlib.data.reading.series.values import read_values, sort_columns, undated_rows, words_note
+from bmtlib.data.reading.shapes import keys
+from bmtlib.data.reading.shapes.spreading import Shaped, spread
+from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.errors import BmtError, listing
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from bmtlib.data import limits
-from bmtlib.data.reading.frames import from_frame
-from bmtlib.data.reading.grid import Grid
+from bmtlib.data.reading.cells.grid import Grid
+from bmtlib.data.reading.files.frames import from_frame
 from bmtlib.errors import listing
 
 STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00")

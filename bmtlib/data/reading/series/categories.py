@@ -8,9 +8,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from bmtlib.data.reading.grid import number_text, one_line
-from bmtlib.data.reading.layout import RawTable
+from bmtlib.data.reading.cells.grid import number_text, one_line
 from bmtlib.data.reading.options import Options, several
+from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.errors import BmtError, counted, listing
 
 MOST = 60  # values in a text column that is taken for a category: enough for the American states

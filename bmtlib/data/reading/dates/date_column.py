@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.data.periods import frequency_words, period_name, span, step_of
-from bmtlib.data.reading import date_parsing
-from bmtlib.data.reading.date_formats import part_of_year
-from bmtlib.data.reading.frequencies import of_one_frequency
-from bmtlib.data.reading.grid import numbered_rows, quoted
-from bmtlib.data.reading.header import DATE_NAME
-from bmtlib.data.reading.layout import RawTable
-from bmtlib.data.reading.names import filled_forward
+from bmtlib.data.reading.cells.date_formats import part_of_year
+from bmtlib.data.reading.cells.grid import numbered_rows, quoted
+from bmtlib.data.reading.dates import date_parsing
+from bmtlib.data.reading.dates.frequencies import of_one_frequency
 from bmtlib.data.reading.options import Options, Seen
+from bmtlib.data.reading.tables.header import DATE_NAME
+from bmtlib.data.reading.tables.layout import RawTable
+from bmtlib.data.reading.tables.names import filled_forward
 from bmtlib.data.rows import calendar_of, has_52_weeks
 from bmtlib.data.writing import DATED, UNDATED
 from bmtlib.errors import BmtError, counted, listing

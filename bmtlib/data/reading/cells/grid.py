@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bmtlib.data.reading import numbers
-from bmtlib.data.reading.date_formats import LOOKS_LIKE_DATE
+from bmtlib.data.reading.cells import numbers
+from bmtlib.data.reading.cells.date_formats import LOOKS_LIKE_DATE
 from bmtlib.errors import listing
 
 TEXT = pa.large_string()

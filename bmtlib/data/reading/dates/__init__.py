@@ -1,0 +1,1 @@
+"""Find the dates of a table, and turn them into periods."""

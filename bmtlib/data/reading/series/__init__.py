@@ -1,0 +1,1 @@
+"""What the columns hold: amounts, categories and codes for a missing value."""
