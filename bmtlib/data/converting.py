@@ -73,7 +73,8 @@ def target_of(sources: dict[str, Dataset], frequency: str | None) -> Spacing:
 
 
 def convert(data: Dataset, target: Spacing, how: str, keep_incomplete: bool) -> tuple[pd.DataFrame, list[str]]:
-    frame, own = data.frame, Spacing.of(data.frame.index)
+    frame = data.frame
+    own = Spacing.of(data.frame.index)
     if own == target:
         return frame, []
     dates = target.holding(frame.index, own)
@@ -88,11 +89,13 @@ def convert(data: Dataset, target: Spacing, how: str, keep_incomplete: bool) -> 
         notes.append(_span_note(converted.index[-1], target))
     if data.codes:
         notes.append(f"Each series keeps its code, so a difference is now from one {period} to the next.")
-    if categories := list(data.categories):
+    categories = list(data.categories)
+    if categories:
         converted[categories] = grouped[categories].last()
         notes.append(f"A category takes its last value in each {period}: {listing(categories)}.")
     incomplete = converted.notna() & ~_complete(frame, own, target).reindex(converted.index)
-    if count := int(incomplete.to_numpy().sum()):
+    count = int(incomplete.to_numpy().sum())
+    if count:
         when = listing(converted.index[incomplete.any(axis=1)][::-1], most=4)
         fate = "made from part of" if keep_incomplete else "left missing for want of part of"
         notes.append(f"{counted(count, 'value')} {'was' if count == 1 else 'were'} {fate} the {period}, in {when}.")
@@ -100,7 +103,8 @@ def convert(data: Dataset, target: Spacing, how: str, keep_incomplete: bool) -> 
 
 
 def _span_note(date: pd.Period, target: Spacing) -> str:
-    first, last = date + target.reach - target.step + 1, date + target.reach
+    first = date + target.reach - target.step + 1
+    last = date + target.reach
     return f"The row dated {period_name(date)} covers {period_name(first)} to {period_name(last)}, and so on back."
 
 

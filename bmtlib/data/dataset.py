@@ -92,7 +92,8 @@ class Dataset:
     def only(self, unit: str) -> "Dataset":
         """One unit of a panel, as plain time series."""
         self._need_panel()
-        if (unit := str(unit)) not in self.units:
+        unit = str(unit)
+        if unit not in self.units:
             raise BmtError(f"The panel has no unit {unit!r}. Its units are {listing(self.units, most=10)}.")
         rows = np.flatnonzero(self.frame.index.get_level_values(0) == unit).tolist()
         return replace(
@@ -135,7 +136,8 @@ class Dataset:
     @cached_property
     def checksum(self) -> str:
         """SHA-256 of the names, dates, values and codes, and of any units and categories."""
-        index, values = dates_of(self.frame.index), self.frame.to_numpy()
+        index = dates_of(self.frame.index)
+        values = self.frame.to_numpy()
         dates = [index.freqstr, index.asi8.tolist()] if self.dated else len(index)
         about = [self.frame.columns.tolist(), dates, sorted(self.codes.items())]
         if self.units or self.categories:  # other data keeps the checksum that saved analyses know it by
@@ -151,7 +153,8 @@ class Dataset:
 
 def describe(data: Dataset) -> str:
     """The size, frequency and dates in a few words."""
-    (rows, columns), index = data.frame.shape, data.frame.index
+    rows, columns = data.frame.shape
+    index = data.frame.index
     if not data.dated:
         return f"{columns:,} series, {counted(rows, 'undated row')}"
     units = f" for {counted(len(data.units), 'unit')}" if data.units else ""

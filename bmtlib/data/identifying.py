@@ -31,7 +31,8 @@ def identifiers(data: Dataset) -> list[str]:
     firsts = np.unique(units, return_index=True)[1]
     found = []
     for place in np.flatnonzero((values % 1 == 0).all(axis=0)):
-        name, column = data.frame.columns[place], values[:, place]
+        name = data.frame.columns[place]
+        column = values[:, place]
         of_units = bool(data.units) and (column == column[firsts][units]).all()
         marks = column[firsts] if of_units else column
         distinct = len(np.unique(marks)) == len(marks) > 2

@@ -47,7 +47,8 @@ def join(
     for (source, data), method in zip(sources.items(), _methods(how, len(sources)), strict=True):
         frame, remarks = convert(data, target, method, keep_incomplete)
         names = _distinct_names(frame.columns.tolist(), set(groups), source)
-        if renamed := [new for old, new in names.items() if old != new]:
+        renamed = [new for old, new in names.items() if old != new]
+        if renamed:
             remarks.append(f"Names already in use were changed, to {listing(renamed)}.")
         frames.append(frame.set_axis(list(names.values()), axis=1))
         codes |= {names[name]: code for name, code in data.codes.items()}
@@ -86,7 +87,8 @@ def _methods(how: str | Sequence[str], count: int) -> list[str]:
 
 
 def _distinct_names(names: list[str], taken: set[str], source: str) -> dict[str, str]:
-    distinct, used = {}, taken | set(names)
+    distinct = {}
+    used = taken | set(names)
     for name in names:
         new = name
         while name in taken and new in used:

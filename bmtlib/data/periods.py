@@ -42,16 +42,20 @@ def steps_in_words(index: pd.Index, steps: int = 1) -> str:
     >>> steps_in_words(pd.period_range("1960", periods=20, freq="Y")[::5], 2)
     '10 years'
     """
-    frequency, step = dates_of(index).freqstr[0], step_of(index)
-    if named := _NAMED_STEPS.get((frequency, step)):
+    frequency = dates_of(index).freqstr[0]
+    step = step_of(index)
+    named = _NAMED_STEPS.get((frequency, step))
+    if named:
         return counted(steps, named[0])
     return counted(steps * step, PERIODS[frequency])
 
 
 def frequency_words(index: pd.Index) -> str:
     """Such as "monthly", "half-yearly" or "5-yearly"."""
-    frequency, step = dates_of(index).freqstr[0], step_of(index)
-    if named := _NAMED_STEPS.get((frequency, step)):
+    frequency = dates_of(index).freqstr[0]
+    step = step_of(index)
+    named = _NAMED_STEPS.get((frequency, step))
+    if named:
         return named[1]
     if step == 1:
         return FREQUENCIES[frequency]

@@ -49,7 +49,8 @@ class DatedRows(Rows):
         return calendar_of(self.index).get_indexer(self.index)
 
     def later(self, periods: int) -> pd.Index:
-        calendar, step = calendar_of(self.index), step_of(self.index)
+        calendar = calendar_of(self.index)
+        step = step_of(self.index)
         future = pd.period_range(calendar[-1] + step, periods=7 * periods * step)[::step]
         return calendar.append(_working(future, self.index))[self.times + periods]
 
@@ -121,16 +122,20 @@ def calendar_of(index: pd.PeriodIndex) -> pd.PeriodIndex:
 
 def periods_per_year(index: pd.Index) -> float:
     """How many dated rows make a year: 2 if half-yearly, 0.2 if five-yearly, 260 if daily without weekends."""
-    dates, step = dates_of(index), step_of(index)
-    if dates.freqstr == "D" and step == 1 and (days := len({*range(5), *dates.day_of_week})) < 7:
-        return PER_YEAR["W"] * days
+    dates = dates_of(index)
+    step = step_of(index)
+    if dates.freqstr == "D" and step == 1:
+        days = len({*range(5), *dates.day_of_week})
+        if days < 7:
+            return PER_YEAR["W"] * days
     return PER_YEAR[dates.freqstr[0]] / step
 
 
 def _panel_calendar(index: pd.MultiIndex) -> pd.MultiIndex:
     calendar = calendar_of(dates_of(index))
     times = pd.Series(calendar.get_indexer(dates_of(index))).groupby(index.get_level_values(0), sort=False)
-    first, last = times.min(), times.max()
+    first = times.min()
+    last = times.max()
     places = np.concatenate([np.arange(start, stop + 1) for start, stop in zip(first, last, strict=True)])
     return panel_index(first.index.repeat(last - first + 1), calendar[places])
 

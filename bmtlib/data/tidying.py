@@ -24,10 +24,12 @@ def tidy(frame: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
     names = pd.Index([str(name) for name in frame.columns.tolist()])
     if names.has_duplicates:
         raise BmtError(f"More than one series is named {listing(names[names.duplicated()].unique())}. Rename them.")
-    values, index = _floats(frame), _rows(frame.index)
+    values = _floats(frame)
+    index = _rows(frame.index)
     order = np.lexsort(index.codes[::-1]) if isinstance(index, pd.MultiIndex) else index.argsort()
     if (np.diff(order) < 0).any():
-        values, index = values[order], index[order]
+        values = values[order]
+        index = index[order]
     return pd.DataFrame(values, index=index, columns=names, copy=False), order
 
 
@@ -42,7 +44,8 @@ def _floats(frame: pd.DataFrame) -> np.ndarray:
             f"Every series must hold numbers, but not {listing(wrong)}. Put dates in the index and leave text out."
         )
     values = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
-    if (infinite := np.isinf(values).any(axis=0)).any():
+    infinite = np.isinf(values).any(axis=0)
+    if infinite.any():
         raise BmtError(f"There are infinite values in {listing(frame.columns[infinite])}. Make them missing.")
     return values
 
@@ -69,7 +72,8 @@ def _panel(index: pd.MultiIndex) -> pd.MultiIndex:
             "The index has several levels, but a panel has two: the unit, then dates or periods. "
             "Set it so, or drop it to have undated rows."
         )
-    if (units := index.get_level_values(0)).hasnans:
+    units = index.get_level_values(0)
+    if units.hasnans:
         raise BmtError(f"Row {units.isna().argmax() + 1} has no unit. Give it one or remove it.")
     return panel_index(units, dates)
 
@@ -92,7 +96,8 @@ def _dates(index: pd.Index) -> pd.Index:
 
 
 def checked_codes(codes: Mapping[str, int], names: set[str]) -> dict[str, int]:
-    if unknown := [name for name in codes if str(name) not in names]:
+    unknown = [name for name in codes if str(name) not in names]
+    if unknown:
         raise BmtError(f"A transformation is given for {listing(unknown)}, but the data has no such series.")
     for name, code in codes.items():
         if code not in TRANSFORMATIONS:
@@ -103,11 +108,13 @@ def checked_codes(codes: Mapping[str, int], names: set[str]) -> dict[str, int]:
 def checked_categories(categories: Categories, frame: pd.DataFrame) -> dict[str, dict[float, str]]:
     """In the order of the columns and of the codes, with whole codes as integers."""
     given = {str(name): labels for name, labels in categories.items()}
-    if unknown := [name for name in given if name not in frame]:
+    unknown = [name for name in given if name not in frame]
+    if unknown:
         raise BmtError(f"Categories are given for {listing(unknown)}, but the data has no such series.")
     checked = {}
     for name in frame.columns[frame.columns.isin(list(given))]:
-        if unlabelled := sorted(set(frame[name].dropna().unique().tolist()) - set(given[name])):
+        unlabelled = sorted(set(frame[name].dropna().unique().tolist()) - set(given[name]))
+        if unlabelled:
             raise BmtError(f"{name} is a category, but has no label for {listing(f'{n:g}' for n in unlabelled)}.")
         codes = sorted(map(float, given[name]))
         checked[name] = {int(code) if code.is_integer() else code: str(given[name][code]) for code in codes}

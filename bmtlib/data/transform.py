@@ -23,10 +23,12 @@ _DIFFERENCES = np.array([0, 0, 1, 2, 0, 1, 2, 1])  # by code
 
 def transform(frame: pd.DataFrame, codes: Mapping[str, int]) -> pd.DataFrame:
     """Apply each column's code; one without a code stays as it is. Nothing is differenced across a hole."""
-    rows, values = rows_of(frame), frame.to_numpy(dtype=float, copy=True)
+    rows = rows_of(frame)
+    values = frame.to_numpy(dtype=float, copy=True)
     code = np.array([codes.get(name, 1) for name in frame.columns.tolist()], dtype=int)
     with np.errstate(all="ignore"):
-        logged, growing = np.isin(code, LOGGED), code == 7
+        logged = np.isin(code, LOGGED)
+        growing = code == 7
         values[:, logged] = np.log(np.where(values[:, logged] > 0, values[:, logged], np.nan))
         values[:, growing] = _finite(values[:, growing] / rows.lag(values[:, growing], 1) - 1)
         for order in (1, 2):

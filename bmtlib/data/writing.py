@@ -10,8 +10,10 @@ import pandas as pd
 from bmtlib.data.fred import catalogue
 from bmtlib.data.periods import dates_of, frequency_of, to_periods
 
-DATED, UNDATED = "sasdate", "row"  # the first cell of the file
-UNIT, ROW_NAME = "unit", "row name"  # in the row titled "role", these mark the columns that hold no series
+DATED = "sasdate"
+UNDATED = "row"  # the first cell of the file
+UNIT = "unit"
+ROW_NAME = "row name"  # in the row titled "role", these mark the columns that hold no series
 
 
 def fred_csv(

@@ -99,7 +99,8 @@ def _without_key(key: str, work: Callable[[], T]) -> T:
 
 def _ids(series: str | Sequence[str]) -> list[str]:
     ids = [name.strip() for name in (series.split(",") if isinstance(series, str) else series) if name.strip()]
-    if wrong := [repr(name) for name in ids if not _SERIES_ID.fullmatch(name)]:
+    wrong = [repr(name) for name in ids if not _SERIES_ID.fullmatch(name)]
+    if wrong:
         raise BmtError(f"Not a FRED id: {listing(wrong)}. An id has only letters, digits and underscores, like GDPC1.")
     if not ids:
         raise BmtError("No series was named. Give at least one FRED id, like GDPC1.")
@@ -129,14 +130,17 @@ def _one_series(client: Any, name: str, day: str | None) -> Dataset:
     pages = [client.get_series(name, limit=PAGE, **known_on)]
     expected = client.count
     # Without our transport there is no count, and a full page is the only sign of more.
-    while (received := sum(map(len, pages))) < expected or (not expected and len(pages[-1]) == PAGE):
+    received = len(pages[0])
+    while received < expected or (not expected and len(pages[-1]) == PAGE):
         if pages[-1].empty:
             raise BmtError(f"FRED sent {received:,} of its {expected:,} observations. Try again later.")
         pages.append(client.get_series(name, limit=PAGE, offset=received, **known_on))
+        received += len(pages[-1])
     values = pd.concat(pages)
     if values.isna().all():
         raise BmtError(f"FRED has no observations of it{f' as known on {day}' if day else ''}.")
-    if frequency := _FREQUENCIES.get(info.get("frequency_short")):
+    frequency = _FREQUENCIES.get(info.get("frequency_short"))
+    if frequency:
         values = values.to_period(frequency)
     # Units are today's: a past vintage may have had another base year.
     units = "" if day else info.get("units_short") or info.get("units")

@@ -34,7 +34,8 @@ def groups(names: Iterable[str]) -> dict[str, str]:
 def codes(names: Iterable[str], *, monthly: bool = False) -> dict[str, int]:
     """FRED-QD's code for each known name, or FRED-MD's; the other's where only one of them has the series."""
     names = list(names)
-    quarterly_codes, monthly_codes = _look_up(names, "quarterly_code"), _look_up(names, "monthly_code")
+    quarterly_codes = _look_up(names, "quarterly_code")
+    monthly_codes = _look_up(names, "monthly_code")
     found = quarterly_codes | monthly_codes if monthly else monthly_codes | quarterly_codes
     return {name: int(code) for name, code in found.items()}
 

@@ -38,7 +38,8 @@ def links_to(vintage: str, page: str, vintage_of: Callable[[str], str | None]) -
     reply = web.fetch(page, same_host=True)
     anchors = _Anchors()
     anchors.feed(reply.body.decode(errors="replace") if reply.status == 200 else "")
-    files, archives = [], []
+    files = []
+    archives = []
     for href, words in anchors.found:
         try:
             address = urljoin(page, quote(href.strip(), safe="%/:?&=#@[]"))

@@ -94,7 +94,7 @@ def _files() -> dict[str, Path]:
     """The user's folder comes before the cache, and a revised release before the original."""
     folders = [cache_folder(), *(Path(own).expanduser() for own in [os.environ.get("BMTLIB_DATA_DIR")] if own)]
     paths = [path for folder in folders for path in sorted(folder.glob("*")) if path.is_file()]
-    return {vintage: path for path in paths if (vintage := vintage_of(path))}
+    return {vintage: path for vintage, path in zip(map(vintage_of, paths), paths, strict=True) if vintage}
 
 
 def _download(vintage: str, progress: web.Progress | None) -> None:
@@ -146,7 +146,8 @@ def _checked_files(reply: web.Reply, vintage: str) -> dict[str, bytes]:
         return {vintage: reply.body}
     with damage("archive"), zipfile.ZipFile(io.BytesIO(reply.body)) as archive:
         limits.check_bytes(sum(member.file_size for member in archive.infolist()), unpacked=True)
-        files = {month: archive.read(name) for name in sorted(archive.namelist()) if (month := vintage_of(name))}
+        months = {name: vintage_of(name) for name in sorted(archive.namelist())}
+        files = {month: archive.read(name) for name, month in months.items() if month}
     if vintage not in files:
         raise BmtError("The server's archive does not hold that month.")
     _check(files[vintage], vintage)
@@ -181,7 +182,8 @@ def _store(files: dict[str, bytes]) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
             for vintage, raw in files.items():
-                (part := Path(scratch, vintage)).write_bytes(raw)
+                part = Path(scratch, vintage)
+                part.write_bytes(raw)
                 part.replace(folder / f"{vintage}.csv")
     except OSError as error:
         raise BmtError(f"The cache cannot be written ({error.strerror}). Name another in BMTLIB_CACHE_DIR.") from None

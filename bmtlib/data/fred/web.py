@@ -78,7 +78,8 @@ def _attempt(url: str, progress: Progress | None, same_host: bool) -> Reply:
         try:
             response = opener.open(request, timeout=TIMEOUT)
         except urllib.error.HTTPError as error:
-            response, progress = error, None
+            response = error
+            progress = None
         with response:
             return _read(response, progress)
     except BmtError:
@@ -89,11 +90,16 @@ def _attempt(url: str, progress: Progress | None, same_host: bool) -> Reply:
 
 
 def _read(response: http.client.HTTPResponse, progress: Progress | None) -> Reply:
-    length, wait = response.headers.get("Content-Length", ""), response.headers.get("Retry-After", "")
+    length = response.headers.get("Content-Length", "")
+    wait = response.headers.get("Retry-After", "")
     total = int(length) if length.isdigit() else None
     limits.check_bytes(total or 0)
-    body, deadline = bytearray(), time.monotonic() + DEADLINE
-    while chunk := response.read1(2**18):
+    body = bytearray()
+    deadline = time.monotonic() + DEADLINE
+    while True:
+        chunk = response.read1(2**18)
+        if not chunk:
+            break
         body += chunk
         limits.check_bytes(len(body))
         if time.monotonic() > deadline:

@@ -41,11 +41,13 @@ class Options:
     def __post_init__(self) -> None:
         allowed = {"shape": SHAPES, "date_order": DATE_ORDERS, "frequency": ROW_FREQUENCIES, "decimal": DECIMAL_MARKS}
         for option, values in allowed.items():
-            if (value := getattr(self, option)) not in (None, *values):
+            value = getattr(self, option)
+            if value not in (None, *values):
                 raise BmtError(f"{option} is {value!r}. It must be {' or '.join(map(repr, values))}.")
         if not all(isinstance(code, Real) and math.isfinite(code) for code in several(self.missing_codes)):
             raise BmtError(f"missing_codes is {self.missing_codes!r}. Give numbers, like [-99, 999], or [] for none.")
-        if both := set(several(self.numbers)) & set(several(self.categories)):
+        both = set(several(self.numbers)) & set(several(self.categories))
+        if both:
             raise BmtError(f"{listing(sorted(both))} cannot be among both the numbers and the categories.")
         if self.date_column is False and (self.shape not in (None, "plain") or self.key):
             raise BmtError(

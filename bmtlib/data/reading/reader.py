@@ -148,7 +148,8 @@ def interpret(grid: Grid, source: str, options: Options, seen: Seen) -> Dataset:
 def _shaped(grid: Grid, block: range, options: Options, seen: Seen) -> tuple[Shaped, RawTable | None]:
     """The series, whichever way they run; and the table, if its columns have names."""
     like_fred = grid.first_cell(0).lower() in (DATED, UNDATED) and options.shape is None
-    if not like_fred and (across := find_date_row(grid, block, options)):
+    across = None if like_fred else find_date_row(grid, block, options)
+    if across:
         return read_across(grid, across, block, options, seen), None
     table = find_table(grid, block, options.header_row)
     seen.columns = table.names
@@ -199,8 +200,12 @@ def _contents(file: File) -> tuple[bytes, str]:
         raise BmtError("The file was opened as text. Open it in binary mode ('rb'), or give its path.")
     if hasattr(file, "seekable") and file.seekable():
         file.seek(0)  # an upload may have been read before
-    chunks, size = [], 0
-    while chunk := file.read(limits.MAX_BYTES + 1):  # one chunk needs no joining
+    chunks = []
+    size = 0
+    while True:
+        chunk = file.read(limits.MAX_BYTES + 1)  # one chunk needs no joining
+        if not chunk:
+            break
         size += len(chunk)
         limits.check_bytes(size)
         chunks.append(chunk)

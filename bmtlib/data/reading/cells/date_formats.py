@@ -10,7 +10,9 @@ _MONTH = (
     r"(?P<month>jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
     r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)\.?"
 )
-_YEAR, _ANY_YEAR, _GAP = r"(?P<year>\d{4})", r"'?(?P<year>\d{4}|\d\d)", r"[-–/.:,_ ]{0,3}"
+_YEAR = r"(?P<year>\d{4})"
+_ANY_YEAR = r"'?(?P<year>\d{4}|\d\d)"
+_GAP = r"[-–/.:,_ ]{0,3}"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _ISO = rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
@@ -62,9 +64,11 @@ def parse(cell: str) -> Written | None:
     """
     cell = " ".join(cell.split())
     for kind, form in _COMPILED:
-        if found := form.fullmatch(cell):
+        found = form.fullmatch(cell)
+        if found:
             parts = found.groupdict()
-            year, month = parts["year"], _number(parts.get("month", "1").lower())
+            year = parts["year"]
+            month = _number(parts.get("month", "1").lower())
             return Written(kind, int(year), month, int(parts.get("day", 1)), len(year) == 2)
     return None
 
@@ -80,11 +84,13 @@ def part_of_year(cell: str, letter: str = "") -> str:
     cell = cell.lower()
     if cell in ROMAN:
         return f"Q{ROMAN.index(cell) + 1}"
-    if found := re.fullmatch(_MONTH + _FOOTNOTE, cell):
+    found = re.fullmatch(_MONTH + _FOOTNOTE, cell)
+    if found:
         return f"M{_number(found['month'])}"
     if _WHOLE_YEAR.fullmatch(cell):
         return " "
-    if not (found := _NUMBERED_PART.fullmatch(cell)):
+    found = _NUMBERED_PART.fullmatch(cell)
+    if not found:
         return ""
     letter = (found[1] or letter)[:1].upper().replace("S", "H")
     return f"{letter}{int(found[2])}" if 1 <= int(found[2]) <= {"M": 12, "Q": 4, "H": 2}.get(letter, 0) else ""

@@ -45,7 +45,8 @@ def date_rows(table: RawTable, options: Options, seen: Seen) -> DateColumn | Non
 
 
 def _find_column(table: RawTable) -> int | None:
-    grid, rows = table.grid, table.rows
+    grid = table.grid
+    rows = table.rows
     filled = (grid.is_text | grid.is_number)[rows].sum(axis=0)
     first = int((filled > 0).argmax())
     if table.corner == DATED:
@@ -101,7 +102,8 @@ def _steps_like_dates(table: RawTable, column: int, rows: np.ndarray) -> bool:
 
 
 def _dated_by(table: RawTable, column: int, options: Options, seen: Seen) -> DateColumn:
-    grid, rows = table.grid, table.rows
+    grid = table.grid
+    rows = table.rows
     columns, cells = _with_parts(table, column)
     name = listing(table.names[place] for place in columns)
     written, notes = date_parsing.parse_column(cells)
@@ -115,7 +117,8 @@ def _dated_by(table: RawTable, column: int, options: Options, seen: Seen) -> Dat
     has_numbers = np.delete(grid.is_number[rows], columns, axis=1).any(axis=1)
     inside = np.maximum.accumulate(dated) & np.maximum.accumulate(dated[::-1])[::-1]
     mistyped = np.array([cell[:1].isdigit() and len(cell) <= 12 for cell in cells])
-    if (lost := ~dated & ~other & has_numbers & (inside | mistyped)).any():
+    lost = ~dated & ~other & has_numbers & (inside | mistyped)
+    if lost.any():
         place = int(lost.argmax())
         found = quoted(cells[place]) if cells[place] else "empty"
         raise BmtError(
@@ -132,14 +135,16 @@ def _dated_by(table: RawTable, column: int, options: Options, seen: Seen) -> Dat
     if table.corner != DATED:
         notes.insert(0, dates_note(name, index))
     skipped = []
-    if len(left := rows[~dated & ~other]):
+    left = rows[~dated & ~other]
+    if len(left):
         skipped = [f"Left out for having no date: {numbered_rows(left)} (starting {quoted(grid.first_cell(left[0]))})."]
     return DateColumn(index, rows[dated], columns, notes + choice + guesses, skipped)
 
 
 def _with_parts(table: RawTable, column: int) -> tuple[list[int], list[str]]:
     """The cells of the date column; joined, if they are years, to a column of quarters or of months and days."""
-    grid, rows = table.grid, table.rows
+    grid = table.grid
+    rows = table.rows
     cells = grid.column(column, rows)
     years = list(filter(re.compile(r"\d{4}").fullmatch, cells))
     if 2 * len(years) <= sum(map(bool, cells)) or len(set(years)) == grid.is_number[rows].any(axis=1).sum():
@@ -185,7 +190,8 @@ def order_and_holes(index: pd.PeriodIndex) -> list[str]:
     if not index.is_monotonic_increasing:
         order = "newest first" if index.is_monotonic_decreasing else "out of order"
         notes.append(f"The rows were {order} and are now oldest first.")
-    if len(holes := calendar_of(index).difference(index)):
+    holes = calendar_of(index).difference(index)
+    if len(holes):
         notes.append(
             f"There is no row for {counted(len(holes), 'date')} ({listing(map(period_name, holes[:3]))}"
             f"{' first' if len(holes) > 3 else ''}). No lag or difference is taken across a missing date."

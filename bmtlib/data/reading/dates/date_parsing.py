@@ -36,7 +36,8 @@ def to_index(
     kinds = np.array([date.kind for date in written])
     years, months, days = np.array([date[1:4] for date in written], dtype=int).T
     notes = []
-    if (short := np.array([date.short_year for date in written])).any():
+    short = np.array([date.short_year for date in written])
+    if short.any():
         years[short] = _with_century(years[short], years[~short])
         notes.append(f"Two-digit years were read as {years[short].min()} to {years[short].max()}.")
     either = kinds == "either"
@@ -67,7 +68,8 @@ def _spelled_out(cells: Sequence[str]) -> tuple[Sequence[str], list[str]]:
         found = list(filter(re.compile(pattern, re.ASCII).fullmatch, cells))
         return found if 2 * len(found) > sum(map(bool, cells)) else []
 
-    if serials := mostly(r"\d{4,5}(?:[.,]\d+)?"):
+    serials = mostly(r"\d{4,5}(?:[.,]\d+)?")
+    if serials:
         value = {cell: float(cell.replace(",", ".")) for cell in serials}
         if len(value) > 4 and all(re.fullmatch(r"(?:18|19|20)\d\d[1-4]", cell) for cell in value):
             return [f"{cell[:4]}Q{cell[4]}" if cell in value else cell for cell in cells], []
@@ -111,7 +113,8 @@ def _is_local_midnight(dates: pd.DatetimeIndex, cells: Sequence[str]) -> bool:
 
 def _are_quarters(parts: list[tuple[str, Written]]) -> bool:
     """Whether 1990:1 or 199001 counts quarters: it does when the count starts again after 4."""
-    numbers, years = {date.month for _, date in parts}, {date.year for _, date in parts}
+    numbers = {date.month for _, date in parts}
+    years = {date.year for _, date in parts}
     unpadded = all(len(cell) == 6 and not cell.isdigit() for cell, _ in parts)
     return numbers <= {1, 2, 3, 4} and (unpadded or (len(years) > 1 and len(numbers) > 2))
 

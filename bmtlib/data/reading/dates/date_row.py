@@ -30,7 +30,8 @@ def find_date_row(grid: Grid, block: range, options: Options) -> DateRow | None:
     used = np.flatnonzero(grid.filled[block.start : block.stop].any(axis=1)) + block.start
     guessed = options.header_row is None
     for row in used[: 1 if grid.named else _SEARCHED] if guessed else used[used + 1 == options.header_row]:
-        if found := _dates_in(grid, int(row), fewest=2 if asked else 3):
+        found = _dates_in(grid, int(row), fewest=2 if asked else 3)
+        if found:
             below = used[used > found.rows[-1]]
             below = below[grid.is_number[np.ix_(below, found.columns)].any(axis=1)]
             is_data = guessed and _is_named_above(grid, found, used[used < row])
@@ -46,16 +47,15 @@ def _dates_in(grid: Grid, row: int, fewest: int) -> DateRow | None:
     possible = grid.is_text[row] | (values >= 1600) & (values < 22_010_000)
     if 2 * possible.sum() < grid.filled[row].sum():
         return None
-    cells, rows = _without_prefix([one_line(cell) for cell in grid.row(row)]), [row]
+    cells = _without_prefix([one_line(cell) for cell in grid.row(row)])
+    rows = [row]
     first = next((place for place, cell in enumerate(cells) if len(cell) == 4 and _date(cell)), None)
     if first is not None and row + 1 < grid.height:
         parts = [part_of_year(cell.strip()) for cell in grid.row(row + 1)[first:]]
         if sum(bool(part.strip()) for part in parts) >= fewest:
             triples = zip(filled_forward(cells[first:]), parts, cells[first:], strict=True)
-            cells[first:], rows = (
-                [(year + part).strip() if part else own for year, part, own in triples],
-                [row, row + 1],
-            )
+            cells[first:] = [(year + part).strip() if part else own for year, part, own in triples]
+            rows = [row, row + 1]
     columns = [place for place, cell in enumerate(cells) if _date(cell)]
     if len(columns) < fewest or 2 * len(columns) <= sum(map(bool, cells[columns[0] :])):
         return None
@@ -64,7 +64,7 @@ def _dates_in(grid: Grid, row: int, fewest: int) -> DateRow | None:
 
 def _without_prefix(cells: list[str]) -> list[str]:
     """X1990, X1991 and so on are years, if they run on unbroken and no other name ends in a year."""
-    found = {place: match for place, cell in enumerate(cells) if (match := _PREFIXED_YEAR.fullmatch(cell))}
+    found = {place: match for place, match in enumerate(map(_PREFIXED_YEAR.fullmatch, cells)) if match}
     years = [int(match[2]) for match in found.values()]
     if len(years) < 5 or len({match[1] for match in found.values()}) > 1 or set(np.diff(years)) != {1}:
         return cells
@@ -88,7 +88,8 @@ def _is_named_above(grid: Grid, found: DateRow, above: np.ndarray) -> bool:
 
 def _heads_series(grid: Grid, found: DateRow, below: np.ndarray) -> bool:
     """Whether each row below is a series over these dates."""
-    first, top = found.columns[0], found.rows[0]
+    first = found.columns[0]
+    top = found.rows[0]
     if len(set(found.cells)) < 0.9 * len(found.cells):
         return False
     if grid.is_number[found.rows[-1], found.columns].all():

@@ -43,7 +43,8 @@ def choose_frequency(offered: list[str], frequency: str | None, seen: Seen) -> t
     """The one asked for, or else the first; and notes."""
     seen.frequencies = offered
     words = {letter: ROW_FREQUENCIES[letter] for letter in offered}
-    if (chosen := frequency or offered[0]) not in offered:
+    chosen = frequency or offered[0]
+    if chosen not in offered:
         raise no_such_frequency(chosen, listing(words.values()))
     read = words.pop(chosen)
     return chosen, [f"The {read} figures were read, and not the {listing(words.values())} ones."] if words else []

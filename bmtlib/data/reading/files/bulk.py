@@ -19,13 +19,16 @@ _MISSING = ["", "NaN", *MISSING, *map(str.upper, MISSING)]
 
 def read_bulk(raw: bytes, delimiter: str, split: Callable[[str, str], Grid]) -> Grid | None:
     """The same grid as `split` would give of the whole; or None if the body is not regular enough to be sure."""
-    start, stop = 0, len(raw)
+    start = 0
+    stop = len(raw)
     for _ in range(EDGE):
-        start, stop = raw.find(b"\n", start) + 1, raw.rfind(b"\n", 0, max(stop - 1, 0)) + 1
+        start = raw.find(b"\n", start) + 1
+        stop = raw.rfind(b"\n", 0, max(stop - 1, 0)) + 1
         if not 0 < start < stop:
             return None
     try:
-        head, tail = split(raw[:start].decode("utf-8-sig"), delimiter), split(raw[stop:].decode(), delimiter)
+        head = split(raw[:start].decode("utf-8-sig"), delimiter)
+        tail = split(raw[stop:].decode(), delimiter)
     except ValueError:  # not UTF-8, or cut inside quotation marks
         return None
     columns, decimal = _plain_columns(head)
@@ -41,7 +44,8 @@ def read_bulk(raw: bytes, delimiter: str, split: Callable[[str, str], Grid]) -> 
     texts = [(places + head.height * head.width, cells) for places, cells in texts]
     texts += [_edge(head, 0, stored, columns, decimal), _edge(tail, head.height + lines, stored, columns, decimal)]
     grid = from_columns(stored, texts)
-    grid.delimiter, grid.notes = delimiter, ["The decimal mark is a comma."] if decimal == "," else []
+    grid.delimiter = delimiter
+    grid.notes = ["The decimal mark is a comma."] if decimal == "," else []
     grid.lengths = np.concatenate([head.lengths, np.full(lines, head.width), tail.lengths])
     return grid
 
@@ -73,11 +77,13 @@ def _read_body(
     reading = csv.ReadOptions(column_names=list(map(str, range(width))), block_size=max(2**20, 1000 * width))
     parsing = csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False)
     converting = csv.ConvertOptions(column_types=types, null_values=_MISSING, decimal_point=decimal)
-    texts, done = [], 0
+    texts = []
+    done = 0
     try:
         for batch in csv.read_csv(pa.BufferReader(body), reading, parsing, converting).to_batches():
             values = np.asarray(batch.select(columns.tolist()).to_tensor(null_to_nan=True))
-            rows = np.arange(done, done := done + len(values))
+            rows = done + np.arange(len(values))
+            done += len(values)
             # Whether a row without numbers is data depends on marks for missing values, which are gone by now.
             if done > len(stored) or np.isinf(values).any() or (not len(others) and np.isnan(values).all(axis=1).any()):
                 return None

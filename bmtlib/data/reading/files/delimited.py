@@ -34,11 +34,14 @@ def read_text(raw: bytes) -> Grid:
     if len(raw) > bulk.SMALLEST and b"\x00" not in raw[:400]:
         start = raw[:_SAMPLED].decode("utf-8-sig", errors="replace")
         delimiter, rest = _delimiter(start)
-        if rest is start and delimiter in ",;\t|" and (grid := bulk.read_bulk(raw, delimiter, _split)):
-            return grid
+        if rest is start and delimiter in ",;\t|":
+            grid = bulk.read_bulk(raw, delimiter, _split)
+            if grid:
+                return grid
     text, notes = _decode(raw)
     grid = _cells(text.lstrip("\ufeff").rstrip("\x1a\x00"))
-    if lines := _quoted_lines(grid, text):
+    lines = _quoted_lines(grid, text)
+    if lines:
         grid = _cells("\n".join(lines))
         notes.append("Each whole line was in quotation marks, which were taken off.")
     grid.notes += notes
@@ -49,7 +52,8 @@ def _delimiter(text: str) -> tuple[str, str]:
     """The delimiter, and the text without any line that states it."""
     if text.startswith(_FRED_STARTS):
         return ",", text
-    if stated := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
+    stated = re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
+    if stated:
         return stated[1], text[stated.end() :]  # the line stays, empty, so that rows keep their numbers
     _refuse_other_content(text[:4096])
     return _find_delimiter(text), text
@@ -74,7 +78,8 @@ def _quoted_lines(grid: Grid, text: str) -> list[str]:
 
 def _decode(raw: bytes) -> tuple[str, list[str]]:
     encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
-    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
+    even = raw[:400:2].count(0)
+    odd = raw[1:400:2].count(0)
     if encoding is None and abs(even - odd) > len(raw[:400]) / 4 and not raw.startswith((b"sasdate,", b"row,")):
         encoding = "utf-16-le" if odd > even else "utf-16-be"
     try:
@@ -91,11 +96,13 @@ def _decode(raw: bytes) -> tuple[str, list[str]]:
         return text, ["The text is UTF-8 but for a few bytes, which were read as Windows-1252."]
     encoding = "Windows-1252"
     # Detectors often mistake a few accents for another alphabet, so one is asked only about whole foreign words.
-    if foreign := re.search(rb"[\x80-\xff]{4}", raw):
+    foreign = re.search(rb"[\x80-\xff]{4}", raw)
+    if foreign:
         from charset_normalizer import from_bytes
 
         start = raw.rfind(b"\n", 0, foreign.start()) + 1
-        if best := from_bytes(raw[start : start + 20_000]).best():
+        best = from_bytes(raw[start : start + 20_000]).best()
+        if best:
             encoding = best.encoding
     return raw.decode(encoding, errors="replace"), [f"The text is not UTF-8 and was read as {encoding}."]
 
@@ -157,7 +164,10 @@ def _characters_in_values(rows: list[list[str]]) -> np.ndarray:
 
 def _split(text: str, delimiter: str) -> Grid:
     lines = itertools.chain(io.StringIO(text, newline=""), [_END])
-    chunks, pending, lengths, row = [], [], [], []
+    chunks = []
+    pending = []
+    lengths = []
+    row = []
     try:
         for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
             pending += row

@@ -22,7 +22,8 @@ from bmtlib.data.reading.files.frames import from_frame
 from bmtlib.errors import BmtError, listing
 
 _NOT_DATA = {b"%PDF": "a PDF", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"GIF8": "a picture"}
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _PAPERWORK = re.compile(r"metadata|readme|licen[cs]e", re.IGNORECASE)
 _COMPRESSED: dict[bytes, Callable[..., IO | gzip.GzipFile]] = {
     rb"\x1f\x8b": gzip.open,

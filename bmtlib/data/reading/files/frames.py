@@ -13,7 +13,8 @@ from bmtlib.errors import BmtError, listing
 
 
 def from_frame(frame: pd.DataFrame) -> Grid:
-    height, width = len(frame) + 1, frame.shape[1]
+    height = len(frame) + 1
+    width = frame.shape[1]
     if frame.empty:
         raise BmtError("The file has no rows of data.")
     limits.check_shape(*frame.shape)
@@ -35,7 +36,8 @@ def from_frame(frame: pd.DataFrame) -> Grid:
             (rows * width + place, pa.array(map(as_text, cells.astype(object).where(cells.notna(), "")), TEXT))
         )
     grid = from_columns(stored, texts)
-    grid.named, grid.value_labels = True, value_labels
+    grid.named = True
+    grid.value_labels = value_labels
     return grid
 
 

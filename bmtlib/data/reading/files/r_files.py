@@ -40,7 +40,7 @@ def read_r(raw: bytes, sheet: str | int | None) -> Grid:
         parsed = parser.parse_data(raw, altrep_constructor_dict={**parser.DEFAULT_ALTREP_MAP, **sequences})
         found = conversion.convert(parsed, {**conversion.DEFAULT_CLASS_MAP, **classes}, default_encoding="utf-8")
     objects = found if isinstance(found, dict) else {"data": found}
-    frames = {str(name): frame for name, each in objects.items() if (frame := _frame(each)) is not None}
+    frames = {str(name): _frame(each) for name, each in objects.items() if getattr(each, "ndim", 0) == 2}
     if not frames:
         raise BmtError("The R file holds no data frame, matrix or time series. Save one with saveRDS().")
     sizes = {name: frame.size for name, frame in frames.items()}
@@ -48,20 +48,20 @@ def read_r(raw: bytes, sheet: str | int | None) -> Grid:
     frame = frames[name]
     if frame.index.inferred_type == "string" and not frame.index.str.isdigit().all():
         frame = frame.reset_index(names="", allow_duplicates=True)
-    coded = {name: values for name, column in frame.items() if (values := _coded_values(column))}
+    coded = {name: _coded_values(column) for name, column in frame.items()}
+    coded = {name: values for name, values in coded.items() if values}
     for name, values in coded.items():
         frame[name] = frame[name].cat.rename_categories([value.code for value in values]).astype(float)
     grid = from_frame(frame)
     grid.value_labels |= {name: {each.code: each.label for each in coded[name] if each.label} for name in coded}
-    grid.sheets, grid.notes = list(frames), notes
+    grid.sheets = list(frames)
+    grid.notes = notes
     return grid
 
 
-def _frame(found: Any) -> pd.DataFrame | None:
+def _frame(found: Any) -> pd.DataFrame:
     if isinstance(found, pd.DataFrame):
         return found
-    if getattr(found, "ndim", 0) != 2:
-        return None
     return found.to_pandas() if hasattr(found, "to_pandas") else _matrix(found)
 
 

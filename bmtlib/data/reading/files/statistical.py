@@ -24,7 +24,8 @@ def read_stata(raw: bytes) -> Grid:
         with pd.read_stata(io.BytesIO(raw), iterator=True, convert_categoricals=False) as file:
             labels = file.variable_labels()
             limits.check_shape(_stata_rows(raw), len(labels))
-            frame, sets = file.read(), file.value_labels()
+            frame = file.read()
+            sets = file.value_labels()
             # pandas has no public way to tell each column's format, or its set of value labels.
             formats = dict(zip(frame, getattr(file, "_fmtlist", []), strict=False))
             set_names = dict(zip(frame, getattr(file, "_lbllist", []), strict=False))
@@ -47,7 +48,8 @@ def read_stata(raw: bytes) -> Grid:
 
 def _stata_rows(raw: bytes) -> int:
     """The count in the file's header, which pandas does not make public."""
-    if tagged := re.match(rb"<stata_dta>.*?<byteorder>([ML])SF</byteorder><K>.{2,4}</K><N>(.{4,8}?)</N>", raw, re.S):
+    tagged = re.match(rb"<stata_dta>.*?<byteorder>([ML])SF</byteorder><K>.{2,4}</K><N>(.{4,8}?)</N>", raw, re.S)
+    if tagged:
         return int.from_bytes(tagged[2], "big" if tagged[1] == b"M" else "little")
     return int.from_bytes(raw[6:8] if raw[0] == 102 else raw[6:10], "big" if raw[1] == 1 else "little")
 
@@ -57,7 +59,8 @@ def read_spss(raw: bytes) -> Grid:
     from pyreadstat import read_sav
 
     about = read_sav(io.BytesIO(raw), metadataonly=True)[1]
-    limits.check_shape(about.number_rows or 0, columns := about.number_columns or 1)
+    columns = about.number_columns or 1
+    limits.check_shape(about.number_rows or 0, columns)
     # A file need not state its rows, so one more than may be is the most that is read.
     frame, about = read_sav(io.BytesIO(raw), row_limit=limits.MAX_CELLS // columns + 1)
     grid = from_frame(frame)

@@ -40,7 +40,8 @@ def _count_numbers(rows: list[list]) -> int:
 
 def check_excel_extent(xml: bytes) -> None:
     """A sheet is read as a full rectangle, so a tiny file with one far-off cell could exhaust the memory."""
-    if found := _FILLED_CELL.findall(xml):
+    found = _FILLED_CELL.findall(xml)
+    if found:
         letters = max({letters for letters, _ in found}, key=lambda letters: (len(letters), letters))
         columns = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
         limits.check_shape(max(int(row) for _, row in found), columns)
@@ -50,11 +51,16 @@ def check_open_extent(xml: bytes) -> None:
     """OpenDocument can repeat a cell or a row any number of times, and all its sheets are read at once."""
     rows = columns = width = cells = earlier = 0
     for tag in _OPEN_TAG.finditer(xml):
-        times = int(repeated[1]) if (repeated := _REPEATED.search(tag[2])) else 1
+        repeated = _REPEATED.search(tag[2])
+        times = int(repeated[1]) if repeated else 1
         if tag[1] == b"table":
-            rows, width, earlier, cells = 0, 0, earlier + cells, 0
+            rows = 0
+            width = 0
+            earlier = earlier + cells
+            cells = 0
         elif tag[1] == b"table-row":
-            rows, columns = rows + times, 0
+            rows = rows + times
+            columns = 0
         else:
             columns += times
             if b"value" in tag[2] or b"formula" in tag[2]:

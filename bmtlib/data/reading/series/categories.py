@@ -44,7 +44,8 @@ def text_categories(
     table: RawTable, rows: np.ndarray, columns: np.ndarray, options: Options
 ) -> dict[int, tuple[np.ndarray, dict[float, str]]]:
     """The codes and their labels, for those of the text columns that have few values. Codes go by the alphabet."""
-    grid, asked = table.grid, several(options.categories) + several(options.numbers)
+    grid = table.grid
+    asked = several(options.categories) + several(options.numbers)
     found: dict[int, tuple[np.ndarray, dict[float, str]]] = {}
     for column in columns.tolist():
         cells = pd.Series(texts_of(table, column, rows), dtype=object)
@@ -67,12 +68,16 @@ def names_of_rows(table: RawTable, rows: np.ndarray, columns: np.ndarray) -> int
 
 def settle(frame: pd.DataFrame, labelled: Meanings, options: Options, *, exact: bool) -> tuple[Meanings, list[str]]:
     """Which series are categories, with a label for each code that occurs; and notes. `exact` labels are all kept."""
-    numbers, asked = several(options.numbers), several(options.categories)
-    if unknown := [name for name in numbers + asked if name not in frame]:
+    numbers = several(options.numbers)
+    asked = several(options.categories)
+    unknown = [name for name in numbers + asked if name not in frame]
+    if unknown:
         raise BmtError(f"There is no series {listing(unknown)} to call a number or a category.")
-    found, partly = {}, []
+    found = {}
+    partly = []
     for name in frame.columns[frame.columns.isin([*labelled, *asked]) & ~frame.columns.isin(numbers)]:
-        codes, labels = np.unique(frame[name].dropna()).tolist(), labelled.get(name, {})
+        codes = np.unique(frame[name].dropna()).tolist()
+        labels = labelled.get(name, {})
         known = [code for code in codes if code in labels]
         if exact or name in asked or 2 * len(known) >= len(codes) > 0:
             found[name] = (labels if exact else {}) | {code: labels.get(code, number_text(code)) for code in codes}
@@ -82,9 +87,9 @@ def settle(frame: pd.DataFrame, labelled: Meanings, options: Options, *, exact: 
     if found:
         sizes = (f"{name} ({counted(len(labels), 'value')})" for name, labels in found.items())
         notes.append(f"Read as categories, not as amounts: {listing(sizes, most=20)}.")
-    if alike := [
-        f"{name} ({listing(map(repr, same))})" for name in found if (same := _spelt_alike(found[name].values()))
-    ]:
+    spellings = {name: _spelt_alike(labels.values()) for name, labels in found.items()}
+    alike = [f"{name} ({listing(map(repr, same))})" for name, same in spellings.items() if same]
+    if alike:
         notes.append(f"Some labels differ only in capitals or stops, and were kept apart: {listing(alike)}.")
     if partly:
         notes.append(f"Read as numbers, since few of their values have labels: {listing(partly, most=10)}.")

@@ -27,20 +27,23 @@ def without_codes(
     frame: pd.DataFrame, given: list[float] | None, stated: list[float]
 ) -> tuple[pd.DataFrame, list[float], list[str]]:
     """The frame with its codes made missing, the codes, and notes. If any are `given`, none is guessed."""
-    values, names = frame.to_numpy(), frame.columns
+    values = frame.to_numpy()
+    names = frame.columns
     sure = dict.fromkeys(stated if given is None else given, "as the file says" if given is None else "as asked")
     marks = {code: (values == code).any(axis=0) for code in sure}
     doubts = []
     if given is None:
         for code, columns, certain in _far_outside(values, list(sure)):
             if certain:
-                marks[code], sure[code] = columns, "for it repeats far below the other values"
+                marks[code] = columns
+                sure[code] = "for it repeats far below the other values"
             else:
                 doubts.append(
                     f"{number_text(code)} in {listing(names[columns])} is far below the other values, but comes only "
                     "once and was kept. If it means missing, name it as a missing-value code."
                 )
-    codes, notes = [code for code in marks if marks[code].any()], []
+    codes = [code for code in marks if marks[code].any()]
+    notes = []
     for code in codes:
         found = (values == code) & marks[code]
         values = np.where(found, np.nan, values)
@@ -61,7 +64,8 @@ def _far_outside(values: np.ndarray, known: list[float]) -> list[tuple[float, np
     found = []
     for code in (code for code in USUAL if code not in known):
         counts = (part == code).sum(axis=0)
-        if (apart := (counts > 0) & (lowest > code / 2)).any():
+        apart = (counts > 0) & (lowest > code / 2)
+        if apart.any():
             certain = counts[apart].sum() > 1
             columns = suspects[apart | (certain & (counts > 1) & (lowest > code))]
             found.append((code, np.isin(np.arange(values.shape[1]), columns), bool(certain)))

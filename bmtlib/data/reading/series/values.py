@@ -14,15 +14,18 @@ _FEWEST_UNNAMED = 10  # numbers; with fewer, and under half full, a column witho
 
 def sort_columns(table: RawTable, rows: np.ndarray, taken: list[int]) -> tuple[np.ndarray, np.ndarray, list[str]]:
     """The columns of numbers, those of words, and notes on the rest. `taken` hold dates and keys."""
-    grid, columns = table.grid, np.arange(table.grid.width)
-    numbers, text = grid.is_number[rows].sum(axis=0), grid.is_text[rows].sum(axis=0)
+    grid = table.grid
+    columns = np.arange(table.grid.width)
+    numbers = grid.is_number[rows].sum(axis=0)
+    text = grid.is_text[rows].sum(axis=0)
     free = ~np.isin(columns, taken)
     worded = free & (text > numbers)
     unnamed = free & table.unnamed & ~worded & (numbers > 0)
     nameless = unnamed & (numbers >= min(_FEWEST_UNNAMED, len(rows) / 2))
     for column in np.flatnonzero(nameless & (columns < table.unnamed.argmin())):
         nameless[column] = (grid.readings[0][rows, column] % 1 > 0).any()  # or else it numbers the rows
-    if (margin := unnamed & (columns > columns[~table.unnamed].max(initial=-1))).sum() > 1:
+    margin = unnamed & (columns > columns[~table.unnamed].max(initial=-1))
+    if margin.sum() > 1:
         nameless &= ~margin  # one may have lost its name, but several beyond the last name are someone's workings
     # FRED's layout is also what Dataset.to_csv writes, and that must give back even an empty series.
     empty = free & ~table.unnamed & (numbers + text == 0) & (not table.corner)
@@ -47,7 +50,8 @@ def words_note(table: RawTable, rows: np.ndarray, columns: np.ndarray) -> list[s
 
 def undated_rows(table: RawTable) -> tuple[np.ndarray, list[str]]:
     """Without dates to go by, a row is data unless it holds only text or is a total at the foot."""
-    grid, rows = table.grid, table.rows
+    grid = table.grid
+    rows = table.rows
     if grid.named:
         return rows, []
     numeric = (grid.is_number[rows].sum(axis=0) >= grid.is_text[rows].sum(axis=0)) & ~table.unnamed
@@ -68,20 +72,25 @@ def undated_rows(table: RawTable) -> tuple[np.ndarray, list[str]]:
 def read_values(
     table: RawTable, rows: np.ndarray, columns: np.ndarray, decimal: str | None
 ) -> tuple[pd.DataFrame, list[str]]:
-    grid, block = table.grid, _block(rows, columns)
+    grid = table.grid
+    block = _block(rows, columns)
     names = np.array(table.names, dtype=object)[columns]
-    values, notes = grid.readings[0][block], list[str]()
+    values = grid.readings[0][block]
+    notes = list[str]()
     if grid.readings[0] is not grid.readings[1]:
-        comma, by_comma = grid.readings[1][block], np.full(len(columns), decimal == ",")
+        comma = grid.readings[1][block]
+        by_comma = np.full(len(columns), decimal == ",")
         if decimal is None:
             by_comma, notes = _decimal_commas(table, rows, columns, values, comma)
         values = np.where(by_comma, comma, values)
 
     stray = np.isnan(values) & (grid.is_text | grid.is_number)[block]
     marked = grid.matches(r"[^-\d.,]", among=grid.is_number)
-    if (scaled := grid.matches(r"\d[KMBT]$", among=marked)[block].any(axis=0)).any():
+    scaled = grid.matches(r"\d[KMBT]$", among=marked)[block].any(axis=0)
+    if scaled.any():
         whole = grid.matches(r"^-?\d{1,15}[KMBT]$", among=grid.is_text)[block] & scaled
-        values, stray = values.copy(), stray & ~whole
+        values = values.copy()
+        stray = stray & ~whole
         values[whole] = [with_powers(grid.cell(rows[row], columns[n])) for row, n in np.argwhere(whole)]
         notes.append(f"K, M, B and T were read as thousands, millions and so on, in {listing(names[scaled])}.")
     if stray.any():
@@ -90,9 +99,11 @@ def read_values(
             for n in np.flatnonzero(stray.any(axis=0))
         ]
         notes.append(f"Text among numbers counts as missing: {listing(found, most=20)}.")
-    if (signed := grid.matches(f"[{SIGNS}]", among=marked)[block].any(axis=0)).any():
+    signed = grid.matches(f"[{SIGNS}]", among=marked)[block].any(axis=0)
+    if signed.any():
         notes.append(f"Percent and currency signs were dropped (5% is read as 5) in {listing(names[signed])}.")
-    if (flagged := grid.matches(rf"[\d%]{FLAG}$", among=marked)[block]).any():
+    flagged = grid.matches(rf"[\d%]{FLAG}$", among=marked)[block]
+    if flagged.any():
         row, column = divmod(int(flagged.argmax()), len(columns))
         example = quoted(grid.cell(rows[row], columns[column]))
         notes.append(f"Flags were dropped from numbers such as {example}, in {listing(names[flagged.any(axis=0)])}.")
@@ -119,7 +130,8 @@ def _decimal_commas(
     two_ways = np.abs(point - comma) > 0  # such as 1,234
     open_columns = two_ways.any(axis=0) & (for_point == for_comma)
     by_comma = for_comma > for_point
-    some_comma, some_point = by_comma.any(), (for_point > for_comma).any()
+    some_comma = by_comma.any()
+    some_point = (for_point > for_comma).any()
     notes = []
     if open_columns.any():
         column = int(open_columns.argmax())

@@ -25,7 +25,8 @@ def read_across(grid: Grid, found: DateRow, block: range, options: Options, seen
     below = np.arange(found.rows[-1] + 1, block.stop)
     rows = below[(grid.filled & ~grid.is_text)[np.ix_(below, found.columns)].any(axis=1)]
     labels, outline = _label_columns(grid, found, rows)
-    seen.columns, seen.keyed = list(labels), len(labels) > 1
+    seen.columns = list(labels)
+    seen.keyed = len(labels) > 1
     sentence = f"The dates run across {numbered_rows(found.rows)}, so the table was turned round."
     parts = [part_of_year(cell) for cell in next(iter(labels.values()), [])]
     months_down = len(labels) == 1 and options.shape is None and all(len(cell) == 4 for cell in found.cells)
@@ -69,8 +70,10 @@ def _dates(
     written, notes = date_parsing.parse_column(found.cells)
     written, other, choice = of_one_frequency(written, frequency, seen)
     kept = np.array([date is not None for date in written])
-    cells, columns = np.array(found.cells, dtype=object), found.columns[kept]
-    if (odd := ~kept & ~other).any():
+    cells = np.array(found.cells, dtype=object)
+    columns = found.columns[kept]
+    odd = ~kept & ~other
+    if odd.any():
         notes.append(f"Left out for not being dated like the other columns: {listing(map(quoted, cells[odd]))}.")
     rows = np.full(len(columns), found.rows[-1])
     dates, guesses = date_parsing.to_index([date for date in written if date], cells[kept].tolist(), rows, order)
@@ -133,8 +136,10 @@ def _headings(grid: Grid, column: int | None, below: np.ndarray, rows: np.ndarra
 
 def _choose(labels: keys.Keys, headings: list[str], rows: int, options: Options) -> tuple[keys.Keys, list[str]]:
     """The labels that tell the rows apart. Namesakes take their headings, or failing that numbers."""
-    asked, one_date = several(options.key), np.zeros(rows, dtype=int)
-    if (names := keys.choose_keys(labels, one_date, asked, ask=False)) is not None:
+    asked = several(options.key)
+    one_date = np.zeros(rows, dtype=int)
+    names = keys.choose_keys(labels, one_date, asked, ask=False)
+    if names is not None:
         return {name: labels[name] for name in names}, []
     if not labels:
         return {"their order": keys.as_key([f"Series {number + 1}" for number in range(rows)])}, []
@@ -157,12 +162,12 @@ def _is_panel(chosen: keys.Keys, options: Options) -> bool:
 
 def _left_out(grid: Grid, found: DateRow, others: np.ndarray, rows: np.ndarray) -> list[str]:
     notes = []
-    if len(worded := others[grid.filled[others].any(axis=1)]):
+    worded = others[grid.filled[others].any(axis=1)]
+    if len(worded):
         first = quoted(grid.first_cell(worded[0]))
         notes.append(f"Left out for having no values: {numbered_rows(worded)} (starting {first}).")
     after = np.setdiff1d(np.flatnonzero(grid.is_number[rows].any(axis=0)), found.columns)
-    if names := [
-        grid.cell(found.rows[-1], n) or f"Column {column_letters(n)}" for n in after[after > found.columns[0]]
-    ]:
+    names = [grid.cell(found.rows[-1], n) or f"Column {column_letters(n)}" for n in after[after > found.columns[0]]]
+    if names:
         notes.append(f"Left out for having no date: {listing(names)}.")
     return notes

@@ -43,12 +43,14 @@ def read_by_month(table: RawTable, dated: DateColumn, block: range, options: Opt
     columns = [column for column, part in parts.items() if part]
     values, value_notes = read_values(table, dated.rows, np.array(columns), options.decimal)
     if dated.index.is_unique:
-        series, chosen = constant(title(table.grid, block.start, table.header or 0), len(dated.rows)), {}
+        series = constant(title(table.grid, block.start, table.header or 0), len(dated.rows))
+        chosen = {}
     else:
         chosen = find_keys(table, dated, options, columns)[0]
         series = keys.joined(chosen.values())
     frame, notes = stack(values.to_numpy(), dated.index, [parts[n] for n in columns], series, options.frequency, seen)
-    if others := [names[column] for column, part in parts.items() if not part and names[column] not in chosen]:
+    others = [names[column] for column, part in parts.items() if not part and names[column] not in chosen]
+    if others:
         notes.append(f"Left out for being no part of a year: {listing(others, most=10)}.")
     return Shaped(frame, sentence, notes + value_notes + dated.skipped, dated.rows)
 

@@ -61,7 +61,8 @@ def find_keys(
     table: RawTable, dated: DateColumn, options: Options, values: Sequence[int] = ()
 ) -> tuple[keys.Keys, keys.Keys]:
     """The columns that tell apart the rows of one date, and all that might have."""
-    asked, dates = several(options.key), dated.index.factorize()[0]
+    asked = several(options.key)
+    dates = dated.index.factorize()[0]
     candidates = keys.candidate_keys(table, dated.rows, [*dated.columns, *values], dates, asked)
     if dated.index.is_unique and not asked:
         raise BmtError("No date is repeated, so there are no keys or units to find. Choose the key, or another shape.")
@@ -112,14 +113,16 @@ def _long(
         found = listing(table.names[column] for column in columns) or "none"
         raise BmtError(f"A long table has one column of values, but this has {found}. Read it as a panel.")
     values, notes = read_values(table, dated.rows, np.array(named), options.decimal)
-    name, naming = values.columns[0], {name: key for name, key in chosen.items() if name != unit}
+    name = values.columns[0]
+    naming = {title: key for title, key in chosen.items() if title != unit}
     series = keys.joined(naming.values())
     if all(map(str.isdigit, series.categories)):
         series = series.rename_categories([f"{name} {number}" for number in series.categories])
     frame, empty = spread(values[name].to_numpy(), series, dated.index, chosen[unit] if unit else None)
     sentence = f"The values are in one column, {name}, and became a series for each {listing(naming)}."
     used = {*chosen, name, *(table.names[column] for column in dated.columns)}
-    if unused := [other for place, other in enumerate(table.names) if other not in used and not table.unnamed[place]]:
+    unused = [other for place, other in enumerate(table.names) if other not in used and not table.unnamed[place]]
+    if unused:
         notes.append(f"Not needed to tell the series apart, and left out: {listing(unused, most=20)}.")
     return Shaped(
         frame,
@@ -148,8 +151,10 @@ def _series(table: RawTable, rows: np.ndarray, taken: list[int], options: Option
     coded = categories.text_categories(table, rows, worded[~table.unnamed[worded]], options)
     worded = np.setdiff1d(worded, list(coded))
     row_names = []
-    if name_rows and (column := categories.names_of_rows(table, rows, worded)) is not None:
-        row_names, worded = list(categories.texts_of(table, column, rows)), worded[worded != column]
+    column = categories.names_of_rows(table, rows, worded) if name_rows else None
+    if column is not None:
+        row_names = list(categories.texts_of(table, column, rows))
+        worded = worded[worded != column]
         notes.append(f"The rows are named by {table.names[column]}.")
     notes[:0] = words_note(table, rows, worded)
     if not len(numeric):

@@ -76,7 +76,8 @@ def _codes(cells: dict[str, str] | None, catalogued: list[str], monthly: bool) -
         )
         return {}, [offer] if published else []
     valid = {written: code for code in TRANSFORMATIONS for written in (f"{code}", f"{code}.0", f"{code},0")}
-    codes, repairs = {}, []
+    codes = {}
+    repairs = []
     for name, cell in cells.items():
         if cell.strip() in valid:
             codes[name] = valid[cell.strip()]

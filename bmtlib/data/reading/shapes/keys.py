@@ -24,8 +24,10 @@ Keys = dict[str, pd.Categorical]
 
 def candidate_keys(table: RawTable, rows: np.ndarray, taken: list[int], dates: np.ndarray, asked: list[str]) -> Keys:
     """Columns of words, and columns of whole numbers that behave like ids."""
-    grid, found = table.grid, {}
-    numbers, text = grid.is_number[rows].sum(axis=0), grid.is_text[rows].sum(axis=0)
+    grid = table.grid
+    found = {}
+    numbers = grid.is_number[rows].sum(axis=0)
+    text = grid.is_text[rows].sum(axis=0)
     for column in np.setdiff1d(np.flatnonzero(numbers + text), taken).tolist():
         name = table.names[column]
         if name in asked:
@@ -60,7 +62,8 @@ def _counts_units(values: np.ndarray, dates: np.ndarray, labelled: bool) -> bool
 
 def choose_keys(candidates: Keys, dates: np.ndarray, asked: list[str], *, ask: bool = True) -> list[str] | None:
     """The fewest columns that leave one row for each date, starting with those asked for; None if there are none."""
-    if unknown := [name for name in asked if name not in candidates]:
+    unknown = [name for name in asked if name not in candidates]
+    if unknown:
         raise BmtError(f"There is no column {listing(unknown)} to use as a key. Try {listing(candidates) or 'none'}.")
 
     def enough(names: Iterable[str]) -> bool:
@@ -74,8 +77,10 @@ def choose_keys(candidates: Keys, dates: np.ndarray, asked: list[str], *, ask: b
     names = [name for name in ranked if name in varying.values() and name not in asked]
     if ask and dates.any():  # a text that is new in every row, such as a remark, would make each row a series
         names = [name for name in names if len(candidates[name].categories) < len(dates)]
-    if not asked and (alone := [name for name in names if enough([name])]):
-        return [_best(alone, candidates, ask)]
+    if not asked:
+        alone = [name for name in names if enough([name])]
+        if alone:
+            return [_best(alone, candidates, ask)]
     if not enough(asked + names):
         return None
     for name in reversed(names.copy()):
@@ -139,7 +144,8 @@ def twins(key: pd.Categorical, others: Mapping[str, pd.Categorical]) -> list[str
 def descriptions(key: pd.Categorical, chosen: Keys, candidates: Keys) -> dict[str, str]:
     """For each value of the key, what its twins say: a code's name, or a name's code. Or else what it implies."""
     others = {name: other for name, other in candidates.items() if name not in chosen}
-    found = [others[same[0]] for each in chosen.values() if (same := twins(each, others))]
+    alike = [twins(each, others) for each in chosen.values()]
+    found = [others[same[0]] for same in alike if same]
     firsts = np.unique(key.codes, return_index=True)[1]
     if not found:
         implied = [other for other in others.values() if np.array_equal(other.codes[firsts][key.codes], other.codes)]

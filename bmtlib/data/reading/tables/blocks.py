@@ -25,7 +25,8 @@ def choose_block(grid: Grid, options: Options, seen: Seen) -> tuple[range, list[
         raise BmtError("The sheet is empty." if grid.sheets else "The file is empty.")
     blocks = _find_blocks(grid)
     titles = seen.tables = _distinct([block.title or f"Table {n}" for n, block in enumerate(blocks, 1)])
-    wanted, header = options.table, options.header_row
+    wanted = options.table
+    header = options.header_row
     if wanted is None:
         place = next((n for n, block in enumerate(blocks) if isinstance(header, int) and header - 1 in block.rows), 0)
     elif wanted in titles:
@@ -46,7 +47,9 @@ def _find_blocks(grid: Grid) -> list[Block]:
         return [Block(range(grid.height))]
     rows = np.arange(grid.height)
     data = rows[grid.is_number.any(axis=1) | grid.is_date[rows, grid.filled.argmax(axis=1)]]
-    starts, headers, first = [0], [_header_above(grid, -1, data[0]) if len(data) else None], 0
+    starts = [0]
+    headers = [_header_above(grid, -1, data[0]) if len(data) else None]
+    first = 0
     for gap in (np.flatnonzero(np.diff(data) > 2) + 1).tolist():
         header = _header_above(grid, data[gap - 1], data[gap])
         if gap - first < FEWEST:
@@ -74,10 +77,12 @@ def _goes_on(grid: Grid, old: int | None, new: int, above: np.ndarray, below: np
     """Whether the names are merely repeated, as at the top of a printed page."""
     if old is None or list(map(one_line, grid.row(old))) != list(map(one_line, grid.row(new))):
         return False
-    first, again = parse(grid.first_cell(above[0])), parse(grid.first_cell(below[0]))
+    first = parse(grid.first_cell(above[0]))
+    again = parse(grid.first_cell(below[0]))
     if not (first and again):
         return not grid.filled[above[-1] + 1 : new].any()
-    column, touching = grid.filled[below[0]].argmax(), below[below - below[0] == np.arange(len(below))]
+    column = grid.filled[below[0]].argmax()
+    touching = below[below - below[0] == np.arange(len(below))]
     return first.kind == again.kind and set(grid.column(column, above)).isdisjoint(grid.column(column, touching))
 
 

@@ -50,7 +50,8 @@ def find_header(grid: Grid, used: np.ndarray) -> int | None:
     if best is None:
         return None
     # In a tall header the last row is the names, though some repeat, if it alone names the dates.
-    first, last = grid.filled[start].argmax(), above[-1]
+    first = grid.filled[start].argmax()
+    last = above[-1]
     if not grid.filled[best, first] and merit(last)[1] and 4 * merit(last)[0] >= 3 * merit(best)[0]:
         return last
     return best if merit(best)[1] else _in_record(grid, used[used < start], best)

@@ -60,10 +60,12 @@ def find_table(grid: Grid, block: range, header_row: int | None = None) -> RawTa
 
 def _name_columns(table: RawTable, header: int, cells: list[str], block: range) -> np.ndarray:
     """Give the table its names and labels, and say which rows the names came from."""
-    grid, rows = table.grid, table.rows[:1000]
+    grid = table.grid
+    rows = table.rows[:1000]
     names = [unprotect(cell) if table.corner else one_line(cell) for cell in cells]
     table.unnamed = np.array([not cell.strip() for cell in cells])
-    headings, used = [header], [header]
+    headings = [header]
+    used = [header]
     if not (table.corner or grid.named) and cells == grid.row(header):
         # The first column is left as it is, for it holds the dates or the rows' names.
         holding = np.flatnonzero(grid.is_number[rows].sum(axis=0) > grid.is_text[rows].sum(axis=0))
@@ -73,7 +75,9 @@ def _name_columns(table: RawTable, header: int, cells: list[str], block: range) 
         names = [joined.get(column, name) for column, name in enumerate(names)]
         table.unnamed[list(joined)] = False
         if grid.filled[rows[0]].sum() == 1 and DATE_NAME.fullmatch(grid.cell(rows[0], 0)):  # as pandas writes it
-            names[0], table.unnamed[0], used = grid.cell(rows[0], 0), False, [*used, rows[0]]
+            names[0] = grid.cell(rows[0], 0)
+            table.unnamed[0] = False
+            used = [*used, rows[0]]
     names = [f"Column {column_letters(place)}" if table.unnamed[place] else name for place, name in enumerate(names)]
     if table.corner:  # the title of the first column must not take a series' name
         corner = int(table.unnamed.argmin())
@@ -88,7 +92,8 @@ def _name_columns(table: RawTable, header: int, cells: list[str], block: range) 
 
 def _take_titled_rows(table: RawTable, header: list[str], first: int) -> None:
     """Set aside FRED's rows of codes and any repeat of the header, by their titles and not by their places."""
-    grid, corner = table.grid, header[first].strip().lower()
+    grid = table.grid
+    corner = header[first].strip().lower()
     table.corner = corner if corner == DATED or (table.header == 0 and is_undated_export(grid)) else ""
     folded = [cell.strip().lower() for cell in header]
     taken = []
@@ -100,7 +105,8 @@ def _take_titled_rows(table: RawTable, header: list[str], first: int) -> None:
     titles = int(grid.filled[table.rows[:4]].any(axis=0).argmax())
     known = _TITLES | _OWN_TITLES if table.corner else _TITLES
     for row in table.rows:
-        if title := known.get(grid.cell(row, titles).lower().rstrip(":")):
+        title = known.get(grid.cell(row, titles).lower().rstrip(":"))
+        if title:
             table.about[title] = grid.row(row)
             if title == "category":
                 table.category_rows.append(grid.row(row))
@@ -112,7 +118,8 @@ def _take_titled_rows(table: RawTable, header: list[str], first: int) -> None:
 
 def _aligned(table: RawTable, header: list[str]) -> list[str]:
     """Check that the cells of a text file lie under their names: an unquoted comma pushes the rest along."""
-    grid, rows = table.grid, table.rows
+    grid = table.grid
+    rows = table.rows
     if grid.lengths is None:
         return header
     named = int(grid.lengths[table.header])
@@ -124,14 +131,16 @@ def _aligned(table: RawTable, header: list[str]) -> list[str]:
             "The first column has no cell in the header, as R writes it, so the names start at the second."
         )
         return ["", *header[:-1]]
-    if (long := grid.is_number[rows, named:].any(axis=1)).any():
+    long = grid.is_number[rows, named:].any(axis=1)
+    if long.any():
         row = rows[long.argmax()]
         raise BmtError(
             f"Row {row + 1} has {grid.lengths[row]} cells, but row {(table.header or 0) + 1} has only "
             f"{counted(named, 'name')}. Quote the cells that hold {grid.delimiter!r}, or set the header row."
         )
     needed = len(header) - int(np.argmax([bool(cell.strip()) for cell in reversed(header)]))
-    if len(short := rows[grid.lengths[rows] < needed]):
+    short = rows[grid.lengths[rows] < needed]
+    if len(short):
         table.notes.append(
             f"There are fewer cells than names in {numbered_rows(short)}. The last series count as missing there; "
             "check that the file is whole."

@@ -35,7 +35,10 @@ def joined_names(grid: Grid, header: int, rows: list[int], series: np.ndarray) -
     """
     cells = {row: [one_line(cell) for cell in np.array(grid.row(row), dtype=object)[series]] for row in rows}
     for upper, lower in ((header - 1, header), (header, header + 1)):
-        if upper in cells and lower in cells and (pairs := _crossed(cells[upper], cells[lower])):
+        if upper not in cells or lower not in cells:
+            continue
+        pairs = _crossed(cells[upper], cells[lower])
+        if pairs:
             return dict(zip(series.tolist(), pairs, strict=True)), [upper, lower]
     tall = [" ".join(filter(None, words)) for words in zip(*(cells[row] for row in rows if row <= header), strict=True)]
     counts = Counter(cells[header])
@@ -63,7 +66,8 @@ def _crossed(upper: list[str], lower: list[str]) -> list[str]:
 def labels_from(grid: Grid, rows: list[int], names: list[str]) -> dict[int, str]:
     """From the header's other rows: the one that describes the series, or else the words that tell namesakes apart."""
     cells = [[one_line(cell) for cell in grid.row(row)] for row in rows]
-    if described := [row for row in cells if _DESCRIPTION.fullmatch(row[0])]:
+    described = [row for row in cells if _DESCRIPTION.fullmatch(row[0])]
+    if described:
         return dict(enumerate(described[0]))
     labels: dict[int, str] = {}
     for columns in pd.Series(names).groupby(names).indices.values() if cells else ():
@@ -74,13 +78,16 @@ def labels_from(grid: Grid, rows: list[int], names: list[str]) -> dict[int, str]
 
 def distinct(names: list[str]) -> tuple[list[str], list[int]]:
     """The names with their repeats numbered, and the places of those."""
-    names, taken, seen, renamed = list(names), set(names), Counter[str](), []
+    names = list(names)
+    taken = set(names)
+    seen = Counter[str]()
+    renamed = []
     for place, name in enumerate(names):
         seen[name] += 1
         if seen[name] > 1:
-            while (new := f"{name} ({seen[name]})") in taken:
+            while f"{name} ({seen[name]})" in taken:
                 seen[name] += 1
-            names[place] = new
+            names[place] = f"{name} ({seen[name]})"
             renamed.append(place)
     return names, renamed
 
