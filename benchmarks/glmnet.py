@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 import bmtlib
 from benchmarks.measuring import DATA, report, sample, timed
-from bmtlib.selection.roles import Roles, folds
+from bmtlib.selection.problems.roles import Roles, folds
 
 FILES = {"FRED-QD": DATA / "fred-qd" / "2026-02.csv", "FRED-MD": DATA / "fred-md" / "2026-02.csv"}
 TARGETS = ["CPIAUCSL", "INDPRO"]  # validation stops early for the first, and late for the second

@@ -17,10 +17,11 @@ from bmtlib.data import (
     search_fred,
     suggest_transformations,
 )
+from bmtlib.effects.double_selection import effect
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest, backtest
-from bmtlib.report.comparison import compare
-from bmtlib.selection import Method, Selection, adaptive_lasso, bmt, effect, lasso, ocmt
+from bmtlib.report.tables.comparison import compare
+from bmtlib.selection import Method, Selection, adaptive_lasso, bmt, lasso, ocmt
 from bmtlib.simulation import Design, preset, simulate
 
 if TYPE_CHECKING:

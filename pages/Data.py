@@ -3,10 +3,12 @@
 import streamlit as st
 
 from bmtlib.data.dataset import describe
-from bmtlib.ui import current_analysis, history, keeping, page, state
+from bmtlib.ui import keeping, page
+from bmtlib.ui.answers import current_analysis
 from bmtlib.ui.data import files, online, series_tabs, sources, units
-from bmtlib.ui.display import show_tabs
-from bmtlib.ui.text import escape
+from bmtlib.ui.elements.display import show_tabs
+from bmtlib.ui.elements.text import errors_shown, escape
+from bmtlib.ui.session import history, state
 
 TABS = {
     "Series": series_tabs.table,
@@ -26,12 +28,12 @@ with st.sidebar:
         history.undo_button()
         keeping.start_afresh_button()
 title, messages = st.empty(), st.container()
-with messages, page.errors():
+with messages, errors_shown():
     files.errors()
     online.download_progress()
     keeping.warn_if_not_kept()
 title.subheader(escape(describe(state.dataset())), anchor=False)
-with st.container(), page.errors():
+with st.container(), errors_shown():
     sources.show()
     units.choose_units()
     current_analysis.show_changes()

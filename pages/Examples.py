@@ -3,11 +3,13 @@
 import streamlit as st
 
 from bmtlib.teaching.examples import EXAMPLES
-from bmtlib.ui import page, stories
+from bmtlib.ui import page
+from bmtlib.ui.elements.text import errors_shown
+from bmtlib.ui.teaching import stories
 
 page.start("Examples")
 chosen = st.sidebar.segmented_control(
     "Example", list(EXAMPLES), default="Phillips curve", wrap=True, required=True, key="example", bind="query-params"
 )
-with page.errors():
+with errors_shown():
     stories.show(EXAMPLES[chosen])

@@ -1,12 +1,16 @@
 """Would the selected models have forecast? A backtest of the analysis that Select edits."""
 
-from bmtlib.analysis.choices import fits_logit
-from bmtlib.analysis.doubts import backtest_warnings
-from bmtlib.analysis.groups import check_can_forecast
-from bmtlib.ui import current_analysis, doubts, first_question, page, sidebar, state
+from bmtlib.analysis.checks.warnings import backtest_warnings
+from bmtlib.analysis.choices.choices import fits_logit
+from bmtlib.analysis.sample.groups import check_can_forecast
+from bmtlib.ui import page
+from bmtlib.ui.answers import current_analysis, warnings
+from bmtlib.ui.choosing import first_question, sidebar
 from bmtlib.ui.data.units import choose_units
-from bmtlib.ui.display import show_tabs
+from bmtlib.ui.elements.display import show_tabs
+from bmtlib.ui.elements.text import errors_shown
 from bmtlib.ui.forecast import outlook, real_time, settings, views
+from bmtlib.ui.session import state
 
 TABS = {
     "Overview": views.overview,
@@ -24,10 +28,10 @@ page.start("Forecast")
 first_question.ask_for_target()
 sidebar.show()
 choose_units()
-with page.errors(stop=True):
+with errors_shown(stop=True):
     check_can_forecast(state.analysis(), state.dataset())
 sample = current_analysis.heading()
-doubts.show(backtest_warnings)
+warnings.show(backtest_warnings)
 settings.show(sample)
 hidden = NEED_DATES if not sample.dated else NOT_FOR_PROBABILITIES if fits_logit(state.analysis()) else ()
 show_tabs({title: tab for title, tab in TABS.items() if title not in hidden}, "forecast tab")

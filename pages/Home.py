@@ -5,12 +5,12 @@ import streamlit as st
 from bmtlib.analysis.adapting import starter
 from bmtlib.data import bundled_data
 from bmtlib.errors import listing
-from bmtlib.report.reading import reading, sample_words, target_words
-from bmtlib.report.stages import t_ratio_path
+from bmtlib.report.figures.stages import t_ratio_path
+from bmtlib.report.words.sentences import reading, sample_words, target_words
 from bmtlib.selection import StagedSelection, bmt
 from bmtlib.ui import page
-from bmtlib.ui.display import show_figure
-from bmtlib.ui.text import bullets, caption, escape
+from bmtlib.ui.elements.display import show_figure
+from bmtlib.ui.elements.text import bullets, caption, escape
 
 # Streamlit would leave the last page's sidebar standing, empty.
 NO_SIDEBAR = "<style>[data-testid=stSidebar] {display: none}</style>"

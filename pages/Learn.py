@@ -3,13 +3,15 @@
 import streamlit as st
 
 from bmtlib.teaching.lessons import LESSONS
-from bmtlib.ui import lessons, page
-from bmtlib.ui.teaching_inputs import SidebarInputs
+from bmtlib.ui import page
+from bmtlib.ui.elements.text import errors_shown
+from bmtlib.ui.teaching import lessons
+from bmtlib.ui.teaching.inputs import SidebarInputs
 
 page.start("Learn")
 titles = list(LESSONS)
 chosen = st.segmented_control(
     "Lesson", titles, default=titles[0], required=True, key="lesson", bind="query-params", label_visibility="collapsed"
 )
-with page.errors():
+with errors_shown():
     lessons.show(chosen, LESSONS[chosen](SidebarInputs(in_address=True)))

@@ -1,9 +1,13 @@
 """Choose a target, controls and candidates, and see what each method selects and why."""
 
-from bmtlib.analysis.doubts import find_warnings
-from bmtlib.ui import current_analysis, doubts, first_question, jobs, page, sidebar, state
-from bmtlib.ui.display import show_tabs
+from bmtlib.analysis.checks.warnings import find_warnings
+from bmtlib.ui import page
+from bmtlib.ui.answers import current_analysis, warnings
+from bmtlib.ui.choosing import first_question, sidebar
+from bmtlib.ui.elements.display import show_tabs
+from bmtlib.ui.running import jobs
 from bmtlib.ui.select import trust, views
+from bmtlib.ui.session import state
 
 TABS = {
     "Path": views.path,
@@ -21,7 +25,7 @@ page.start("Select")
 first_question.ask_for_target()
 sidebar.show()
 current_analysis.heading()
-doubts.show(find_warnings)
+warnings.show(find_warnings)
 if results := current_analysis.results_of(state.analysis(), state.dataset()):
     hidden = views.without_a_method(state.analysis())
     show_tabs({title: tab for title, tab in TABS.items() if title not in hidden}, "select tab", results)

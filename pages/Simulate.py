@@ -4,8 +4,8 @@ import streamlit as st
 
 from bmtlib.simulation import stored
 from bmtlib.ui import page
+from bmtlib.ui.elements.widgets import switch
 from bmtlib.ui.simulate import own_run, stored_runs
-from bmtlib.ui.widgets import switch
 
 SOURCES = {name: f"Stored run: {name} preset" for name in stored.commands()} | {"own": "My own run"}
 

@@ -9,12 +9,12 @@ import pytest
 
 from bmtlib import Analysis, BmtError, Design, Method, Selection, simulate
 from bmtlib.cli import main
-from bmtlib.report.package import open_saved, package_zip
-from bmtlib.report.replication import Replication
-from bmtlib.selection.covariance import Covariance
+from bmtlib.report.export.package import open_saved, package_zip
+from bmtlib.report.export.replication import Replication
+from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.methods import METHODS, Entry
-from bmtlib.selection.problem import prepare
-from bmtlib.selection.settings import Probability, Text
+from bmtlib.selection.problems.problem import prepare
+from bmtlib.selection.settings.kinds import Probability, Text
 from bmtlib.stepwise import finished
 from tests.pages.running import open_page, ran, tables, words
 from tests.samples import quarterly

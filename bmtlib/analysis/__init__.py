@@ -1,7 +1,7 @@
 """Every choice a user made, as plain data, and the sample that it builds from a Dataset."""
 
 from bmtlib.analysis.analysis import Analysis
-from bmtlib.analysis.results import Results
-from bmtlib.analysis.sample import Sample
+from bmtlib.analysis.questions.select import Results
+from bmtlib.analysis.sample.sample import Sample
 
 __all__ = ["Analysis", "Results", "Sample"]

@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from bmtlib.analysis.analysis import Analysis, changed_choices
-from bmtlib.analysis.candidates import name_in
-from bmtlib.analysis.groups import features
-from bmtlib.analysis.new_series import GROUP, Recipe, ingredients
-from bmtlib.analysis.terms import NEED_DATES, has_seasons
+from bmtlib.analysis.choices.new_series import GROUP, Recipe, ingredients
+from bmtlib.analysis.sample.candidates import name_in
+from bmtlib.analysis.sample.groups import features
+from bmtlib.analysis.sample.terms import NEED_DATES, has_seasons
 from bmtlib.data import Dataset
 from bmtlib.data.identifying import identifiers
 from bmtlib.data.periods import dates_of
@@ -15,8 +15,8 @@ from bmtlib.data.rows import during
 from bmtlib.errors import listing
 from bmtlib.forecasting.benchmarks import UNDATED_BENCHMARKS
 from bmtlib.selection import METHODS, Method
-from bmtlib.selection.declarations import COV
-from bmtlib.selection.settings import NO_EFFECTS, Choice
+from bmtlib.selection.settings.declarations import COV
+from bmtlib.selection.settings.kinds import NO_EFFECTS, Choice
 
 STARTING_METHODS = (Method("bmt"), Method("ocmt"), Method("lasso"))
 

@@ -11,18 +11,18 @@ from typing import IO, Any
 import pandas as pd
 
 from bmtlib import showing
-from bmtlib.analysis import storage
-from bmtlib.analysis.causes import Effects
-from bmtlib.analysis.choices import VIEWS, Choices
-from bmtlib.analysis.evaluation import next_forecast, revised_evaluation, scored
-from bmtlib.analysis.gaps import sample_or_remedy
-from bmtlib.analysis.outlook import Outlook
-from bmtlib.analysis.provenance import DataChangedWarning, Provenance
-from bmtlib.analysis.real_time import real_time_evaluations
-from bmtlib.analysis.results import Results
-from bmtlib.analysis.sample import Sample
-from bmtlib.analysis.specifications import Specifications
-from bmtlib.analysis.trust import Checks, Trust
+from bmtlib.analysis.checks.trust import Checks, Trust
+from bmtlib.analysis.choices import storage
+from bmtlib.analysis.choices.choices import VIEWS, Choices
+from bmtlib.analysis.choices.provenance import DataChangedWarning, Provenance
+from bmtlib.analysis.questions.backtest import next_forecast, revised_evaluation, scored
+from bmtlib.analysis.questions.effect import EffectResults
+from bmtlib.analysis.questions.outlook import Outlook
+from bmtlib.analysis.questions.real_time import real_time_evaluations
+from bmtlib.analysis.questions.select import Results
+from bmtlib.analysis.questions.specifications import Specifications
+from bmtlib.analysis.sample.gaps import sample_or_remedy
+from bmtlib.analysis.sample.sample import Sample
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest
@@ -111,9 +111,9 @@ class Analysis(Choices):
         sample = sample_or_remedy(self, self._checked(data))
         return Results(sample, {method.label: sample.fit(method) for method in self.methods}, self, data)
 
-    def effect(self, data: Dataset) -> Effects:
+    def effect(self, data: Dataset) -> EffectResults:
         """The effect of `cause` on the target, on all rows: by double selection with each method, and more simply."""
-        return Effects(self, self._checked(data))
+        return EffectResults(self, self._checked(data))
 
     def side_by_side(self, data: Dataset, *, method: str | None = None, effect: bool = False) -> Specifications:
         """The regressions of the `pinned` analyses and of this one, for `bmtlib.compare`.

@@ -7,8 +7,8 @@ import zlib
 from dataclasses import dataclass
 from typing import Any
 
-from bmtlib.analysis import storage
 from bmtlib.analysis.analysis import Analysis
+from bmtlib.analysis.choices import storage
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 

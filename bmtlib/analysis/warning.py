@@ -1,4 +1,4 @@
-"""A doubt about a result, with the change of Analysis that mends it."""
+"""A warning about a result, with the change of Analysis that mends it."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -40,7 +40,7 @@ def _warm_up() -> None:
 
     from bmtlib.analysis.adapting import starter
     from bmtlib.data import bundled_data
-    from bmtlib.report.stages import t_ratio_path
+    from bmtlib.report.figures.stages import t_ratio_path
     from bmtlib.selection import bmt
 
     t_ratio_path(bmt(*starter(bundled_data()).sample(bundled_data()).train)).to_json()

@@ -21,8 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from bmtlib.report.package import open_saved, package_files, packaged_vintages
-    from bmtlib.report.replication import Replication
+    from bmtlib.report.export.package import open_saved, package_files, packaged_vintages
+    from bmtlib.report.export.replication import Replication
 
     out = arguments.out
     if out is not None and out.exists() and (out.is_file() or any(out.iterdir())):

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import special
 
 from bmtlib.forecasting.windows import Window
-from bmtlib.selection.basis import Basis
-from bmtlib.selection.covariance import Covariance
-from bmtlib.selection.logit import Logit
-from bmtlib.selection.regression import Regression
+from bmtlib.selection.fits.covariance import Covariance
+from bmtlib.selection.fits.logit import Logit
+from bmtlib.selection.fits.regression import Regression
+from bmtlib.selection.problems.basis import Basis
 
 MEAN, NO_CHANGE, AUTOREGRESSION, CONTROLS_ONLY = "Training mean", "No change", "Autoregression", "Controls only"
 

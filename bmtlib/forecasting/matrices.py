@@ -12,10 +12,10 @@ from bmtlib.forecasting.result import Backtest
 from bmtlib.forecasting.rivals import titles
 from bmtlib.forecasting.windows import Observations, Window, delay, histories, splits
 from bmtlib.selection import bmt
-from bmtlib.selection.basis import Basis
 from bmtlib.selection.families import in_family
 from bmtlib.selection.methods import Selector, is_logit
-from bmtlib.selection.problem import prepare
+from bmtlib.selection.problems.basis import Basis
+from bmtlib.selection.problems.problem import prepare
 
 
 def backtest(

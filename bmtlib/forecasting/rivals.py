@@ -8,8 +8,8 @@ from bmtlib.checks import check_choice
 from bmtlib.forecasting.benchmarks import least_squares
 from bmtlib.forecasting.components import components
 from bmtlib.forecasting.windows import Window
-from bmtlib.selection.basis import Basis, squares
-from bmtlib.selection.covariance import EXACT_ROW
+from bmtlib.selection.fits.covariance import EXACT_ROW
+from bmtlib.selection.problems.basis import Basis, squares
 
 RIVALS = {"factors": "Factors", "ridge": "Ridge", "forest": "Random forest", "combination": "Combination"}
 FACTORS, RIDGE, FOREST, COMBINATION = RIVALS.values()

@@ -8,20 +8,21 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.analysis import Results
-from bmtlib.analysis.causes import Effects
-from bmtlib.analysis.outlook import Outlook
-from bmtlib.analysis.specifications import Specifications
+from bmtlib.analysis.questions.effect import EffectResults
+from bmtlib.analysis.questions.outlook import Outlook
+from bmtlib.analysis.questions.specifications import Specifications
 from bmtlib.checks import check_choice
+from bmtlib.effects.double_selection import Estimate
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.benchmarks import MEAN
-from bmtlib.report import effects, fits, forecasts, outlook
-from bmtlib.report.comparison import compare
+from bmtlib.report.figures import fits
+from bmtlib.report.figures.stages import t_ratio_path
 from bmtlib.report.simulation import views
-from bmtlib.report.stages import t_ratio_path
-from bmtlib.report.table import Table
+from bmtlib.report.tables.comparison import compare
+from bmtlib.report.tables.table import Table
+from bmtlib.report.topics import effects, forecasts, outlook
 from bmtlib.selection import PenalisedSelection, Selection, StagedSelection
-from bmtlib.selection.double_selection import Estimate
 
 Labels = Mapping[Any, str] | None
 
@@ -58,7 +59,7 @@ def _backtest_table(run: Backtest) -> Table:
 
 table_of.register(Specifications, compare)
 table_of.register(Estimate, effects.estimate_table)
-table_of.register(Effects, effects.estimates_table)
+table_of.register(EffectResults, effects.estimates_table)
 
 
 @singledispatch
@@ -100,5 +101,5 @@ def _leftovers(found: Estimate) -> go.Figure:
 
 
 figure_of.register(Backtest, forecasts.forecasts_figure)
-figure_of.register(Effects, effects.estimates_figure)
+figure_of.register(EffectResults, effects.estimates_figure)
 figure_of.register(pd.DataFrame, views.simulation_figure)

@@ -12,8 +12,8 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from bmtlib.errors import BmtError, counted, listing
-from bmtlib.selection.inputs import as_columns, shared_index
 from bmtlib.selection.methods import METHODS
+from bmtlib.selection.problems.inputs import as_columns, shared_index
 
 
 class _Staged(SelectorMixin, BaseEstimator):

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from bmtlib.checks import SettingError
-from bmtlib.selection.logit import as_outcomes
-from bmtlib.selection.problem import Problem
+from bmtlib.selection.fits.logit import as_outcomes
+from bmtlib.selection.problems.problem import Problem
 
 FAMILIES = {"linear": "least squares", "logit": "logit"}
 

@@ -11,13 +11,13 @@ import pandas as pd
 
 from bmtlib.checks import SettingError, check_choice
 from bmtlib.errors import BmtError, listing
-from bmtlib.selection.basis import CollinearControlsError
-from bmtlib.selection.declarations import ADAPTIVE_LASSO_SETTINGS, BMT_SETTINGS, LASSO_SETTINGS, OCMT_SETTINGS
 from bmtlib.selection.multiple_testing import bmt, ocmt
 from bmtlib.selection.penalised import adaptive_lasso, lasso
-from bmtlib.selection.result import Selection
+from bmtlib.selection.problems.basis import CollinearControlsError
+from bmtlib.selection.results.selection import Selection
 from bmtlib.selection.rules import BmtRule, OcmtRule, Rule
-from bmtlib.selection.settings import Setting, check_values
+from bmtlib.selection.settings.declarations import ADAPTIVE_LASSO_SETTINGS, BMT_SETTINGS, LASSO_SETTINGS, OCMT_SETTINGS
+from bmtlib.selection.settings.kinds import Setting, check_values
 
 Selector = Callable[..., Selection]
 ROLES = {"absorb": "absorbed effects", "clusters": "clusters"}  # arguments that are data, not settings

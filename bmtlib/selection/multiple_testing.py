@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from bmtlib.errors import counted, listing
-from bmtlib.selection.covariance import Covariance
-from bmtlib.selection.declarations import BMT_SETTINGS, OCMT_SETTINGS
 from bmtlib.selection.engines.least_squares import LeastSquaresEngine
 from bmtlib.selection.engines.logit import LogitEngine
 from bmtlib.selection.engines.outlier_proof import OutlierProofEngine
 from bmtlib.selection.engines.sign_flips import FEW_CLUSTERS
 from bmtlib.selection.families import in_family
-from bmtlib.selection.problem import Problem, prepare
+from bmtlib.selection.fits.covariance import Covariance
+from bmtlib.selection.problems.problem import Problem, prepare
+from bmtlib.selection.results.staged import StagedSelection
 from bmtlib.selection.rules import NOTHING_PASSED, BmtRule, OcmtRule, Rule, Run
-from bmtlib.selection.settings import checking
-from bmtlib.selection.staged_result import StagedSelection
+from bmtlib.selection.settings.declarations import BMT_SETTINGS, OCMT_SETTINGS
+from bmtlib.selection.settings.kinds import checking
 from bmtlib.selection.threshold import Threshold
 
 

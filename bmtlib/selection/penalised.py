@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 from bmtlib.errors import listing
-from bmtlib.selection.basis import SPAN, Basis, negligible, squares
-from bmtlib.selection.covariance import Covariance
-from bmtlib.selection.declarations import ADAPTIVE_LASSO_SETTINGS, LASSO_SETTINGS
 from bmtlib.selection.engines.least_squares import Candidates
 from bmtlib.selection.families import in_family
-from bmtlib.selection.logit_tuning import LogitTuner
+from bmtlib.selection.fits.covariance import Covariance
+from bmtlib.selection.fits.outliers import screened
 from bmtlib.selection.multiple_testing import untested_notes
-from bmtlib.selection.outliers import screened
-from bmtlib.selection.penalised_result import PenalisedSelection, PenaltyPath
-from bmtlib.selection.problem import Problem, prepare
-from bmtlib.selection.settings import checking
-from bmtlib.selection.tuning import Tuner
+from bmtlib.selection.penalties.logit_tuning import LogitTuner
+from bmtlib.selection.penalties.tuning import Tuner
+from bmtlib.selection.problems.basis import SPAN, Basis, negligible, squares
+from bmtlib.selection.problems.problem import Problem, prepare
+from bmtlib.selection.results.penalised import PenalisedSelection, PenaltyPath
+from bmtlib.selection.settings.declarations import ADAPTIVE_LASSO_SETTINGS, LASSO_SETTINGS
+from bmtlib.selection.settings.kinds import checking
 
 
 @checking(LASSO_SETTINGS)

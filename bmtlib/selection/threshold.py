@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from bmtlib.checks import SettingError
-from bmtlib.selection.covariance import Covariance
+from bmtlib.selection.fits.covariance import Covariance
 
 CRITICAL = {"normal": "Normal", "student": "Student's t"}
 LEVEL_WITH = 1e-9  # a draw can repeat the sample itself, which must not then pass by rounding

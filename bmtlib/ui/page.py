@@ -1,16 +1,15 @@
 """What every page starts with: the navigation, the visitor's work, and errors shown as messages."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
-from bmtlib.errors import BmtError
 from bmtlib.paths import DASHBOARD
-from bmtlib.ui import history, keeping, links, sweeper
-from bmtlib.ui.text import escape
+from bmtlib.ui import keeping
+from bmtlib.ui.keeping import links
+from bmtlib.ui.running import sweeper
+from bmtlib.ui.session import history
 
 # The theme has no setting for these margins, which would take an eighth of a 1280-pixel screen.
 # What draws nothing must leave no gap, and a passing note must not move the page.
@@ -57,14 +56,3 @@ def start(title: str) -> None:
     if title in ON_THE_ANALYSIS:
         links.follow(if_data_is_missing=named("Data"))
         links.ask_for_data()
-
-
-@contextmanager
-def errors(*, stop: bool = False) -> Iterator[None]:
-    """Show a BmtError where it arose. With `stop`, draw nothing after it."""
-    try:
-        yield
-    except BmtError as error:
-        st.error(escape(error), icon=":material/error:")
-        if stop:
-            st.stop()

@@ -10,8 +10,8 @@ from scipy import stats
 
 from bmtlib import Analysis, BmtError, Dataset, Method, read_data
 from bmtlib.cli import main
-from bmtlib.report.package import package_zip
-from bmtlib.report.replication import Replication
+from bmtlib.report.export.package import package_zip
+from bmtlib.report.export.replication import Replication
 from bmtlib.stepwise import finished
 from tests.samples import PHILLIPS, edited, quarterly
 

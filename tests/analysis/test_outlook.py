@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 from bmtlib import Analysis, BmtError, Dataset, bundled_data
-from bmtlib.analysis.outlook import Outlook
+from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.stepwise import finished
 from tests.samples import dated, edited, noise, quarterly, statsmodels_fit
 

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from bmtlib import Analysis, BmtError, Dataset, Method, bmt, bundled_data
-from bmtlib.analysis.trust import Checks
+from bmtlib.analysis.checks.trust import Checks
 from bmtlib.stepwise import finished
 from bmtlib.teaching.examples import phillips
 from tests.samples import correlated_sample, dated, noise, quarterly, statsmodels_fit, with_an_odd_year

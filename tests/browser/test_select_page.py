@@ -2,8 +2,8 @@ import pytest
 from playwright.sync_api import expect
 
 from bmtlib.analysis.adapting import starter
-from bmtlib.report.package import package_zip
-from bmtlib.report.replication import Replication
+from bmtlib.report.export.package import package_zip
+from bmtlib.report.export.replication import Replication
 from bmtlib.stepwise import finished
 from tests.samples import AWKWARD, PRICE_NAMES, awkwardly_named
 

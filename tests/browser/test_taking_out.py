@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from bmtlib.analysis.adapting import starter
-from bmtlib.report.package import saved
+from bmtlib.report.export.package import saved
 from bmtlib.teaching.examples import EXAMPLES
 from bmtlib.teaching.lessons import LESSONS
 from tests.browser.driving import Visitor

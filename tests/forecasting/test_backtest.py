@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from bmtlib import Analysis, BmtError, Method, backtest, bmt, ocmt
-from bmtlib.analysis.evaluation import revised_evaluation
+from bmtlib.analysis.questions.backtest import revised_evaluation
 from bmtlib.forecasting.accuracy import clark_west
 from tests.samples import correlated_sample, quarterly, statsmodels_fit
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from bmtlib import Analysis, bundled_data
 from bmtlib.paths import BUNDLED
-from bmtlib.report.package import saved
+from bmtlib.report.export.package import saved
 from bmtlib.ui.data import upload as uploading
 from tests.data.conftest import server  # noqa: F401
 from tests.data.test_fred_api import KEY, like_fred

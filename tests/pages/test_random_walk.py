@@ -9,7 +9,7 @@ import pytest
 
 from bmtlib import Dataset, bundled_data
 from bmtlib.analysis.adapting import starter
-from bmtlib.analysis.doubts import for_logit
+from bmtlib.analysis.checks.warnings import for_logit
 from bmtlib.paths import DASHBOARD
 from bmtlib.teaching.examples import recession
 from tests.pages.running import open_page, ran

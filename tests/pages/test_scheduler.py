@@ -2,7 +2,7 @@ import threading
 import weakref
 
 from bmtlib import BmtError
-from bmtlib.ui.scheduler import Job
+from bmtlib.ui.running.scheduler import Job
 
 
 class Counting:

@@ -6,9 +6,9 @@ import pytest
 
 from bmtlib import Analysis, Dataset, Method, bundled_data, compare, join, read_data
 from bmtlib.analysis.adapting import starter
-from bmtlib.analysis.choices import VIEWS, Choices
-from bmtlib.report.package import saved
-from bmtlib.selection.tuning import Tuner
+from bmtlib.analysis.choices.choices import VIEWS, Choices
+from bmtlib.report.export.package import saved
+from bmtlib.selection.penalties.tuning import Tuner
 from tests.pages.running import open_page, ran, tables, words
 from tests.samples import quarterly, with_an_odd_year
 

@@ -15,9 +15,9 @@ from markdown_it import MarkdownIt
 
 from bmtlib import Analysis, Method, bmt, compare
 from bmtlib.analysis.adapting import starter
-from bmtlib.report.package import package_zip
-from bmtlib.report.replication import Replication
-from bmtlib.report.table import Table, exports
+from bmtlib.report.export.package import package_zip
+from bmtlib.report.export.replication import Replication
+from bmtlib.report.tables.table import Table, exports
 from bmtlib.stepwise import finished
 from tests.samples import AWKWARD, awkwardly_named, correlated_sample, quarterly, with_an_odd_year
 

@@ -16,7 +16,7 @@ import pytest
 
 from bmtlib import Analysis, BmtError, Design, backtest, bmt, effect, lasso, simulate
 from bmtlib.analysis.adapting import starter
-from bmtlib.report.figure_data import figure_data
+from bmtlib.report.figures.figure_data import figure_data
 from tests.pages.running import open_page, tables
 from tests.samples import AWKWARD, awkwardly_named, correlated_sample, firms, quarterly
 

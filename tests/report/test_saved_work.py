@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bmtlib import Analysis, BmtError, Method
-from bmtlib.analysis.provenance import DataChangedWarning
-from bmtlib.report.package import open_saved, saved
+from bmtlib.analysis.choices.provenance import DataChangedWarning
+from bmtlib.report.export.package import open_saved, saved
 from tests.samples import edited, quarterly
 
 FIXTURES = Path(__file__).parents[1] / "release_1"

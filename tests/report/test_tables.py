@@ -12,11 +12,11 @@ import pytest
 
 from bmtlib import Analysis, BmtError, bmt, compare, ocmt
 from bmtlib.analysis.adapting import starter
-from bmtlib.report.figure_data import figure_data
-from bmtlib.report.reading import reading
-from bmtlib.report.replication import Replication
-from bmtlib.report.stages import t_ratio_path
-from bmtlib.report.table import Table
+from bmtlib.report.export.replication import Replication
+from bmtlib.report.figures.figure_data import figure_data
+from bmtlib.report.figures.stages import t_ratio_path
+from bmtlib.report.tables.table import Table
+from bmtlib.report.words.sentences import reading
 from bmtlib.stepwise import finished
 from tests.samples import AWKWARD, awkwardly_named, correlated_sample, quarterly, statsmodels_fit
 

@@ -5,7 +5,7 @@ from scipy import stats
 from statsmodels.stats import diagnostic, stattools
 
 from bmtlib.selection import adaptive_lasso, bmt, lasso, ocmt
-from bmtlib.selection.diagnostics import residual_tests
+from bmtlib.selection.diagnostics.residuals import residual_tests
 from tests.samples import COVARIANCES, correlated_sample, statsmodels_fit
 
 
@@ -37,7 +37,7 @@ def test_given_hac_lags(lags):
 
 @pytest.mark.parametrize("cov", COVARIANCES)
 def test_columns_in_several_blocks(cov, monkeypatch):
-    monkeypatch.setattr("bmtlib.selection.basis.BLOCK_CELLS", 1)
+    monkeypatch.setattr("bmtlib.selection.problems.basis.BLOCK_CELLS", 1)
     y, X, Z = correlated_sample(columns=40)
     assert_t_ratios_match(bmt(y, X + 1000, Z, cov=cov), y, X, Z, cov=cov)
 

@@ -7,7 +7,7 @@ from bmtlib import Method
 from bmtlib.selection.engines.moments import MomentsEngine
 from bmtlib.selection.engines.sweep import Sweep, SweepEngine
 from bmtlib.selection.methods import rule_of
-from bmtlib.selection.roles import Roles, folds, resamples
+from bmtlib.selection.problems.roles import Roles, folds, resamples
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from sklearn.linear_model import lars_path, lasso_path
 from sklearn.model_selection import KFold
 
 from bmtlib.selection import lasso
-from bmtlib.selection.walk import ROOM, Walk
+from bmtlib.selection.penalties.walk import ROOM, Walk
 
 WIDE = 3 * ROOM
 

@@ -8,9 +8,9 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.colors import find_intermediate_color, hex_to_rgb, label_rgb
 
-from bmtlib.report.panels import panels
+from bmtlib.report.figures.style import FAINT, GREY, figure, method_colour
+from bmtlib.report.figures.subplots import subplots
 from bmtlib.report.simulation.names import PARAMETERS, method_title, point, score_title, value_text
-from bmtlib.report.style import FAINT, GREY, figure, method_colour
 from bmtlib.simulation.scores import ORACLE, ROOT_MEAN_SQUARES
 from bmtlib.simulation.study import GRID
 from bmtlib.simulation.summaries import HIGHER_IS_BETTER, relative
@@ -113,7 +113,7 @@ def _mesh(grid: np.ndarray) -> list[Any]:
 
 
 def heat_maps(cut: Slice) -> go.Figure:
-    drawn = panels([method_title(method) for method in cut.methods], height=HEIGHT - 60, gap=0.015)
+    drawn = subplots([method_title(method) for method in cut.methods], height=HEIGHT - 60, gap=0.015)
     for column, method in enumerate(cut.methods, 1):
         values = cut.matrix(method, cut.score)
         drawn.add_heatmap(
@@ -142,7 +142,7 @@ def relative_lines(cut: Slice, base: str) -> go.Figure:
     """A panel for each value of the second parameter, a line for each method."""
     (x, across), (y, up) = cut.axes.items()
     ratios = relative(cut.rows, cut.score, base).reset_index()
-    drawn = panels([point({y: value}) for value in up], height=HEIGHT - 20, gap=0.03)
+    drawn = subplots([point({y: value}) for value in up], height=HEIGHT - 20, gap=0.03)
     for column, value in enumerate(up, 1):
         own = ratios[ratios[y] == value].set_index(x).reindex(across)
         for method in cut.methods:

@@ -5,7 +5,7 @@ import pandas as pd
 from bmtlib.errors import counted, listing
 from bmtlib.report.simulation.figures import Slice
 from bmtlib.report.simulation.names import SYMBOLS, method_title, point, score_title
-from bmtlib.report.table import Table
+from bmtlib.report.tables.table import Table
 from bmtlib.simulation import summaries
 from bmtlib.simulation.scores import ORACLE, ROOT_MEAN_SQUARES
 from bmtlib.simulation.study import GRID

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 
 from bmtlib.checks import check_choice
 from bmtlib.errors import BmtError
+from bmtlib.report.figures.style import plain
 from bmtlib.report.simulation import figures, names
-from bmtlib.report.style import plain
 from bmtlib.simulation import grid
 
 VIEWS = {"heat maps": figures.heat_maps, "surfaces": figures.surfaces}

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from bmtlib.selection.basis import ROUNDING, blocks, negligible, squares, unit_of
-from bmtlib.selection.covariance import Covariance, hc1_terms
 from bmtlib.selection.engines import NO_DEGREES_OF_FREEDOM
 from bmtlib.selection.engines.sign_flips import SignFlips
-from bmtlib.selection.problem import Problem
+from bmtlib.selection.fits.covariance import Covariance, hc1_terms
+from bmtlib.selection.problems.basis import ROUNDING, blocks, negligible, squares, unit_of
+from bmtlib.selection.problems.problem import Problem
 
 # A running sum that has shrunk below this share of where it began has lost too many digits.
 CANCELLATION = 1e-4

@@ -3,9 +3,9 @@
 import numpy as np
 
 from bmtlib.errors import listing
-from bmtlib.selection.basis import blocks
 from bmtlib.selection.engines.least_squares import LeastSquaresEngine
-from bmtlib.selection.logit import errors_and_weights, maximum_likelihood
+from bmtlib.selection.fits.logit import errors_and_weights, maximum_likelihood
+from bmtlib.selection.problems.basis import blocks
 
 
 class LogitEngine(LeastSquaresEngine):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from bmtlib.selection.covariance import Covariance
 from bmtlib.selection.engines.least_squares import LeastSquaresEngine
-from bmtlib.selection.outliers import screened
-from bmtlib.selection.problem import Problem
+from bmtlib.selection.fits.covariance import Covariance
+from bmtlib.selection.fits.outliers import screened
+from bmtlib.selection.problems.problem import Problem
 
 
 class OutlierProofEngine(LeastSquaresEngine):

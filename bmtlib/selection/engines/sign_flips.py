@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bmtlib.selection.basis import SPAN, squares
-from bmtlib.selection.effects import membership
+from bmtlib.selection.problems.absorbing import membership
+from bmtlib.selection.problems.basis import SPAN, squares
 
 DRAWS = 999
 FEW_CLUSTERS = 30

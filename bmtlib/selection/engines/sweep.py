@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from bmtlib.selection.covariance import hc1_terms
+from bmtlib.selection.fits.covariance import hc1_terms
 
 # Among series of unit length, rounding grows as the inverse of the least eigenvalue swept, or of the least
 # sum of squares left. Above this floor it stays far below anything that could change a selection.

@@ -11,9 +11,9 @@ from bmtlib.data import Dataset, join, read_data
 from bmtlib.data.periods import frequency_of
 from bmtlib.errors import BmtError, listing
 from bmtlib.paths import BUNDLED
-from bmtlib.report import effects
-from bmtlib.report.fits import fitted_values, outcomes_against
-from bmtlib.report.table import number
+from bmtlib.report.figures.fits import fitted_values, outcomes_against
+from bmtlib.report.tables.table import number
+from bmtlib.report.topics import effects
 from bmtlib.selection import StagedSelection
 from bmtlib.selection.threshold import CRITICAL
 from bmtlib.teaching.examples import story

@@ -9,8 +9,8 @@ from bmtlib.analysis import Analysis
 from bmtlib.data import Dataset, read_data
 from bmtlib.errors import listing
 from bmtlib.paths import BUNDLED
-from bmtlib.report import effects
-from bmtlib.report.reading import named
+from bmtlib.report.topics import effects
+from bmtlib.report.words.sentences import named
 from bmtlib.selection import Method
 from bmtlib.teaching.examples.story import Aside, Exhibit, Heading, Part, Picture, Points, Story
 from bmtlib.teaching.inputs import Inputs

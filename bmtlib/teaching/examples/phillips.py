@@ -9,9 +9,9 @@ from bmtlib.analysis import Analysis, Results
 from bmtlib.data import Dataset, bundled_data
 from bmtlib.data.periods import period_name
 from bmtlib.errors import listing
-from bmtlib.report.fits import outcomes_against
-from bmtlib.report.reading import holdout_reading
-from bmtlib.report.style import GREY, RED, RING, dates, figure, plain
+from bmtlib.report.figures.fits import outcomes_against
+from bmtlib.report.figures.style import GREY, RED, RING, dates, figure, plain
+from bmtlib.report.words.sentences import holdout_reading
 from bmtlib.selection import Method
 from bmtlib.teaching.examples import story
 from bmtlib.teaching.examples.story import Heading, Part, Picture, Points, Story

@@ -11,9 +11,9 @@ from bmtlib.data import Dataset, bundled_data, join
 from bmtlib.errors import counted
 from bmtlib.forecasting.benchmarks import MEAN
 from bmtlib.paths import BUNDLED
-from bmtlib.report import forecasts
-from bmtlib.report.probabilities import over_shaded_outcomes
-from bmtlib.report.reading import sample_words
+from bmtlib.report.topics import forecasts
+from bmtlib.report.topics.probabilities import over_shaded_outcomes
+from bmtlib.report.words.sentences import sample_words
 from bmtlib.selection import Method
 from bmtlib.teaching.examples import story
 from bmtlib.teaching.examples.story import Aside, Caution, Exhibit, Heading, Part, Picture, Points, Story

@@ -14,11 +14,11 @@ from bmtlib.analysis import Analysis, Results
 from bmtlib.data import Dataset, bundled_data
 from bmtlib.errors import listing
 from bmtlib.paths import BUNDLED
-from bmtlib.report.comparison import compare
-from bmtlib.report.reading import named, reading, sample_words, target_words
-from bmtlib.report.sets import SCORE_NAMES
-from bmtlib.report.stages import t_ratio_path
-from bmtlib.report.table import Table
+from bmtlib.report.figures.stages import t_ratio_path
+from bmtlib.report.tables.comparison import compare
+from bmtlib.report.tables.sets import SCORE_NAMES
+from bmtlib.report.tables.table import Table
+from bmtlib.report.words.sentences import named, reading, sample_words, target_words
 from bmtlib.selection import StagedSelection
 
 PAPER_VINTAGE = "2025-03"

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from bmtlib.report.style import GREY, PURPLE, SKY
+from bmtlib.report.figures.style import GREY, PURPLE, SKY
 
 SIGNAL, PROXY, NOISE = "Signal", "Proxy", "Noise"
 ROLE_COLOURS = {SIGNAL: SKY, PROXY: PURPLE, NOISE: GREY}

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from bmtlib.report.style import GREY, figure, method_colour
+from bmtlib.effects.double_selection import Question
+from bmtlib.report.figures.style import GREY, figure, method_colour
 from bmtlib.selection import Method, bmt
-from bmtlib.selection.double_selection import Question
 from bmtlib.teaching.inputs import Inputs, random_draw, steps
 from bmtlib.teaching.lessons.slide import HEIGHT, THRESHOLD_LINE, Lesson, Slide
 

@@ -10,8 +10,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.errors import counted, listing
-from bmtlib.report.panels import panels
-from bmtlib.report.style import FAINT
+from bmtlib.report.figures.style import FAINT
+from bmtlib.report.figures.subplots import subplots
 from bmtlib.selection import StagedSelection, bmt
 from bmtlib.teaching.inputs import Inputs, random_draw, steps
 from bmtlib.teaching.lessons import moments, wedge
@@ -138,7 +138,7 @@ def outcomes(stages: pd.DataFrame, cast: pd.Series) -> dict[str, float]:
 
 def picture(example: StagedSelection, stages: pd.DataFrame, roles: pd.Series) -> go.Figure:
     titles = [f"One sample: BMT selects {listing(example.selected, 4)}", f"{len(stages)} samples"]
-    drawn, t = panels(titles, height=HEIGHT, gap=0.09, shared=False), example.t_ratios.abs()
+    drawn, t = subplots(titles, height=HEIGHT, gap=0.09, shared=False), example.t_ratios.abs()
     left, last = {"row": 1, "col": 1}, len(t)
     gapped = t.reindex([*t.index, last + 1])  # the empty stage parts one candidate's line from the next
     for role, shares in (stages > 0).mean().groupby(roles, sort=False):

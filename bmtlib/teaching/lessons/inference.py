@@ -7,9 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy import special
 
-from bmtlib.report.panels import panels
+from bmtlib.report.figures.style import FAINT, method_colour
+from bmtlib.report.figures.subplots import subplots
 from bmtlib.report.simulation.names import method_title
-from bmtlib.report.style import FAINT, method_colour
 from bmtlib.teaching.inputs import Inputs, random_draw, steps
 from bmtlib.teaching.lessons import moments
 from bmtlib.teaching.lessons.slide import HEIGHT, THRESHOLD_LINE, Lesson, Slide
@@ -60,7 +60,7 @@ def averages(table: pd.DataFrame) -> pd.DataFrame:
 
 def picture(table: pd.DataFrame, rows: int) -> go.Figure:
     titles = [f"Estimates with T = {rows:,}", f"How often the {LEVEL:.0%} interval holds the truth"]
-    drawn, here = panels(titles, height=HEIGHT, gap=0.09, shared=False), table.loc[rows, "estimate"]
+    drawn, here = subplots(titles, height=HEIGHT, gap=0.09, shared=False), table.loc[rows, "estimate"]
     edges, coverage = np.histogram_bin_edges(here, 45), averages(table)["covers"].unstack()
     top = 0.0
     for method in ("oracle", "bmt"):

@@ -7,8 +7,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.errors import counted, listing
-from bmtlib.report.panels import panels
-from bmtlib.report.style import FAINT, GREY, RED, RING
+from bmtlib.report.figures.style import FAINT, GREY, RED, RING
+from bmtlib.report.figures.subplots import subplots
 from bmtlib.selection import StagedSelection, bmt
 from bmtlib.simulation.design import Design
 from bmtlib.teaching.inputs import Inputs, random_draw, steps
@@ -49,7 +49,7 @@ def selections(design: Design, set_aside: bool, seed: int) -> pd.DataFrame:
 
 def picture(y: np.ndarray, example: StagedSelection, chosen: pd.DataFrame) -> go.Figure:
     titles = [f"One sample: BMT selects {listing(CAST.index[example.selected], 5)}", f"{len(chosen)} samples"]
-    drawn, left = panels(titles, height=HEIGHT, gap=0.09, shared=False), {"row": 1, "col": 1}
+    drawn, left = subplots(titles, height=HEIGHT, gap=0.09, shared=False), {"row": 1, "col": 1}
     drawn.add_scatter(x=np.arange(len(y)) + 1, y=y, name="y", line={"color": GREY, "width": 1.5}, **left)
     if rows := example.outliers:
         marker = RING | {"color": RED}

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.errors import counted, listing
-from bmtlib.report.panels import panels
+from bmtlib.report.figures.subplots import subplots
 from bmtlib.selection import StagedSelection, bmt, ocmt
 from bmtlib.simulation.design import Design
 from bmtlib.teaching.inputs import Inputs, random_draw
@@ -43,7 +43,7 @@ def side_by_side(rows: int, k: int, vif: float, seed: int) -> tuple[dict[str, St
 def picture(fits: dict[str, StagedSelection], roles: pd.Series, stage: int) -> go.Figure:
     shown = {name: min(stage, len(fit.critical_values)) for name, fit in fits.items()}
     titles = [f"{name}, stage {at}" + (" (stopped)" if at < stage else "") for name, at in shown.items()]
-    drawn = panels(titles, height=HEIGHT - 50, gap=0.03)
+    drawn = subplots(titles, height=HEIGHT - 50, gap=0.03)
     top = 1.12 * max(max(fit.t_ratios.abs().max().max(), fit.critical_values.max()) for fit in fits.values())
     for column, (name, fit) in enumerate(fits.items(), 1):
         t, at = fit.t_ratios.loc[shown[name]].abs(), shown[name]

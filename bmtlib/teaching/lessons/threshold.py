@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 import plotly.graph_objects as go
 
-from bmtlib.report.style import GREY, RED, figure
+from bmtlib.report.figures.style import GREY, RED, figure
 from bmtlib.selection.multiple_testing import engine_for
-from bmtlib.selection.problem import prepare
+from bmtlib.selection.problems.problem import prepare
 from bmtlib.selection.threshold import Threshold
 from bmtlib.teaching.inputs import Inputs, steps
 from bmtlib.teaching.lessons.slide import HEIGHT, THRESHOLD_LINE, Lesson, Slide

@@ -8,8 +8,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.errors import BmtError
-from bmtlib.report.panels import panels
-from bmtlib.report.style import RED, method_colour
+from bmtlib.report.figures.style import RED, method_colour
+from bmtlib.report.figures.subplots import subplots
 from bmtlib.teaching.inputs import Inputs, random_draw, steps
 from bmtlib.teaching.lessons import moments
 from bmtlib.teaching.lessons.slide import HEIGHT, Lesson, Slide
@@ -110,7 +110,7 @@ def picture(chosen: Wedge) -> go.Figure:
     k, rates = chosen.k, recovery_map(chosen.k, chosen.rows, chosen.seed)
     decays = np.linspace(0.15, 1, 18)
     limits = {"lasso": [lasso_limit(k)] * len(decays), "bmt": [bmt_limit(k, a) for a in decays]}
-    drawn = panels(list(TITLES.values()), height=HEIGHT, gap=0.03)
+    drawn = subplots(list(TITLES.values()), height=HEIGHT, gap=0.03)
     for column, method in enumerate(TITLES, 1):
         shares, place = rates[method].unstack(), {"row": 1, "col": column}
         hover = "ρ = %{x:.2f}, a = %{y:.1f}: %{z:.0%}<extra></extra>"

@@ -11,10 +11,10 @@ from bmtlib.data import vintage_of
 from bmtlib.data.reading.cells.grid import Grid, column_letters, number_text
 from bmtlib.data.reading.options import DATE_ORDERS, DECIMAL_MARKS, ROW_FREQUENCIES, SHAPES, several
 from bmtlib.errors import BmtError
-from bmtlib.report.series import first_rows
+from bmtlib.report.figures.series import first_rows
 from bmtlib.ui.data.upload import Upload
-from bmtlib.ui.text import bullets, caption, escape, say
-from bmtlib.ui.widgets import including, synced
+from bmtlib.ui.elements.text import bullets, caption, escape, say
+from bmtlib.ui.elements.widgets import including, synced
 
 GUESS, NO_DATES = "Work it out", "No dates"
 PREVIEW_ROWS, PREVIEW_COLUMNS = 40, 30

@@ -13,10 +13,9 @@ from bmtlib.data import Dataset, list_vintages, load_vintage, read_fred, search_
 from bmtlib.data.fred.api import KEY_PAGE, NOTICE, TERMS_PAGE
 from bmtlib.data.fred.vintages import HOME_PAGE, published_vintages
 from bmtlib.errors import BmtError, listing
-from bmtlib.ui import page
 from bmtlib.ui.data import sources
-from bmtlib.ui.text import caption, escape
-from bmtlib.ui.widgets import kept
+from bmtlib.ui.elements.text import caption, errors_shown, escape
+from bmtlib.ui.elements.widgets import kept
 
 THIS_COMPUTER = {"localhost", "127.0.0.1", "::1"}
 
@@ -137,7 +136,7 @@ def fred_series() -> None:
         text = st.text_input("Search FRED", placeholder="real GDP")
         searched = st.form_submit_button("Search")
     if searched:
-        with page.errors(), st.spinner("Searching"):
+        with errors_shown(), st.spinner("Searching"):
             st.session_state["fred found"] = search_fred(text, api_key=_given(key))
     ticked: list[str] = []
     if (found := st.session_state.get("fred found")) is not None:

@@ -7,12 +7,12 @@ import streamlit as st
 from bmtlib.data import suggest_transformations
 from bmtlib.data.transform import TRANSFORMATIONS, log_notes
 from bmtlib.errors import counted
-from bmtlib.report import series
-from bmtlib.report.table import Table
-from bmtlib.ui import state
-from bmtlib.ui.display import download, show_figure, table_downloads
-from bmtlib.ui.text import bullets, caption, say, warn
-from bmtlib.ui.widgets import kept, series_options
+from bmtlib.report.figures import series
+from bmtlib.report.tables.table import Table
+from bmtlib.ui.elements.display import download, show_figure, table_downloads
+from bmtlib.ui.elements.text import bullets, caption, say, warn
+from bmtlib.ui.elements.widgets import kept, series_options
+from bmtlib.ui.session import state
 
 MOST_ROWS = 500
 CODES = {name: code for code, name in TRANSFORMATIONS.items()}

@@ -9,10 +9,10 @@ from bmtlib.data import Dataset, bundled_data, join
 from bmtlib.data.converting import HOW
 from bmtlib.data.periods import FREQUENCIES, frequency_of, frequency_words
 from bmtlib.errors import BmtError
-from bmtlib.ui import state
-from bmtlib.ui.state import Join
-from bmtlib.ui.text import escape
-from bmtlib.ui.widgets import synced
+from bmtlib.ui.elements.text import escape
+from bmtlib.ui.elements.widgets import synced
+from bmtlib.ui.session import state
+from bmtlib.ui.session.state import Join
 
 
 def in_use() -> Join:

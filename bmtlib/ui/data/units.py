@@ -3,9 +3,9 @@
 import streamlit as st
 
 from bmtlib.data import Dataset
-from bmtlib.ui import state
 from bmtlib.ui.data import sources
-from bmtlib.ui.widgets import synced
+from bmtlib.ui.elements.widgets import synced
+from bmtlib.ui.session import state
 
 WHOLE, ONE, SIDE_BY_SIDE = "Whole panel", "One unit", "Units side by side"
 

@@ -6,17 +6,19 @@ import streamlit as st
 
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.analysis import without_views
-from bmtlib.analysis.choices import MOST_LAGS
-from bmtlib.analysis.outlook import Outlook, scale_of
+from bmtlib.analysis.choices.choices import MOST_LAGS
+from bmtlib.analysis.questions.outlook import Outlook, scale_of
 from bmtlib.data.periods import period_name
 from bmtlib.forecasting.rivals import RIVALS
-from bmtlib.report import outlook
-from bmtlib.report.table import Table
-from bmtlib.ui import current_analysis, jobs, state
-from bmtlib.ui.display import show_figure, show_table
-from bmtlib.ui.scheduler import Job
-from bmtlib.ui.text import caption, glossary, say
-from bmtlib.ui.widgets import kept, switch, synced, whole
+from bmtlib.report.tables.table import Table
+from bmtlib.report.topics import outlook
+from bmtlib.ui.answers import current_analysis
+from bmtlib.ui.elements.display import show_figure, show_table
+from bmtlib.ui.elements.text import caption, glossary, say
+from bmtlib.ui.elements.widgets import kept, switch, synced, whole
+from bmtlib.ui.running import jobs
+from bmtlib.ui.running.scheduler import Job
+from bmtlib.ui.session import state
 
 BRIEF_HEIGHT = 290
 

@@ -3,16 +3,19 @@
 import streamlit as st
 
 from bmtlib.analysis.analysis import without_views
-from bmtlib.analysis.choices import OUTCOMES
-from bmtlib.analysis.evaluation import scored
-from bmtlib.analysis.real_time import RealTime
+from bmtlib.analysis.choices.choices import OUTCOMES
+from bmtlib.analysis.questions.backtest import scored
+from bmtlib.analysis.questions.real_time import RealTime
 from bmtlib.data import list_vintages
 from bmtlib.errors import counted
-from bmtlib.report import forecasts, script
-from bmtlib.ui import jobs, page, state
-from bmtlib.ui.display import show_figure, show_table
-from bmtlib.ui.text import caption, say, warn
-from bmtlib.ui.widgets import choice, synced
+from bmtlib.report.export import script
+from bmtlib.report.topics import forecasts
+from bmtlib.ui import page
+from bmtlib.ui.elements.display import show_figure, show_table
+from bmtlib.ui.elements.text import caption, say, warn
+from bmtlib.ui.elements.widgets import choice, synced
+from bmtlib.ui.running import jobs
+from bmtlib.ui.session import state
 
 
 def show() -> None:

@@ -3,13 +3,13 @@
 import streamlit as st
 
 from bmtlib.analysis import Sample
-from bmtlib.analysis.choices import fits_logit
-from bmtlib.analysis.evaluation import offered_benchmarks
+from bmtlib.analysis.choices.choices import fits_logit
+from bmtlib.analysis.questions.backtest import offered_benchmarks
 from bmtlib.data.periods import period_name
 from bmtlib.forecasting.rivals import RIVALS
 from bmtlib.forecasting.windows import SCHEMES
-from bmtlib.ui import state
-from bmtlib.ui.widgets import choice, including, synced, whole
+from bmtlib.ui.elements.widgets import choice, including, synced, whole
+from bmtlib.ui.session import state
 
 
 def show(sample: Sample) -> None:

@@ -6,21 +6,24 @@ from contextlib import suppress
 import streamlit as st
 
 from bmtlib.analysis.analysis import without_views
-from bmtlib.analysis.choices import fits_logit
-from bmtlib.analysis.evaluation import revised_evaluation, scored
-from bmtlib.analysis.outlook import Outlook
-from bmtlib.analysis.plan import make_plan
+from bmtlib.analysis.choices.choices import fits_logit
+from bmtlib.analysis.questions.backtest import revised_evaluation, scored
+from bmtlib.analysis.questions.outlook import Outlook
+from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.errors import BmtError, listing
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.loop import Evaluation
-from bmtlib.report import forecasts, script
-from bmtlib.report.fits import hover_names
-from bmtlib.ui import current_analysis, jobs, page, saving, state
-from bmtlib.ui.display import show_figure, show_table
+from bmtlib.report.export import script
+from bmtlib.report.figures.fits import hover_names
+from bmtlib.report.topics import forecasts
+from bmtlib.ui.answers import current_analysis, saving
+from bmtlib.ui.elements.display import show_figure, show_table
+from bmtlib.ui.elements.text import caption, errors_shown, say, warn
+from bmtlib.ui.elements.widgets import kept, switch
 from bmtlib.ui.forecast import outlook
-from bmtlib.ui.scheduler import Job
-from bmtlib.ui.text import caption, say, warn
-from bmtlib.ui.widgets import kept, switch
+from bmtlib.ui.running import jobs
+from bmtlib.ui.running.scheduler import Job
+from bmtlib.ui.session import state
 
 View = Callable[[Backtest, str], None]  # of the scored period, and the benchmark
 ROLLING = [4, 8, 12, 20, 40]
@@ -61,7 +64,7 @@ def overview() -> None:
         left, right = st.columns(2, gap="medium")
         with left:
             _live(_rolling, status=False)
-        with right, page.errors():
+        with right, errors_shown():
             outlook.in_brief()
     else:
         _live(_against_outcomes, status=False)
@@ -116,7 +119,7 @@ def selections() -> None:
 
 def ahead() -> None:
     """The outlook, and under it the analysis's own target, as it is transformed and at its own horizon."""
-    with page.errors():
+    with errors_shown():
         outlook.in_full()
     with st.expander("The transformed target's next value", key="next value", on_change="rerun") as opened:
         if opened.open:

@@ -7,9 +7,9 @@ from typing import Any
 import streamlit as st
 
 from bmtlib.errors import BmtError
-from bmtlib.ui import state
+from bmtlib.ui.elements.text import caption, warn
 from bmtlib.ui.keeping import record
-from bmtlib.ui.text import caption, warn
+from bmtlib.ui.session import state
 
 SCRIPT = Path(__file__).with_name("storage.js").read_text("utf-8")
 COOKIE = "bmtlib_kept"  # it only says that there may be work to wait for

@@ -11,11 +11,11 @@ from typing import Any
 
 import streamlit as st
 
+from bmtlib.analysis.choices.storage import damage_reported
 from bmtlib.analysis.link import Link
-from bmtlib.analysis.storage import damage_reported
 from bmtlib.data import Dataset, bundled_data, limits, read_data
 from bmtlib.errors import BmtError
-from bmtlib.ui import state
+from bmtlib.ui.session import state
 
 VERSION = 1
 MOST_KEPT_CELLS = 2_000_000  # in all. More would take many seconds to send each way

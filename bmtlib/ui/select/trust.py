@@ -3,13 +3,14 @@
 import streamlit as st
 
 from bmtlib.analysis import Results
-from bmtlib.analysis.trust import Checks, Trust
-from bmtlib.report import trust
-from bmtlib.selection.sensitivity import ranged_settings
-from bmtlib.ui import jobs, page, state
-from bmtlib.ui.display import show_figure, show_table
-from bmtlib.ui.text import escape, glossary, say, warn
-from bmtlib.ui.widgets import whole
+from bmtlib.analysis.checks.trust import Checks, Trust
+from bmtlib.report.topics import trust
+from bmtlib.selection.diagnostics.sensitivity import ranged_settings
+from bmtlib.ui.elements.display import show_figure, show_table
+from bmtlib.ui.elements.text import errors_shown, escape, glossary, say, warn
+from bmtlib.ui.elements.widgets import whole
+from bmtlib.ui.running import jobs
+from bmtlib.ui.session import state
 
 
 def show(_: Results) -> None:
@@ -26,7 +27,7 @@ def show(_: Results) -> None:
         glossary([*selected, *calls["runner_up"], *proxies], job.work.sample.labels)
 
     st.markdown("#### Sensitivity", anchors=False)
-    with page.errors():
+    with errors_shown():
         both = {setting: found.ranges(setting) for setting in ranged_settings(job.work.method) or ["p"]}
         for column, (setting, ranges) in zip(st.columns(2, gap="medium"), both.items(), strict=False):
             with column:

@@ -7,17 +7,22 @@ import streamlit as st
 
 from bmtlib.analysis import Analysis, Results
 from bmtlib.errors import listing
-from bmtlib.report import fits, probabilities, script, sets
-from bmtlib.report.comparison import compare
-from bmtlib.report.reading import holdout_reading, overlap_reading, reading, set_aside, stage_reading
-from bmtlib.report.stages import stage_ranking, t_ratio_path
-from bmtlib.report.table import Table
+from bmtlib.report.export import script
+from bmtlib.report.figures import fits
+from bmtlib.report.figures.stages import stage_ranking, t_ratio_path
+from bmtlib.report.tables import sets
+from bmtlib.report.tables.comparison import compare
+from bmtlib.report.tables.table import Table
+from bmtlib.report.topics import probabilities
+from bmtlib.report.words.sentences import holdout_reading, overlap_reading, reading, set_aside, stage_reading
 from bmtlib.selection import METHODS, PenalisedSelection, Selection, StagedSelection
-from bmtlib.selection.diagnostics import residual_tests
-from bmtlib.ui import page, pins, saving, state
-from bmtlib.ui.display import download, show_figure, show_table
-from bmtlib.ui.text import bullets, caption, escape, glossary, say, warn
-from bmtlib.ui.widgets import switch
+from bmtlib.selection.diagnostics.residuals import residual_tests
+from bmtlib.ui import page
+from bmtlib.ui.answers import pins, saving
+from bmtlib.ui.elements.display import download, show_figure, show_table
+from bmtlib.ui.elements.text import bullets, caption, errors_shown, escape, glossary, say, warn
+from bmtlib.ui.elements.widgets import switch
+from bmtlib.ui.session import state
 
 
 def without_a_method(analysis: Analysis) -> list[str]:
@@ -136,7 +141,7 @@ def fit_and_residuals(results: Results) -> None:
         show_figure(fits.residuals(results, label), "Residuals")
     if fit.absorbed:
         return
-    with right, page.errors():
+    with right, errors_shown():
         tests = residual_tests(fit, lags=4 if results.sample.dated else None).rename(columns=str.capitalize)
         found = tests.loc[tests["P-value"] < 0.05, "Looks for"]
         say(f"At the 5% level, the tests find {listing(found)}." if len(found) else "No test rejects at the 5% level.")

@@ -8,11 +8,11 @@ import streamlit as st
 
 from bmtlib.errors import counted
 from bmtlib.simulation.study import Study
-from bmtlib.ui import jobs, page
-from bmtlib.ui.display import show_tabs
-from bmtlib.ui.scheduler import Job
+from bmtlib.ui.elements.display import show_tabs
+from bmtlib.ui.elements.text import caption, errors_shown
+from bmtlib.ui.running import jobs
+from bmtlib.ui.running.scheduler import Job
 from bmtlib.ui.simulate import settings, views
-from bmtlib.ui.text import caption
 
 JOB = "simulation"
 
@@ -20,7 +20,7 @@ JOB = "simulation"
 def show() -> None:
     job, asked = jobs.current(JOB), None
     with st.expander("Design, methods and replications", icon=":material/tune:"):
-        with page.errors():
+        with errors_shown():
             asked = settings.study()
         is_new = asked is not None and (job is None or asked.settings != job.work.settings)
         clicked = st.button("Run", type="primary", disabled=not is_new)

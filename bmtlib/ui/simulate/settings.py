@@ -8,14 +8,14 @@ import streamlit as st
 from bmtlib.errors import BmtError
 from bmtlib.report.simulation import names
 from bmtlib.selection import METHODS, Method
-from bmtlib.selection.settings import LEAST_SQUARES, NO_CLUSTERS, PLAIN_LEAST_SQUARES, TIME_ORDER
+from bmtlib.selection.settings.kinds import LEAST_SQUARES, NO_CLUSTERS, PLAIN_LEAST_SQUARES, TIME_ORDER
 from bmtlib.simulation import Design, budget, grid, preset
 from bmtlib.simulation.design import ERRORS
 from bmtlib.simulation.presets import preset_method
 from bmtlib.simulation.scores import ORACLE
 from bmtlib.simulation.study import Study
-from bmtlib.ui.method_settings import Editor
-from bmtlib.ui.text import caption
+from bmtlib.ui.choosing.method_settings import Editor
+from bmtlib.ui.elements.text import caption
 
 TYPED = {
     "T": "50, 100, 200",

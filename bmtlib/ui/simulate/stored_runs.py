@@ -5,9 +5,9 @@ import streamlit as st
 from bmtlib.errors import listing
 from bmtlib.report.simulation import names
 from bmtlib.simulation import stored
-from bmtlib.ui.display import show_tabs
+from bmtlib.ui.elements.display import show_tabs
+from bmtlib.ui.elements.text import caption
 from bmtlib.ui.simulate import views
-from bmtlib.ui.text import caption
 
 
 def show(preset: str) -> None:

@@ -7,13 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from bmtlib.report.simulation import figures, names, tables
-from bmtlib.report.table import Table
+from bmtlib.report.tables.table import Table
 from bmtlib.simulation import grid, stored
 from bmtlib.simulation.scores import ORACLE, ROOT_MEAN_SQUARES
 from bmtlib.simulation.summaries import beside_printed
-from bmtlib.ui.display import download, show_figure, show_table
-from bmtlib.ui.text import caption, say, warn
-from bmtlib.ui.widgets import kept, switch
+from bmtlib.ui.elements.display import download, show_figure, show_table
+from bmtlib.ui.elements.text import caption, say, warn
+from bmtlib.ui.elements.widgets import kept, switch
 
 OPENING = {"k": 4, "alpha": 0.8, "vif": 4, "pi": 0.25}  # a design that the paper draws
 

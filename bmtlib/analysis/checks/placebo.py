@@ -1,0 +1,109 @@
+"""How often stage 1 passes something when the target and the candidates are known to be unrelated."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.analysis.sample.plan import Plan
+from bmtlib.analysis.sample.sample import Sample
+from bmtlib.analysis.sample.terms import target_ahead
+from bmtlib.checks import check_whole
+from bmtlib.data.rows import Rows
+from bmtlib.forecasting.benchmarks import fit_autoregression
+from bmtlib.forecasting.windows import AR_LAGS, histories
+from bmtlib.selection import Method
+from bmtlib.selection.methods import Selector
+from bmtlib.stepwise import Steps
+
+
+class Placebo:
+    def __init__(self, method: Method, *, reps: int, seed: int) -> None:
+        check_whole("reps", reps, 1)
+        self._method: Selector = method.replace(test_first_stage=True, max_stages=1)
+        self.reps, self.seed, self.p = reps, seed, method.settings["p"]
+        self.passed: list[bool] = []
+
+    @property
+    def rate(self) -> float:
+        return float(np.mean(self.passed)) if self.passed else np.nan
+
+    @property
+    def far_above_p(self) -> bool:
+        """More than twice p, and further above it than three standard errors of the simulation."""
+        return self.rate > max(2 * self.p, self.p + 3 * np.sqrt(self.p * (1 - self.p) / max(len(self.passed), 1)))
+
+    def steps(self) -> Steps:
+        for passed in self._tries(np.random.default_rng(self.seed)):
+            self.passed.append(passed)
+            yield len(self.passed) / self.reps, f"Placebo {len(self.passed)} of {self.reps}"
+
+    def _tries(self, rng: np.random.Generator) -> Iterator[bool]:
+        raise NotImplementedError
+
+
+class Rotation(Placebo):
+    """The real target, tails and all, against the candidates shifted together in time and wrapped round."""
+
+    def __init__(self, plan: Plan, sample: Sample, method: Method, *, reps: int, seed: int) -> None:
+        super().__init__(method, reps=reps, seed=seed)
+        y, X, controls = sample.train
+        # The steps of a search for breaks are not series: shifted, each is only another step.
+        self._X = X[plan.candidates.names].to_numpy()
+        self._y, self._controls = y.to_numpy(), controls.to_numpy(dtype=float)
+        self._method = partial(self._method, **sample.roles)
+
+    def _tries(self, rng: np.random.Generator) -> Iterator[bool]:
+        least, known = math.ceil(len(self._y) / 10), {}
+        for shift in rng.integers(least, len(self._y) - least, self.reps, endpoint=True) if self._X.size else ():
+            if shift not in known:
+                known[shift] = bool(self._method(self._y, np.roll(self._X, shift, axis=0), self._controls).selected)
+            yield known[shift]
+
+
+class SimulatedTargets(Placebo):
+    """The stand-in targets follow an autoregression fitted to the real one, driven by its resampled residuals."""
+
+    def __init__(self, plan: Plan, sample: Sample, method: Method, *, reps: int, seed: int) -> None:
+        super().__init__(method, reps=reps, seed=seed)
+        self._X, self._controls = sample.train.X.to_numpy(), sample.train.controls.to_numpy(dtype=float)
+        self._rows, self._horizon = plan.rows.index.get_indexer(sample.train.y.index), plan.choices.horizon
+        self._ahead = partial(target_ahead, plan.choices, plan.target.code)
+        sources = [plan.controls.sources.get(name, ("", 0)) for name in sample.train.controls]
+        self._own_lags = {j: lag for j, (series, lag) in enumerate(sources) if series == plan.choices.target}
+
+        times = self._rows + self._horizon
+        lags = histories(plan.target.series, times - 1, times)[0][:, : AR_LAGS if plan.dated else 0]
+        self._fit = fit_autoregression(plan.target.series[times], lags)
+        self._first = self._rows[0] - max(self._own_lags.values(), default=0)
+        before = histories(plan.target.series, times, np.array([self._first - 1]))[1][0]
+        self._start = np.where(np.isnan(before), plan.target.series[times[0]], before)
+
+    @property
+    def order(self) -> int:
+        return len(self._fit.slopes)
+
+    @property
+    def persistence(self) -> float:
+        """The sum of the autoregression's coefficients."""
+        return float(self._fit.slopes.sum())
+
+    def _tries(self, rng: np.random.Generator) -> Iterator[bool]:
+        rows, controls = self._rows - self._first, self._controls.copy()
+        for _ in range(self.reps):
+            target = self._simulate(rng, rows[-1] + self._horizon + 1)
+            for column, lag in self._own_lags.items():
+                controls[:, column] = target[rows - lag]
+            y = self._ahead(target, Rows(pd.RangeIndex(len(target))))[rows]
+            yield bool(self._method(y, self._X, controls).selected)
+
+    def _simulate(self, rng: np.random.Generator, length: int) -> np.ndarray:
+        from scipy.signal import lfilter, lfiltic
+
+        shocks = self._fit.constant + rng.choice(self._fit.residuals, length)
+        if not self.order:
+            return shocks
+        polynomial = np.concatenate([[1], -self._fit.slopes])
+        return lfilter([1], polynomial, shocks, zi=lfiltic([1], polynomial, self._start))[0]

@@ -1,0 +1,130 @@
+"""How far to trust an analysis's BMT selection."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import pandas as pd
+
+from bmtlib.analysis.checks.placebo import Placebo, Rotation, SimulatedTargets
+from bmtlib.analysis.checks.verdict import (
+    Finding,
+    on_odd_rows,
+    on_placebos,
+    on_stability,
+    on_the_threshold,
+    on_variants,
+)
+from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.sample.groups import features
+from bmtlib.analysis.sample.plan import make_plan
+from bmtlib.analysis.sample.sample import build_sample
+from bmtlib.checks import check_choice
+from bmtlib.data import Dataset
+from bmtlib.errors import BmtError
+from bmtlib.selection import StagedSelection
+from bmtlib.selection.diagnostics import sensitivity
+from bmtlib.selection.diagnostics.bootstrap import Bootstrap
+from bmtlib.selection.methods import is_logit
+from bmtlib.selection.problems.problem import prepare
+from bmtlib.stepwise import Steps, finished, in_turn
+
+REPS = 500
+PLACEBOS = {"simulated": SimulatedTargets, "rotation": Rotation}
+
+
+class Checks:
+    """The first BMT among the methods, on the training rows, with the simulations that take time."""
+
+    def __init__(self, choices: Choices, data: Dataset, reps: int = REPS) -> None:
+        method = next((method for method in choices.methods if method.name == "bmt"), None)
+        if method is None:
+            raise BmtError("These checks are for BMT. Add it to the methods.")
+        self.asked = choices, data
+        self.method, self._seed, self._plan = method, choices.seed, make_plan(choices, data)
+        self.sample = build_sample(self._plan)
+        fit = self.sample.fit(method)
+        assert isinstance(fit, StagedSelection)
+        self.fit = fit
+        self.bootstrap = self.new_bootstrap(reps)
+        self.placebos = {kind: self.new_placebo(reps, kind) for kind in self._placebo_kinds}
+
+    def new_bootstrap(self, reps: int) -> Bootstrap:
+        train, intercept = self.sample.train, self.method.settings["intercept"]
+        problem = replace(prepare(*train, intercept), roles=prepare(*train, intercept, **self.sample.roles).roles)
+        return Bootstrap(self.method, problem, reps=reps, seed=self._seed)
+
+    @property
+    def _placebo_kinds(self) -> list[str]:
+        """A simulated target would have neither the real one's groups nor its two values."""
+        return ["rotation"] if self.sample.roles or is_logit(self.method) else list(PLACEBOS)
+
+    def new_placebo(self, reps: int, kind: str | None = None) -> Placebo:
+        kind = kind or self._placebo_kinds[0]
+        check_choice("kind", kind, self._placebo_kinds)
+        return PLACEBOS[kind](self._plan, self.sample, self.method, reps=reps, seed=self._seed)
+
+    def shares(self, bootstrap: Bootstrap) -> pd.DataFrame:
+        return bootstrap.shares(sensitivity.proxies(self.fit, self.sample.train.X))
+
+    @cached_property
+    def variants(self) -> pd.DataFrame:
+        return sensitivity.variants(self.method, *self.sample.train, features(*self.asked), **self.sample.roles)
+
+    def steps(self) -> Steps:
+        return in_turn([self.bootstrap, *self.placebos.values()])
+
+    def verdict(self) -> list[Finding]:
+        """From as much of the simulations as is done."""
+        findings = list(self._quick_findings)
+        if self.fit.selected and self.bootstrap.selections:
+            findings.append(on_stability(self.shares(self.bootstrap)))
+        if placebos := [placebo for placebo in self.placebos.values() if placebo.passed]:
+            findings.append(on_placebos(placebos))
+        return findings
+
+    @cached_property
+    def _quick_findings(self) -> list[Finding]:
+        findings = on_the_threshold(self.fit)
+        if self.sample.train.y.nunique() > 2 and "absorb" not in self.sample.roles:
+            findings.append(on_odd_rows(self.method, self.sample))
+        if self.fit.selected:
+            findings.append(on_variants(self.variants, self.fit.selected))
+        return findings
+
+
+class Trust:
+    """What `Analysis.trust` returns. docs/real-data.md explains each check."""
+
+    def __init__(self, checks: Checks) -> None:
+        self._checks = checks
+
+    def verdict(self, *, reps: int = REPS) -> list[Finding]:
+        """All the checks in a few sentences. Each says whether it is `reassuring`."""
+        return finished(Checks(*self._checks.asked, reps)).verdict()
+
+    def close_calls(self) -> pd.DataFrame:
+        """A row per winner: its runner-up and margin, its proxies, and whether later entries made it redundant."""
+        return sensitivity.close_calls(self._checks.fit, self._checks.sample.train.X)
+
+    def ranges(self, setting: str = "p") -> pd.DataFrame:
+        """A row per model, with the values of "p" or "delta" between which it is chosen."""
+        return sensitivity.setting_ranges(
+            self._checks.method, *self._checks.sample.train, setting, **self._checks.sample.roles
+        )
+
+    def variants(self) -> pd.DataFrame:
+        """The selection under each kind of standard error and threshold."""
+        return self._checks.variants.copy()
+
+    def stability(self, *, reps: int = REPS) -> pd.DataFrame:
+        """The share of resamples that select each series and, for a winner, it or one of its proxies."""
+        shares = self._checks.shares(bootstrap := finished(self._checks.new_bootstrap(reps)))
+        shares.attrs["dropped_controls"] = sorted(bootstrap.dropped_controls)
+        return shares
+
+    def placebo(self, *, reps: int = REPS, kind: str | None = None) -> float:
+        """How often some candidate passes stage 1, for "simulated" targets or after a "rotation" of the candidates.
+
+        The first is the default, but a logit, or rows with effects or clusters, have only the second.
+        """
+        return finished(self._checks.new_placebo(reps, kind)).rate

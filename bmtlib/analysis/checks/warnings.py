@@ -1,0 +1,238 @@
+"""The warnings on an analysis. They must be rare enough to be read; milder cases are for the trust checks."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from bmtlib.analysis.choices.choices import Choices, averages, fits_logit, target_code
+from bmtlib.analysis.sample.gaps import gaps_warning
+from bmtlib.analysis.sample.groups import absorbed
+from bmtlib.analysis.sample.plan import make_plan
+from bmtlib.analysis.sample.sample import Sample, build_sample, rows_in_words
+from bmtlib.analysis.warning import AnalysisWarning
+from bmtlib.data import Dataset, suggest_transformations
+from bmtlib.data.periods import dates_of
+from bmtlib.data.transform import TRANSFORMATIONS
+from bmtlib.errors import BmtError, listing
+from bmtlib.forecasting.benchmarks import MEAN, PROBABILITY_BENCHMARKS
+from bmtlib.selection import METHODS, Method, StagedSelection
+from bmtlib.selection.diagnostics.influence import left_by_controls, thin_winners
+from bmtlib.selection.fits.covariance import usual_lags
+from bmtlib.selection.methods import is_logit
+from bmtlib.selection.problems.basis import SPAN
+
+PERSISTENT = 0.8  # first-order autocorrelation
+IN_RUNS = 0.3  # the same, for a target of two values
+ODD_SHARE = 1 / 3  # of the squares that the controls leave of the target
+FEW_DATES = 30
+COPY = 0.9999  # correlation with the target
+C = TypeVar("C", bound=Choices)
+DIFFERENCED = {1: 2, 2: 3, 4: 5, 5: 6}
+
+
+def find_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
+    """On the training rows, the gravest first."""
+    plan = make_plan(choices, data)
+    sample, data = build_sample(plan), plan.data
+    if sample.train.y.nunique() == 2:  # its rare value is no outlier, and its runs are no trend
+        found = [_two_values(choices), _runs(choices, sample), _thin(choices, sample), gaps_warning(plan, data)]
+    else:
+        odd_rows, thin = _odd_rows(choices, sample), _thin(choices, sample)
+        found = [
+            _persistence(choices, data, sample),
+            _copy(choices, data, sample),
+            odd_rows,
+            _overlap(choices, sample),
+            thin,
+            gaps_warning(plan, data),
+        ]
+    return [warning for warning in [*found, _short_panel(choices, sample)] if warning]
+
+
+def backtest_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
+    """A moving window comes to train on the held-out rows too."""
+    return find_warnings(choices, data) if choices.window == "split" else _on_all_rows(choices, data)
+
+
+def effect_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
+    """Those about the sample. The others are about selections that an effect does not use."""
+    return [each for each in _on_all_rows(choices, data) if each.kind in ("persistence", "copy", "gaps", "short panel")]
+
+
+def _on_all_rows(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
+    return [
+        replace(warning, remedy=warning.remedy and replace(warning.remedy, holdout=choices.holdout))
+        for warning in find_warnings(replace(choices, holdout=0), data)
+    ]
+
+
+def _with_setting(choices: Choices, **settings: object) -> Choices:
+    return replace(choices, methods=[method.sharing(settings) for method in choices.methods])
+
+
+def _autocorrelation(sample: Sample, lag: int = 1) -> float:
+    """Of what the controls leave of the target, over the training rows."""
+    y, _, controls = sample.train
+    left = left_by_controls(y, controls).to_numpy()
+    if not sample.dated or left @ left <= SPAN**2 * len(left):
+        return 0.0
+    return float(left[lag:] @ left[:-lag] / (left @ left))
+
+
+def _persistence(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
+    lag = choices.horizon if averages(choices) else 1  # nearer averages overlap, whatever the series does
+    if (found := _autocorrelation(sample, lag)) <= PERSISTENT:
+        return None
+    after = " after the controls" if sample.controls.shape[1] else ""
+    text = (
+        f"{choices.target} trends or wanders (autocorrelation {found:.2f}{after}), so any series that does too "
+        "gets a large t-ratio, related or not."
+    )
+    for changed, action in _stationary_forms(choices, data):
+        with suppress(BmtError):
+            if _autocorrelation(build_sample(make_plan(changed, data)), lag) <= PERSISTENT:
+                return AnalysisWarning("persistence", text, changed, action)
+    return AnalysisWarning("persistence", text)
+
+
+def _stationary_forms(choices: Choices, data: Dataset) -> Iterator[tuple[Choices, str]]:
+    target, code = choices.target, target_code(choices, data)
+    codes = []
+    if code in (1, 4):
+        usual = data.codes.get(target) or suggest_transformations(Dataset(data.frame[[target]]))["code"].iloc[0]
+        codes = [each for each in (int(usual), DIFFERENCED[code]) if each not in (1, 4)]
+    for each in codes:
+        yield replace(choices, target_transformation=each), f"Take its {TRANSFORMATIONS[each].lower()}"
+    for lags in (choices.target_lags + 1, choices.target_lags + 4):
+        yield replace(choices, target_lags=lags), "Add its lag" if lags == 1 else f"Control for {lags} of its lags"
+    if code in (2, 5):
+        yield replace(choices, target_transformation=DIFFERENCED[code]), "Difference it again"
+
+
+def _copy(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
+    """Providers' files often hold the target twice, as a share and as a percentage."""
+    y, X = (part.to_numpy() - part.to_numpy().mean(axis=0) for part in sample.train[:2])
+    with np.errstate(all="ignore"):  # a constant has no correlation
+        correlations = np.abs(y @ X) / np.linalg.norm(y) / np.linalg.norm(X, axis=0)
+    if not (copies := [name for name in sample.X.columns[correlations > COPY] if name in data.frame]):
+        return None
+    text = (
+        f"{choices.target} is all but repeated in {listing(copies, 3)} (correlation above {COPY}), "
+        "which leaves nothing for other series to explain."
+    )
+    remedy = replace(choices, exclude=[*choices.exclude, *copies])
+    return AnalysisWarning("copy", text, remedy, "Leave it out" if len(copies) == 1 else "Leave them out")
+
+
+@dataclass(frozen=True)
+class OddRows:
+    """What setting outliers aside does to a method's selection."""
+
+    rows: list[object]
+    share: float  # theirs, of the squares that the controls leave of the target
+    dropped: list[str]
+    added: list[str]
+
+    @classmethod
+    def of(cls, method: Method, sample: Sample) -> "OddRows":
+        plain, proof = (sample.fit(method, outliers=setting) for setting in (False, True))
+        squared = left_by_controls(sample.train.y, sample.train.controls) ** 2
+        return cls(
+            proof.outliers,
+            squared[squared.index.isin(proof.outliers)].sum() / (squared.sum() or np.inf),
+            [name for name in plain.selected if name not in proof.selected],
+            [name for name in proof.selected if name not in plain.selected],
+        )
+
+
+def _odd_rows(choices: Choices, sample: Sample) -> AnalysisWarning | None:
+    """For one method, BMT if it is there: among many winners, some always drop."""
+    able = [method for method in choices.methods if "outliers" in method.settings]
+    method = min(able, key=lambda each: list(METHODS).index(each.name), default=None)
+    if method is None or method.settings["outliers"] or "absorb" in sample.roles:
+        return None
+    with suppress(BmtError):  # a method that cannot run says so itself
+        odd = OddRows.of(method, sample)
+        if odd.dropped and odd.share > ODD_SHARE:
+            text = (
+                f"{method.label}'s choice of {listing(odd.dropped, 4)} rests on {rows_in_words(sample, odd.rows)}, "
+                f"with {odd.share:.0%} of the variation to explain."
+            )
+            action = "Set that row aside" if len(odd.rows) == 1 else "Set those rows aside"
+            return AnalysisWarning("odd rows", text, _with_setting(choices, outliers=True), action)
+    return None
+
+
+def _staged(choices: Choices, *, classical: bool) -> list[Method]:
+    staged = [method for method in choices.methods if METHODS[method.name].rule]
+    return [method for method in staged if (method.settings["cov"] == "classical") == classical]
+
+
+def _thin(choices: Choices, sample: Sample) -> AnalysisWarning | None:
+    for method in _staged(choices, classical=False):
+        if method.settings["cov"] == "cluster" or is_logit(method):  # a score test is not fooled by a thin series
+            continue
+        with suppress(BmtError):
+            fit = sample.fit(method)
+            assert isinstance(fit, StagedSelection)
+            if thin := list(
+                thin_winners(
+                    fit, *sample.train, intercept=method.settings["intercept"], absorb=sample.roles.get("absorb")
+                )
+            ):
+                sizes = listing((f"{each.name} (about {each.effective_rows:.0f})" for each in thin), 3)
+                text = (
+                    f"Robust t-ratios mean little for a series that varies in few rows, and {method.label} "
+                    f"selects {sizes}."
+                )
+                return AnalysisWarning("thin", text, _with_setting(choices, cov="classical"), "Use classical errors")
+    return None
+
+
+def _runs(choices: Choices, sample: Sample) -> AnalysisWarning | None:
+    beyond_chance = max(IN_RUNS, 3 / len(sample.train.y) ** 0.5)
+    if not _staged(choices, classical=True) or (found := _autocorrelation(sample)) <= beyond_chance:
+        return None
+    text = (
+        f"{choices.target} comes in runs (autocorrelation {found:.2f}), so classical t-ratios are too large. "
+        "The placebo by rotation shows by how much."
+    )
+    return AnalysisWarning("runs", text, _with_setting(choices, cov="hac"), "Use HAC errors")
+
+
+def _overlap(choices: Choices, sample: Sample) -> AnalysisWarning | None:
+    if not (sample.dated and averages(choices) and _staged(choices, classical=True)):
+        return None
+    text = f"Averages over {choices.horizon} periods overlap, so classical t-ratios are too large."
+    lags = max(usual_lags(len(sample.train.y)), min(choices.horizon, len(sample.train.y) // 2))
+    return AnalysisWarning("overlap", text, _with_setting(choices, cov="hac", hac_lags=lags), "Use HAC errors")
+
+
+def _short_panel(choices: Choices, sample: Sample) -> AnalysisWarning | None:
+    own_lags = choices.target_lags or choices.target in (*choices.controls, *choices.lagged_controls)
+    if not (choices.unit_effects and own_lags) or (dates := dates_of(sample.train.y.index).nunique()) >= FEW_DATES:
+        return None
+    text = (
+        f"With unit effects and only {dates} dates, the coefficient on the lag of {choices.target} is biased (Nickell)."
+    )
+    return AnalysisWarning("short panel", text)
+
+
+def _two_values(choices: Choices) -> AnalysisWarning | None:
+    if fits_logit(choices):
+        return None
+    text = f"{choices.target} takes only two values, and least squares can fit and forecast values beyond them."
+    if absorbed(choices) or not all("family" in method.settings for method in choices.methods):
+        return AnalysisWarning("two values", text)
+    return AnalysisWarning("two values", text, for_logit(choices), "Fit a logit")
+
+
+def for_logit(choices: C) -> C:
+    """With every method a logit, and without what does not carry over."""
+    methods = [method.sharing({"family": "logit", "outliers": False}) for method in choices.methods]
+    methods = [each.replace(tuning="cv") if each.settings.get("tuning") == "plugin" else each for each in methods]
+    benchmark = choices.benchmark if choices.benchmark in PROBABILITY_BENCHMARKS else MEAN
+    return replace(choices, methods=methods, rivals=(), average=False, benchmark=benchmark)

@@ -1,0 +1,1 @@
+"""Each choice, declared once; what goes with what; and the saved form."""

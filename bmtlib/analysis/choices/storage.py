@@ -1,0 +1,102 @@
+"""The saved form of an analysis: JSON that holds data only, and names nothing to run or to read."""
+
+import json
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, fields
+from typing import Any
+
+from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.provenance import Provenance
+from bmtlib.errors import BmtError, listing
+from bmtlib.selection import METHODS, Method
+from bmtlib.version import VERSION as RELEASE
+
+FORMAT, VERSION = "bmtlib-analysis", 2  # what version 1 lacks takes its default, which is how it behaved
+MOST_BYTES = 20_000_000
+
+
+def encode(choices: Choices, provenance: Provenance | None) -> bytes:
+    """Defaults are written out too, so that the file keeps its meaning should one of them change."""
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": f"bmtlib {RELEASE}",
+        "analysis": to_plain(choices),
+        "data": provenance and asdict(provenance),
+    }
+    return json.dumps(document, indent=2, ensure_ascii=False).encode() + b"\n"
+
+
+def to_plain(choices: Choices, *, defaults: bool = True) -> dict[str, Any]:
+    """The choices as JSON holds them. Without `defaults`, only those that were changed."""
+    usual = Choices(target=f"not {choices.target}")
+    values = {each.name: getattr(choices, each.name) for each in fields(Choices)}
+    changed = [name for name in values if defaults or values[name] != getattr(usual, name)]
+    values["methods"] = [_plain_method(method, defaults) for method in choices.methods]
+    values["pinned"] = [to_plain(pin, defaults=defaults) for pin in choices.pinned]
+    return {name: values[name] for name in changed}
+
+
+def _plain_method(method: Method, defaults: bool) -> dict[str, Any]:
+    usual = METHODS[method.name].defaults
+    settings = {name: value for name, value in method.settings.items() if defaults or value != usual[name]}
+    return {"name": method.name, "label": method.label, "settings": settings}
+
+
+def from_plain(plain: Any) -> dict[str, Any]:
+    """The arguments of an Analysis. Call it inside `damage_reported`."""
+    values = dict(plain)
+    if unknown := values.keys() - {each.name for each in fields(Choices)}:
+        raise BmtError(f"it has unknown choices ({listing(sorted(unknown))})")
+    if "methods" in values:
+        values["methods"] = [Method(m["name"], label=m["label"], **m["settings"]) for m in values["methods"]]
+    values["pinned"] = [from_plain(pin) for pin in values.get("pinned", ())]
+    Choices(**values)
+    return values
+
+
+@contextmanager
+def damage_reported(what: str) -> Iterator[None]:
+    try:
+        yield
+    except BmtError as error:
+        raise BmtError(f"{what} is damaged: {str(error).rstrip('.')}.") from None
+    except (KeyError, TypeError, ValueError, AttributeError, RecursionError, zlib.error) as error:
+        part = f"the entry {error} is missing" if isinstance(error, KeyError) else "a part has the wrong form"
+        raise BmtError(f"{what} is damaged: {part}.") from None
+
+
+def decode(content: bytes) -> tuple[dict[str, Any], Provenance | None]:
+    """The arguments of an Analysis, and the record of its data."""
+    document = _parse(content)
+    with damage_reported("The saved analysis"):
+        return from_plain(document["analysis"]), _provenance(document.get("data"))
+
+
+def _parse(content: bytes) -> dict[str, Any]:
+    if len(content) > MOST_BYTES:
+        raise BmtError(f"The file has more than {MOST_BYTES // 10**6} MB, so it is not a saved analysis.")
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        place = f" (line {error.lineno})" if isinstance(error, json.JSONDecodeError) else ""
+        raise BmtError(f"The file is damaged or is not a saved analysis: it is not valid JSON{place}.") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise BmtError("The file is JSON, but not an analysis saved by bmtlib.")
+    found = document.get("version")
+    if type(found) is not int or found < 1:
+        raise BmtError(f"The saved analysis is damaged: its format version is {found!r}.")
+    if found > VERSION:
+        raise BmtError(f"The analysis has format version {found}; this bmtlib reads up to {VERSION}. Upgrade bmtlib.")
+    return document
+
+
+def _provenance(record: Any) -> Provenance | None:
+    if record is None:
+        return None
+    texts = [str(record[name]) for name in ("source", "checksum", "rows")]
+    return Provenance(
+        texts[0], texts[1], texts[2], dict(record["series"]), dict(record["codes"]), dict(record["groups"])
+    )

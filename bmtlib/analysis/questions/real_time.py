@@ -1,0 +1,158 @@
+"""Forecasts that each use only the vintage published at the time."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.analysis.choices.choices import OUTCOMES, Choices, fits_logit, target_code
+from bmtlib.analysis.choices.new_series import ingredients, with_new_series
+from bmtlib.analysis.questions.backtest import evaluation_of, first_fit, latest_window
+from bmtlib.analysis.sample.candidates import check_names, name_in
+from bmtlib.analysis.sample.groups import check_can_forecast
+from bmtlib.analysis.sample.plan import Plan, make_plan
+from bmtlib.analysis.sample.terms import target_ahead, target_name
+from bmtlib.checks import check_choice
+from bmtlib.data import Dataset, load_vintage
+from bmtlib.data.fred.catalogue import RENAMED
+from bmtlib.data.rows import on_calendar, rows_of
+from bmtlib.errors import BmtError
+from bmtlib.forecasting.loop import Evaluation
+from bmtlib.forecasting.windows import Window
+from bmtlib.stepwise import Steps, in_turn
+
+
+class Vintages:
+    """One plan per forecast origin, each made from a single vintage."""
+
+    def __init__(self, choices: Choices, vintages: Mapping[str, Dataset]) -> None:
+        if len(vintages) < 2:
+            raise BmtError(f"Real-time evaluation needs at least two vintages; got {len(vintages)}.")
+        self.choices = replace(choices, end=None)  # each vintage ends where it was published
+        self.last_date = choices.end
+        self.data = {name: _under_one_name(choices, name, vintages[name]) for name in sorted(vintages, key=_month)}
+        if len({data.frame.index.freqstr for data in self.data.values()}) > 1:
+            raise BmtError("The vintages have different frequencies. Use vintages of one data set.")
+        check_names(choices, self.latest)
+        self.notes: list[str] = []
+        if choices.window == "split" or choices.refit_every > 1:
+            self.notes.append("Each forecast selects and estimates afresh, whatever the refitting interval.")
+        self.plans: dict[pd.Period, Plan] = {}
+        for name, data in self.data.items():
+            self._add(name, data)
+
+    @property
+    def latest(self) -> Dataset:
+        return list(self.data.values())[-1]
+
+    def _add(self, name: str, data: Dataset) -> None:
+        choices, named = self.choices, self.choices.candidates
+        if named is not None:
+            choices = replace(choices, candidates=[series for series in named if series in data.frame])
+        try:
+            plan = make_plan(choices, data, for_next=True)
+        except BmtError as error:
+            self.notes.append(f"Vintage {name} makes no forecast. {error}")
+            return
+        if (origin := plan.rows.index[plan.origin]) in self.plans:
+            self.notes.append(f"Vintage {name} makes no forecast, since an earlier one already reached {origin}.")
+        else:
+            self.plans[origin] = plan
+
+    def outcomes(self, against: str) -> pd.Series:
+        """By origin. Each outcome is transformed within one vintage, so that a change of base year cannot enter it."""
+        check_choice("against", against, OUTCOMES)
+        releases = [self._outcomes_in(data) for data in self.data.values() if self.choices.target in data.frame]
+        values = pd.concat(releases[-1:] if against == "latest" else releases).dropna().groupby(level=0).first()
+        values = values.sort_index().loc[: self.last_date]
+        dates = {origin: plan.target.dates[plan.origin] for origin, plan in sorted(self.plans.items())}
+        if not (dates := {origin: date for origin, date in dates.items() if date in values.index}):
+            raise BmtError(
+                " ".join(["No vintage makes a forecast whose outcome a later one reports.", *self.notes[:1]])
+            )
+        name = target_name(self.choices)
+        return pd.Series(values[list(dates.values())].to_numpy(), pd.PeriodIndex(list(dates)), name=name)
+
+    def _outcomes_in(self, data: Dataset) -> pd.Series:
+        """By the target's date."""
+        target, code = self.choices.target, target_code(self.choices, data)
+        series = on_calendar(data.transformed({target: code})[[target]])
+        if fits_logit(self.choices):
+            series = series.rank(method="dense") - 1
+        rows = rows_of(series)
+        return pd.Series(
+            target_ahead(self.choices, code, series[target].to_numpy(), rows), rows.later(self.choices.horizon)
+        )
+
+
+def real_time_evaluations(
+    choices: Choices, vintages: Mapping[str, Dataset], against: str
+) -> tuple[Evaluation, Evaluation]:
+    """The real-time forecasts, and those made from the latest vintage at the same origins for the same outcomes."""
+    known = Vintages(choices, vintages)
+    outcomes = known.outcomes(against)
+    plans = [known.plans[origin] for origin in outcomes.index]
+    length = first_fit(plans[0])
+
+    def revised_window(i: int) -> Window:
+        plan = make_plan(known.choices, _cut(known.latest, choices, outcomes.index[i]), for_next=True)
+        return latest_window(plan, length)
+
+    sizes, dates = [1] * len(plans), pd.PeriodIndex([plan.target.dates[plan.origin] for plan in plans])
+    return (
+        evaluation_of(choices, lambda i: latest_window(plans[i], length), sizes, outcomes, dates, known.notes),
+        evaluation_of(choices, revised_window, sizes, outcomes, dates),
+    )
+
+
+def _cut(data: Dataset, choices: Choices, origin: pd.Period) -> Dataset:
+    """Today's values, as far as a forecaster at `origin` would have had them."""
+    frame = data.frame.loc[:origin].copy()
+    if choices.horizon == 0:
+        frame.loc[origin, choices.target] = np.nan
+    return replace(data, frame=frame)
+
+
+def _month(name: str) -> pd.Period:
+    try:
+        return pd.Period(name, "M")
+    except ValueError:
+        raise BmtError(f"Name each vintage by the month it was published, such as 2024-05; got {name!r}.") from None
+
+
+def _under_one_name(choices: Choices, vintage: str, data: Dataset) -> Dataset:
+    """Give a renamed series the name that the analysis uses, or else its latest name."""
+    if not isinstance(data, Dataset) or not data.dated:
+        raise BmtError(f"Vintage {vintage} must be a Dataset with dated rows.")
+    check_can_forecast(choices, data)
+    columns = set(data.frame.columns.tolist())
+    names = {old: new for old, new in RENAMED.items() if old in columns and new not in columns}
+    used = [choices.target, *choices.controls, *choices.lagged_controls, *choices.exclude, *choices.transformations]
+    used += [part for recipe in choices.new_series.values() for part in ingredients(recipe)]
+    names |= {found: name for name in [*used, *(choices.candidates or [])] if (found := name_in(name, columns))}
+
+    def renamed(details: Mapping[str, Any]) -> dict[str, Any]:
+        return {names.get(name, name): value for name, value in details.items()}
+
+    details: dict[str, Any] = {
+        part: renamed(getattr(data, part)) for part in ("codes", "labels", "groups", "categories")
+    }
+    return with_new_series(choices.new_series, Dataset(data.frame.rename(columns=names), **details))
+
+
+class RealTime:
+    """Reads the analysis's vintages a step at a time, and then forecasts. Those `given` are not looked for."""
+
+    def __init__(self, choices: Choices, given: Mapping[str, Dataset]) -> None:
+        self._choices, self._given = choices, dict(given)
+        self.vintages: dict[str, Dataset] = {}
+        self.evaluations: Sequence[Evaluation] = ()
+
+    def steps(self) -> Steps:
+        for month in self._choices.vintages:
+            self.vintages[month] = self._given.get(month) or load_vintage(month)
+            yield 0.0, f"Reading vintage {month}"
+        self.evaluations = real_time_evaluations(self._choices, self.vintages, self._choices.against)
+        yield from in_turn(self.evaluations)

@@ -1,0 +1,1 @@
+"""From a Dataset and the choices to rows and columns."""

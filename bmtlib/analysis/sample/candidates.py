@@ -1,0 +1,94 @@
+"""Which series are candidates, and which rule removed each of the others."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.new_series import relatives
+from bmtlib.data import Dataset
+from bmtlib.data.fred.catalogue import RENAMED
+from bmtlib.errors import BmtError, listing
+
+
+@dataclass(frozen=True)
+class Pool:
+    """The candidates that are left, and what each rule has taken out."""
+
+    names: list[str]
+    removed: dict[str, list[str]]
+    may_be_empty: bool
+
+    def without(self, rule: str, applies: Callable[[str], bool]) -> "Pool":
+        if not (gone := [name for name in self.names if applies(name)]):
+            return self
+        if len(gone) == len(self.names) and not self.may_be_empty:
+            raise BmtError(f"No candidate is left: the last {len(gone):,} went by the rule “{rule}”. Loosen it.")
+        return Pool([name for name in self.names if not applies(name)], self.removed | {rule: gone}, self.may_be_empty)
+
+
+def candidate_pool(choices: Choices, data: Dataset) -> Pool:
+    pool = Pool(data.frame.columns.tolist(), {}, may_be_empty=choices.find_breaks)
+    if choices.candidates is None:
+        pool = pool.without("the target", lambda name: name == choices.target)
+    else:
+        named = set(choices.candidates)
+        pool = pool.without("not among the named candidates", lambda name: name not in named)
+    pool = pool.without("already a control", lambda name: name in choices.controls)
+    pool = pool.without("defines the effects or the clusters", lambda name: name in (*choices.effects, choices.cluster))
+    if choices.horizon == 0 and choices.candidates is None:
+        pool = pool.without(
+            "makes the target, or is made from it", relatives(choices.target, choices.new_series).__contains__
+        )
+    if (groups := choices.groups) is not None:
+        pool = pool.without("not in a chosen group", lambda name: data.group(name) not in groups)
+    if terms := _folded(choices.search.split(",")):
+        pool = pool.without(
+            "does not match the search",
+            lambda name: not any(term in f"{name} {data.label(name)}".casefold() for term in terms),
+        )
+    pool = pool.without("in an excluded group", lambda name: data.group(name) in choices.exclude_groups)
+    parts, excluded = _folded(choices.exclude_containing), set(choices.exclude)
+    pool = pool.without("name contains excluded text", lambda name: any(part in name.casefold() for part in parts))
+    pool = pool.without("excluded by name", lambda name: name in excluded)
+    if choices.horizon == 0 and choices.target in pool.names:
+        raise BmtError(
+            f"The target {choices.target} is among the candidates at horizon 0, where it would explain itself. "
+            "Leave it out, or set a horizon of 1 or more."
+        )
+    return pool
+
+
+def _folded(texts: Iterable[str]) -> list[str]:
+    return [text.strip().casefold() for text in texts if text.strip()]
+
+
+def check_names(choices: Choices, data: Dataset) -> list[str]:
+    """Refuse a needed series or group that the data lacks. Returns notes on exclusions that it lacks."""
+    columns = set(data.frame.columns.tolist())
+    needed = {
+        "the target": [choices.target],
+        "a control": [*choices.controls, *choices.lagged_controls],
+        "a candidate": choices.candidates or [],
+        "effects or clusters": [*choices.effects, *filter(None, [choices.cluster])],
+    }
+    for role, names in needed.items():
+        if absent := [name for name in names if name not in columns]:
+            raise BmtError(f"The data has no {listing(absent)}, named as {role}. {_remedy(absent, columns)}")
+    groups = {data.group(name) for name in columns}
+    if absent := [group for group in choices.groups or [] if group not in groups]:
+        raise BmtError(f"The data has no group {listing(absent)}. Its groups are {listing(sorted(groups), 20)}.")
+    idle = [name for name in [*choices.exclude, *choices.transformations] if name not in columns]
+    idle += [f"the group {group}" for group in choices.exclude_groups if group not in groups]
+    return [f"Named in an exclusion or a transformation, but not in the data: {listing(idle)}."] if idle else []
+
+
+def name_in(name: str, columns: set[str]) -> str | None:
+    """What this data calls a series that FRED-QD may have renamed."""
+    latest = RENAMED.get(name, name)
+    spellings = [name, latest, *(old for old, new in RENAMED.items() if new == latest)]
+    return next((spelling for spelling in spellings if spelling in columns), None)
+
+
+def _remedy(absent: list[str], columns: set[str]) -> str:
+    renamed = [f"{name} is called {other}" for name in absent if (other := name_in(name, columns))]
+    return f"Here {listing(renamed)}." if renamed else "Choose another series, or load data that has it."

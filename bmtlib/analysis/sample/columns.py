@@ -1,0 +1,202 @@
+"""The steps that lay an Analysis over a Dataset: its series, then the target, the controls and the candidates.
+
+Each step reads only its arguments. Arrays have a row for every date of the calendar.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.analysis.choices.choices import Choices, averages, fits_logit, target_code
+from bmtlib.analysis.sample import terms
+from bmtlib.analysis.sample.candidates import Pool
+from bmtlib.analysis.warning import GapsError
+from bmtlib.data import Dataset
+from bmtlib.data.periods import span
+from bmtlib.data.rows import Rows, during, on_calendar, rows_of
+from bmtlib.data.transform import log_notes
+from bmtlib.errors import BmtError
+from bmtlib.selection.fits.logit import as_outcomes
+
+MOST_CANDIDATE_CELLS = 100_000_000
+MOST_FILLED = 0.5  # a row that lacks more of the candidates has too little to fill them from
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Every series at every date up to the sample's end."""
+
+    rows: Rows
+    transformed: pd.DataFrame
+    for_candidates: pd.DataFrame  # in levels, if so chosen
+    raw: pd.DataFrame
+    target_code: int
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Target:
+    series: np.ndarray  # at each row's own date
+    code: int
+    y: np.ndarray  # a horizon later
+    name: str
+    dates: pd.Index  # of y
+    from_start: np.ndarray  # marks the rows that are not before the chosen start
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Columns of a regression. `sources` has the series and the lag of each that is made from one."""
+
+    names: pd.Index
+    values: np.ndarray
+    sources: dict[str, tuple[str, int]]
+
+    @property
+    def missing(self) -> np.ndarray:
+        return np.isnan(self.values)
+
+
+def calendar(choices: Choices, data: Dataset, pool: Pool) -> Calendar:
+    codes = {name: code for name, code in choices.transformations.items() if name in data.frame}
+    if choices.target_transformation is not None:
+        codes[choices.target] = choices.target_transformation
+    codes |= dict.fromkeys(data.categories, 1)
+    transformed, raw = on_calendar(data.transformed(codes)), on_calendar(data.frame)
+    if levels := data.categories.get(choices.target):
+        if len(levels) > 2:
+            raise BmtError(
+                f"The target {choices.target} has {len(levels)} categories, and a model can explain only two."
+            )
+        transformed[choices.target] = transformed[choices.target].map(dict(zip(levels, [0.0, 1.0], strict=False)))
+    if choices.end is not None:
+        known = during(raw.index, None, choices.end)
+        if not known.any():
+            raise BmtError(f"The sample ends in {choices.end}, but the data runs from {span(raw.index)}.")
+        transformed, raw = transformed[known], raw[known]
+    used = {choices.target, *choices.controls, *choices.lagged_controls}
+    used |= set() if choices.candidates_in_levels else set(pool.names)
+    notes = log_notes(raw, {name: code for name, code in {**data.codes, **codes}.items() if name in used})
+    for_candidates = raw if choices.candidates_in_levels else transformed
+    return Calendar(rows_of(raw), transformed, for_candidates, raw, target_code(choices, data), notes)
+
+
+def target(choices: Choices, calendar: Calendar) -> Target:
+    rows, horizon, series = calendar.rows, choices.horizon, calendar.transformed[choices.target].to_numpy()
+    from_start = during(rows.index, choices.start, None)
+    if not from_start.any():
+        raise BmtError(f"The sample starts in {choices.start}, after its last date, {rows.index[-1]}. Start earlier.")
+    if np.isnan(series[from_start]).all():
+        raise BmtError(f"The target {choices.target} has no value in the sample. Check its transformation.")
+    if fits_logit(choices):
+        if averages(choices):
+            raise BmtError("An average of outcomes is not yes or no. Switch the average off, or use least squares.")
+        series, known = series.copy(), ~np.isnan(series)
+        series[known] = as_outcomes(series[known], choices.target)
+    y = terms.target_ahead(choices, calendar.target_code, series, rows)
+    return Target(series, calendar.target_code, y, terms.target_name(choices), rows.later(horizon), from_start)
+
+
+def next_origin(choices: Choices, target: Target) -> int:
+    """The position from which the first unobserved target is forecast."""
+    origin = int(np.flatnonzero(~np.isnan(target.series))[-1]) + (choices.horizon == 0)
+    if origin == len(target.series):
+        raise BmtError(
+            "At horizon 0 a forecast needs a last row with predictors but no target yet, and the data has none. "
+            "Set a horizon of 1 or more."
+        )
+    return origin
+
+
+def controls(choices: Choices, calendar: Calendar, target: Target) -> Terms:
+    sources = terms.control_lags(choices)
+    columns = {name: calendar.rows.lag(calendar.transformed[of].to_numpy(), lag) for name, (of, lag) in sources.items()}
+    frame = pd.DataFrame(
+        columns | dict(terms.deterministic(choices, calendar.rows, target.dates)), calendar.rows.index, dtype=float
+    )
+    return Terms(frame.columns, frame.to_numpy(), sources)
+
+
+def sparse_rule(choices: Choices) -> str:
+    return f"missing in {100 * choices.missing_limit:g}% or more of the rows" if choices.missing_limit else "has gaps"
+
+
+def without_sparse(pool: Pool, choices: Choices, calendar: Calendar, target: Target) -> Pool:
+    observed = target.from_start & ~np.isnan(target.series)
+    share = calendar.for_candidates.isna()[observed].mean()
+    sparse = set(share.index[(share > 0) & (share >= choices.missing_limit)])
+    try:
+        return pool.without(sparse_rule(choices), sparse.__contains__)
+    except BmtError as error:
+        dates = calendar.rows.index[observed]
+        raise GapsError(
+            f"{error} The target runs from {span(dates)}." if isinstance(dates, pd.PeriodIndex) else str(error)
+        ) from None
+
+
+def without_unpublished(pool: Pool, choices: Choices, calendar: Calendar, origin: int) -> Pool:
+    latest = calendar.for_candidates.iloc[max(origin - choices.candidate_lags, 0) : origin + 1]
+    late = set(latest.columns[latest.isna().any()]).intersection(pool.names)
+    if choices.fill_gaps and len(late) <= MOST_FILLED * len(pool.names):
+        return pool
+    return pool.without("not yet published", late.__contains__)
+
+
+def candidates(choices: Choices, calendar: Calendar, pool: Pool, controls: Terms) -> tuple[Terms, list[str]]:
+    """The pool's series with their lags, and the names of those left out for being controls already."""
+    lags, values = range(choices.candidate_lags + 1), calendar.for_candidates[pool.names].to_numpy(dtype=float)
+    if choices.find_breaks and len(values) ** 2 > MOST_CANDIDATE_CELLS:
+        raise BmtError(f"A step from each of {len(values):,} dates is too many. Search for breaks in a shorter sample.")
+    if values.size * len(lags) > MOST_CANDIDATE_CELLS:
+        raise BmtError(f"With lags, the candidates would fill more than {MOST_CANDIDATE_CELLS:,} cells. Use fewer.")
+    sources = [(name, lag) for lag in lags for name in pool.names]
+    names = pd.Index([terms.dated_name(name, lag) if lag else name for name, lag in sources], dtype=str)
+    taken = set(controls.sources.values())
+    new = np.array([source not in taken for source in sources], dtype=bool)
+    columns = np.hstack([calendar.rows.lag(values, lag) for lag in lags])[:, new]
+    return Terms(names[new], columns, dict(zip(names, sources, strict=True))), names[~new].tolist()
+
+
+def with_dummies(
+    terms: Terms, categories: Mapping[str, Mapping[float, str]], rows: np.ndarray, *, every: bool
+) -> Terms:
+    """A category's codes give way to a dummy for each level that these rows have.
+
+    The first level is the base and has none, unless `every` is set and there are more than two.
+    """
+    coded = {name: source for name, source in terms.sources.items() if source[0] in categories and name in terms.names}
+    if not coded:
+        return terms
+    columns, sources = {}, dict(terms.sources)
+    for name, values in zip(terms.names, terms.values.T, strict=True):
+        if name not in coded:
+            columns[name] = values
+            continue
+        levels = np.unique(values[rows][~np.isnan(values[rows])])
+        for level in levels if every and len(levels) > 2 else levels[1:]:
+            dummy = f"{name}: {categories[coded[name][0]].get(level, level)}"
+            dummy += f" ({level:g})" if dummy in columns else ""  # two codes can share a label
+            columns[dummy], sources[dummy] = np.where(np.isnan(values), np.nan, values == level), coded[name]
+    frame = pd.DataFrame(columns, range(len(terms.values)), dtype=float)
+    return Terms(frame.columns, frame.to_numpy(), sources)
+
+
+def with_interactions(terms: Terms) -> Terms:
+    """Squares and pairwise products, but none that only repeats a dummy or is always zero."""
+    count = len(terms.names)
+    if len(terms.values) * count * (count + 3) / 2 > MOST_CANDIDATE_CELLS:
+        raise BmtError(
+            f"With their squares and products, {count:,} candidates would fill more than {MOST_CANDIDATE_CELLS:,} "
+            "cells. Use fewer."
+        )
+    first, second = np.triu_indices(count)
+    values, sources = terms.values, pd.factorize(pd.Series([terms.sources[name] for name in terms.names]))[0]
+    two_valued = pd.DataFrame(values).nunique().to_numpy() <= 2
+    kept = (sources[first] != sources[second]) | ~two_valued[first]
+    first, second = first[kept], second[kept]
+    names = [f"{a}²" if a == b else f"{a} × {b}" for a, b in zip(terms.names[first], terms.names[second], strict=True)]
+    new = ~pd.Index(names).isin(terms.names)
+    products = values[:, first[new]] * values[:, second[new]]
+    return Terms(terms.names.append(pd.Index(names)[new]), np.hstack([values, products]), terms.sources)

@@ -1,0 +1,88 @@
+"""What gaps cost a sample, and the change that would win it back."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.new_series import with_new_series
+from bmtlib.analysis.sample import columns
+from bmtlib.analysis.sample.candidates import candidate_pool
+from bmtlib.analysis.sample.plan import Plan, make_plan
+from bmtlib.analysis.sample.sample import Sample, build_sample, check_rows, gap_counts
+from bmtlib.analysis.warning import AnalysisWarning, GapsError
+from bmtlib.data import Dataset
+from bmtlib.data.periods import dates_of, period_name
+from bmtlib.data.rows import during
+from bmtlib.errors import BmtError, counted, listing
+
+
+def sample_or_remedy(choices: Choices, data: Dataset) -> Sample:
+    """If gaps leave no sample, the error carries a remedy."""
+    try:
+        return build_sample(make_plan(choices, data))
+    except GapsError as error:
+        if found := _remedy(choices, data):
+            error.remedy, error.action = found
+            error.args = (f"{error} One way: {found[1][0].lower()}{found[1][1:]}.",)
+        raise
+
+
+def gaps_warning(plan: Plan, data: Dataset) -> AnalysisWarning | None:
+    if not (cost := _cost(plan)):
+        return None
+    remedy, action = _remedy(plan.choices, data) or (None, "")
+    return AnalysisWarning("gaps", cost, remedy, action)
+
+
+def _cost(plan: Plan) -> str:
+    """Empty if it is small."""
+    sparse = plan.removed.get(columns.sparse_rule(plan.choices), [])
+    kept = len({series for series, _ in plan.candidates.sources.values()})
+    if len(sparse) > kept:
+        return f"Gaps cost {len(sparse):,} of the {len(sparse) + kept:,} candidates, such as {listing(sparse, 3)}."
+    # Rows that lack the target or its own lags are no loss: nothing could bring them back.
+    own = [plan.controls.sources.get(name, ("",))[0] == plan.choices.target for name in plan.controls.names]
+    wanted = plan.target.from_start & ~np.isnan(plan.target.y) & ~plan.controls.missing[:, own].any(axis=1)
+    lost = np.setdiff1d(np.flatnonzero(wanted), plan.complete)
+    if len(lost) > wanted.sum() / 4:
+        return f"Gaps cost {len(lost):,} of the target's {wanted.sum():,} rows, most of all in {_worst(plan, lost)}."
+    inside = lost[(lost > plan.complete[0]) & (lost < plan.complete[-1])]
+    if plan.dated and len(inside):
+        dates = listing(map(period_name, plan.rows.index[inside]), 4)
+        rows = counted(len(inside), "row")
+        return f"Gaps in {_worst(plan, inside)} cost every series {rows} inside the sample: {dates}."
+    return ""
+
+
+def _worst(plan: Plan, positions: np.ndarray) -> str:
+    return listing(gap_counts(plan, positions).index, 3)
+
+
+def _remedy(choices: Choices, data: Dataset) -> tuple[Choices, str] | None:
+    """The first change that leaves a sample with nothing to warn of."""
+    for changed, action in _changes(choices, data):
+        with suppress(BmtError):
+            plan = make_plan(changed, data)
+            check_rows(plan, len(plan.trainable(plan.split()[0])))
+            if not _cost(plan):
+                return changed, action
+    return None
+
+
+def _changes(choices: Choices, data: Dataset) -> Iterator[tuple[Choices, str]]:
+    if not choices.fill_gaps:
+        yield replace(choices, fill_gaps=True), "Fill the gaps"
+    if not data.dated:
+        return
+    data = with_new_series(choices.new_series, data)
+    pool = candidate_pool(choices, data)
+    calendar = columns.calendar(choices, data, pool)
+    present = calendar.for_candidates[pool.names].notna().mean(axis=1).groupby(dates_of(calendar.rows.index)).mean()
+    for share in (0.5, 0.9):
+        if len(covered := present.index[(present > share) & during(present.index, choices.start, None)]):
+            start = period_name(covered[0])
+            yield replace(choices, start=start), f"Start in {start}"
+            yield replace(choices, start=start, fill_gaps=True), f"Start in {start} and fill the gaps"

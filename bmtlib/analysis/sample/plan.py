@@ -1,0 +1,177 @@
+"""An Analysis laid over a Dataset: every column at every date, and which rows are complete.
+
+The plan is made from where the gaps are. Whatever is estimated from values waits for `predictors`.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.analysis.choices.choices import Choices, averages
+from bmtlib.analysis.choices.new_series import with_new_series
+from bmtlib.analysis.sample import columns, groups, terms
+from bmtlib.analysis.sample.candidates import candidate_pool, check_names
+from bmtlib.analysis.sample.columns import Target, Terms
+from bmtlib.analysis.sample.estimated import filled, principal_components, within_limits
+from bmtlib.data import Dataset
+from bmtlib.data.rows import Rows, during
+from bmtlib.errors import BmtError, listing
+from bmtlib.forecasting.windows import Observations, Window, delay, histories
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan:
+    """Positions count along `rows`, which has every date."""
+
+    choices: Choices
+    data: Dataset  # with any new series
+    rows: Rows
+    target: Target
+    controls: Terms
+    candidates: Terms
+    absorb: pd.DataFrame  # a column of labels for each set of effects
+    clusters: pd.DataFrame  # one such column, or none
+    removed: dict[str, list[str]]  # the series that each rule took out
+    notes: list[str]
+    origin: int | None  # of the next forecast, if the plan is for one
+
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.rows.index, pd.PeriodIndex)
+
+    @cached_property
+    def row_rules(self) -> dict[str, np.ndarray]:
+        """Each reason for leaving a row out of the sample, and the rows to which it applies."""
+        gaps = self.candidates.missing.sum(axis=1)
+        allowed = columns.MOST_FILLED * len(self.candidates.names) if self.choices.fill_gaps else 0
+        return {
+            "before the chosen start": ~self.target.from_start,
+            "the target is missing": np.isnan(self.target.y),
+            "a control is missing": self.controls.missing.any(axis=1),
+            "a group's label is missing": (
+                self.absorb.isna().any(axis=1) | self.clusters.isna().any(axis=1)
+            ).to_numpy(),
+            "most candidates are missing" if self.choices.fill_gaps else "a candidate is missing": gaps > allowed,
+        }
+
+    @cached_property
+    def complete(self) -> np.ndarray:
+        """The positions of the sample's rows."""
+        return np.flatnonzero(~np.any(list(self.row_rules.values()), axis=0))
+
+    @cached_property
+    def left_out(self) -> np.ndarray:
+        """Marks the rows that are never trained on."""
+        marked, horizon = np.zeros(len(self.rows.index), dtype=bool), self.choices.horizon
+        for period in self.choices.leave_out:
+            for step in range(horizon + 1) if averages(self.choices) else {0, horizon}:
+                marked |= during(self.rows.later(step), period, period)
+        return marked
+
+    def split(self) -> tuple[np.ndarray, np.ndarray]:
+        """The rows not held out, and the test rows. The first of those may use only targets known by its date."""
+        return self.rows.split(self.complete, self.choices.holdout, delay(self.choices.horizon))
+
+    def trainable(self, positions: np.ndarray) -> np.ndarray:
+        return positions[~self.left_out[positions]]
+
+    def roles(self, positions: np.ndarray) -> dict[str, pd.DataFrame]:
+        """As a method takes them."""
+        roles = {"absorb": self.absorb, "clusters": self.clusters}
+        return {role: labels.iloc[positions] for role, labels in roles.items() if labels.shape[1]}
+
+    def outcomes(self, positions: np.ndarray) -> pd.Series:
+        return pd.Series(self.target.y[positions], self.rows.index[positions], name=self.target.name)
+
+    def predictors(self, positions: np.ndarray, train: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Candidates and controls at these positions. Whatever is estimated comes from those that `train` marks."""
+        X, controls = self.candidates.values[positions], self.controls.values[positions]
+        index, candidate_names, control_names = self.rows.index[positions], self.candidates.names, self.controls.names
+        if self.choices.fill_gaps:
+            X = filled(X, train)
+        if self.choices.outlier_limit is not None:
+            X = within_limits(X, train, self.choices.outlier_limit)
+        if count := self.choices.components:
+            controls = np.hstack([controls, principal_components(X[:, self._unlagged], train, count)])
+            control_names = [*control_names, *(f"component {number}" for number in range(1, count + 1))]
+        if self.choices.find_breaks:
+            steps = terms.break_steps(self.target.dates[positions], train)
+            steps = steps.drop(columns=[*control_names, *candidate_names], errors="ignore")
+            X, candidate_names = np.hstack([X, steps]), candidate_names.append(steps.columns)
+        return pd.DataFrame(X, index, candidate_names, copy=False), pd.DataFrame(
+            controls, index, control_names, copy=False
+        )
+
+    @cached_property
+    def _unlagged(self) -> list[bool]:
+        return [
+            name in self.candidates.sources and self.candidates.sources[name][1] == 0 for name in self.candidates.names
+        ]
+
+    def window(self, train: np.ndarray, ahead: np.ndarray) -> Window:
+        train = self.trainable(train)
+        count = len(train)
+        if count < 3:
+            raise BmtError(f"Too few rows to train on: {count}.")
+        positions = np.concatenate([train, ahead])
+        X, controls = self.predictors(positions, np.arange(len(positions)) < count)
+        wait = delay(self.choices.horizon) - self.choices.horizon
+        train_history, history = (
+            histories(self.target.series, train - wait, ahead - wait) if self.dated else (None, None)
+        )
+        return Window(
+            Observations(self.outcomes(train), X.iloc[:count], controls.iloc[:count]),
+            X.iloc[count:],
+            controls.iloc[count:],
+            train_history,
+            history,
+            latest=self._latest_average(ahead) if averages(self.choices) else None,
+            steps=X.shape[1] - len(self.candidates.names),
+        )
+
+    def _latest_average(self, positions: np.ndarray) -> np.ndarray:
+        return histories(self.target.y, positions, positions - self.choices.horizon)[1][:, 0]
+
+
+def make_plan(choices: Choices, data: Dataset, *, for_next: bool = False) -> Plan:
+    """With `for_next`, the plan has an origin, and a candidate with no value there is left out."""
+    data = with_new_series(choices.new_series, data)
+    notes = check_names(choices, data)
+    groups.check_groups(choices, data)
+    if not data.dated:
+        terms.check_dated(choices)
+    pool = candidate_pool(choices, data)
+    calendar = columns.calendar(choices, data, pool)
+    target = columns.target(choices, calendar)
+    origin = columns.next_origin(choices, target) if for_next else None
+    controls = columns.controls(choices, calendar, target)
+    pool = columns.without_sparse(pool, choices, calendar, target)
+    if origin is not None:
+        pool = columns.without_unpublished(pool, choices, calendar, origin)
+        if len(late := controls.names[controls.missing[origin]]):
+            raise BmtError(f"The control {listing(late)} has no value yet for {calendar.rows.index[origin]}.")
+    candidates, repeated = columns.candidates(choices, calendar, pool, controls)
+    removed = dict(pool.removed)
+    if repeated:
+        removed["already a control"] = removed.get("already a control", []) + repeated
+    plan = Plan(
+        choices=choices,
+        data=data,
+        rows=calendar.rows,
+        target=target,
+        controls=controls,
+        candidates=candidates,
+        absorb=groups.labels(groups.absorbed(choices), calendar.raw),
+        clusters=groups.labels(list(filter(None, [groups.clustered_by(choices, data)])), calendar.raw),
+        removed=removed,
+        notes=notes + calendar.notes,
+        origin=origin,
+    )
+    # A dummy has the gaps of its category, so the complete rows can be found first.
+    controls = columns.with_dummies(controls, data.categories, plan.complete, every=False)
+    candidates = columns.with_dummies(candidates, data.categories, plan.complete, every=True)
+    if choices.interactions:
+        candidates = columns.with_interactions(candidates)
+    return replace(plan, controls=controls, candidates=candidates)

@@ -1,0 +1,227 @@
+"""The rows and columns that an Analysis gives to the methods, with an account of what was left out."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.analysis.choices.choices import intercepts
+from bmtlib.analysis.sample.plan import Plan
+from bmtlib.analysis.warning import GapsError
+from bmtlib.data.periods import period_name, span
+from bmtlib.errors import BmtError, counted, listing
+from bmtlib.forecasting.windows import Observations
+from bmtlib.selection import Selection
+from bmtlib.selection.methods import Selector
+from bmtlib.selection.problems.basis import Basis, control_basis
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Sample:
+    """Each row is dated t, and pairs the predictors at t with the target at t + horizon.
+
+    Attributes
+    ----------
+    y, X, controls
+        Every row. Filled gaps, outlier limits, components and the steps of a search for breaks come from `train`.
+    train, test
+        The rows to select on and the rows held out, each as (y, X, controls).
+    target_dates
+        The date of each row's target.
+    removed, removed_rows
+        For each rule, the series or the rows that it took out.
+    left_out
+        The rows that `leave_out` keeps from training.
+    limiting
+        The columns that keep the sample from starting earlier.
+    roles
+        The training rows' `absorb` and `clusters`, if they have any: `bmt(*sample.train, **sample.roles)`.
+    row_names
+        What to call each row, if the rows are not plain dates.
+    """
+
+    y: pd.Series
+    X: pd.DataFrame
+    controls: pd.DataFrame
+    train: Observations
+    test: Observations
+    target_dates: pd.Index
+    removed: Mapping[str, list[str]]
+    removed_rows: Mapping[str, pd.Index]
+    left_out: pd.Index
+    limiting: list[str]
+    labels: Mapping[str, str]
+    notes: list[str]
+    roles: Mapping[str, pd.DataFrame]
+    row_names: pd.Series
+
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.y.index, pd.PeriodIndex)
+
+    def fit(self, method: Selector, **settings: Any) -> Selection:
+        """Select on the training rows."""
+        return method(*self.train, **self.roles, **settings)
+
+    def target_dates_of(self, rows: Any) -> pd.Index:
+        """The target's date in each of these rows."""
+        return self.target_dates[self.y.index.get_indexer(rows)]
+
+    def __repr__(self) -> str:
+        dates = f", {span(self.y.index)}" if self.dated else ""
+        held = f", the last {len(self.test.y)} held out" if len(self.test.y) else ""
+        lines = [f"{counted(len(self.y), 'row')}{dates}{held}; {counted(self.X.shape[1], 'candidate')}"]
+        lines += [f"Series removed, {rule}: {listing(names)}" for rule, names in self.removed.items()]
+        lines += [f"Rows removed, {rule}: {len(rows)}" for rule, rows in self.removed_rows.items()]
+        return "\n".join(lines + self.notes)
+
+
+def gap_counts(plan: Plan, positions: np.ndarray) -> pd.Series:
+    """For each column with gaps in these rows, the worst first."""
+    counts = [pd.Series(each.missing[positions].sum(axis=0), each.names) for each in (plan.candidates, plan.controls)]
+    return pd.concat(counts).loc[lambda gaps: gaps > 0].sort_values(ascending=False, kind="stable")
+
+
+def check_rows(plan: Plan, train: int) -> None:
+    rows, controls = plan.complete, plan.controls
+    needed = len(controls.names) + plan.choices.components + 3
+    if train < needed:
+        held = f", {train} of them for training" if train < len(rows) else ""
+        gaps = gap_counts(plan, np.flatnonzero(plan.target.from_start & ~np.isnan(plan.target.y)))
+        worst = f" The most gaps are in {listing(gaps.index[:3])}." if len(gaps) else ""
+        raise (GapsError if len(gaps) else BmtError)(
+            f"Too few rows: {len(rows)} complete{held}, and these controls need at least {needed}.{worst} "
+            "Widen the dates, hold out less, or leave out series with gaps."
+        )
+    unchanging = controls.names[np.ptp(controls.values[rows], axis=0) == 0]
+    if idle := [name for name in unchanging if name not in controls.sources and name.startswith(("pulse", "step"))]:
+        raise BmtError(
+            f"The dummy {listing(idle)} never changes: the target's dates run from "
+            f"{span(plan.target.dates[rows])}. Remove it or change its date."
+        )
+    control_basis(controls.values[rows], controls.names, any(intercepts(plan.choices)))
+
+
+def build_sample(plan: Plan) -> Sample:
+    rows, (earlier, testing) = plan.complete, plan.split()
+    training, left_out = plan.trainable(earlier), earlier[plan.left_out[earlier]]
+    check_rows(plan, len(training))
+    if plan.choices.holdout and not len(testing):
+        raise BmtError(f"At horizon {plan.choices.horizon}, no held-out row is left to forecast. Hold out more.")
+    train, test = np.isin(rows, training), np.isin(rows, testing)
+    y, (X, controls) = plan.outcomes(rows), plan.predictors(rows, train)
+    notes = list(plan.notes)
+    if levels := plan.data.categories.get(plan.choices.target):
+        notes.append(f"The target is 1 for “{list(levels.values())[-1]}”, and otherwise 0.")
+
+    basis = Basis(int(train.sum()), any(intercepts(plan.choices))).extended(controls.to_numpy()[train])
+    if not (usable := np.array(basis.independent, dtype=bool)).all():
+        notes.append(
+            f"Left out, being constant or collinear in the training rows: {listing(controls.columns[~usable])}."
+        )
+        controls = controls.loc[:, usable]
+    if skipped := len(rows) - len(earlier) - len(testing):
+        notes.append(
+            f"{counted(skipped, 'held-out row')} went unscored, coming before the last training target was known."
+        )
+    notes += _changes(plan, X, left_out)
+    if limiting := _limiting(plan):
+        notes.append(f"The start date, {period_name(y.index[0])}, is set by {listing(limiting)}.")
+    if len(skips := _holes(plan)):
+        dates = listing(map(period_name, plan.rows.index[skips]))
+        notes.append(f"The sample skips {dates}, for gaps in {listing(_missing_at(plan, skips))}.")
+    return Sample(
+        y=y,
+        X=X,
+        controls=controls,
+        train=Observations(y[train], X[train], controls[train]),
+        test=Observations(y[test], X[test], controls[test]),
+        target_dates=plan.target.dates[rows],
+        removed=plan.removed,
+        removed_rows=dict(_removed_rows(plan)),
+        left_out=plan.rows.index[left_out],
+        limiting=limiting,
+        labels=column_labels(plan),
+        notes=notes,
+        roles=plan.roles(training),
+        row_names=_row_names(plan, y.index),
+    )
+
+
+def column_labels(plan: Plan) -> dict[str, str]:
+    sources = plan.candidates.sources | plan.controls.sources | {plan.target.name: (plan.choices.target, 0)}
+    return {
+        column: label + (f", lag {lag}" if lag else "")
+        for column, (name, lag) in sources.items()
+        if (label := plan.data.label(name))
+    }
+
+
+def _row_names(plan: Plan, index: pd.Index) -> pd.Series:
+    if plan.data.units:
+        return pd.Series([f"{unit} {period_name(date)}" for unit, date in index], index)
+    if plan.dated:
+        return pd.Series(dtype=str)
+    return pd.Series(np.array(plan.data.row_names)[index] if plan.data.row_names else (index + 1).astype(str), index)
+
+
+def _changes(plan: Plan, X: pd.DataFrame, left_out: np.ndarray) -> Iterator[str]:
+    choices, original = plan.choices, plan.candidates.values[plan.complete]
+    if len(left_out):
+        dates = listing(map(period_name, plan.rows.index[left_out]), 8)
+        yield f"Not trained on, since they or their targets fall in {listing(choices.leave_out)}: rows {dates}."
+    elif choices.leave_out:
+        yield f"No training row falls in {listing(choices.leave_out)}, so leaving that out changes no selection."
+    if (gaps := np.isnan(original)).any():
+        names = listing(plan.candidates.names[gaps.any(axis=0)])
+        yield f"Filled from the other candidates' principal components: {counted(int(gaps.sum()), 'value')} of {names}."
+    if choices.outlier_limit is not None:
+        yield _limits_note(~gaps & (X.to_numpy()[:, : gaps.shape[1]] != original))
+    if choices.find_breaks:
+        yield f"The candidates include {counted(X.shape[1] - gaps.shape[1], 'step')}, named by the target's dates."
+
+
+def _limits_note(moved: np.ndarray) -> str:
+    if not moved.any():
+        return "No value lies beyond the outlier limits."
+    values, series = counted(int(moved.sum()), "value"), counted(int(moved.any(axis=0).sum()), "candidate")
+    return f"The outlier limits pulled in {values} of {series}."
+
+
+def _removed_rows(plan: Plan) -> Iterator[tuple[str, pd.Index]]:
+    """Each row is counted under the first rule that applies to it."""
+    left = np.ones(len(plan.rows.index), dtype=bool)
+    for rule, applies in plan.row_rules.items():
+        if (left & applies).any():
+            yield rule, plan.rows.index[left & applies]
+        left &= ~applies
+
+
+def _limiting(plan: Plan) -> list[str]:
+    before = plan.complete[0] - 1
+    if not plan.dated or before < 0 or not plan.target.from_start[before]:
+        return []
+    return [plan.choices.target] if np.isnan(plan.target.y[before]) else _missing_at(plan, np.array([before]))
+
+
+def _holes(plan: Plan) -> np.ndarray:
+    """The positions of the dates that the sample skips."""
+    rows = plan.complete
+    return np.setdiff1d(np.arange(rows[0], rows[-1]), rows) if plan.dated else rows[:0]
+
+
+def _missing_at(plan: Plan, positions: np.ndarray) -> list[str]:
+    names = [plan.choices.target] if np.isnan(plan.target.y[positions]).any() else []
+    for terms in (plan.controls, plan.candidates):
+        names += terms.names[terms.missing[positions].any(axis=0)].tolist()
+    return names
+
+
+def rows_in_words(sample: Sample, rows: Any, most: int = 5) -> str:
+    """Dated rows go by their targets' dates, since it is the target that was odd. Others go by their names."""
+    if sample.dated:
+        names = map(period_name, sample.target_dates_of(rows))
+        return f"the target's {'value' if len(rows) == 1 else 'values'} in {listing(names, most)}"
+    return f"{'row' if len(rows) == 1 else 'rows'} {listing(sample.row_names.loc[list(rows)], most)}"

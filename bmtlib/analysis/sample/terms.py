@@ -1,0 +1,104 @@
+"""The columns that an Analysis makes: lags, and deterministic controls."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.analysis.choices.choices import SCORED_PERIOD, Choices, averages, intercepts
+from bmtlib.data.periods import dates_of, frequency_of, period_name, step_of
+from bmtlib.data.rows import Rows, during
+from bmtlib.errors import BmtError, listing
+from bmtlib.forecasting.windows import delay
+
+DIFFERENCES = {1: 0, 2: 1, 3: 2, 4: 0, 5: 1, 6: 2, 7: 2}  # by code; a growth rate counts as one
+SEASONS = {"Q": ("quarter", 4), "M": ("month", 12)}
+ROWS_BESIDE_A_BREAK = 3
+NEED_DATES = (
+    "horizon",
+    "start",
+    "end",
+    "target_lags",
+    "lagged_controls",
+    "candidate_lags",
+    "trend",
+    "seasonal",
+    "pulses",
+    "steps",
+    "leave_out",
+    "find_breaks",
+    "average",
+    "cause_lag",
+    "vintages",
+    *SCORED_PERIOD,
+)
+
+
+def check_dated(choices: Choices) -> None:
+    if used := [name for name in NEED_DATES if getattr(choices, name)]:
+        raise BmtError(f"The rows have no dates, so {listing(used, 10)} cannot be used. Choose a date column first.")
+
+
+def dated_name(name: str, lag: int) -> str:
+    """
+    >>> dated_name("GDP", 2), dated_name("GDP", 0), dated_name("GDP", -1)
+    ('GDP(t-2)', 'GDP(t)', 'GDP(t+1)')
+    """
+    return f"{name}(t{-lag:+d})" if lag else f"{name}(t)"
+
+
+def target_ahead(choices: Choices, code: int, series: np.ndarray, rows: Rows) -> np.ndarray:
+    """What each row is to explain, from the transformed series.
+
+    An average is Stock and Watson's: for a series differenced twice, the mean coming change less the latest one.
+    """
+    horizon = choices.horizon
+    if not averages(choices):
+        return rows.lag(series, -horizon)
+    weights = np.arange(horizon, 0, -1) if DIFFERENCES[code] == 2 else np.ones(horizon)
+    return weights @ np.array([rows.lag(series, -step) for step in range(1, horizon + 1)]) / horizon
+
+
+def target_name(choices: Choices) -> str:
+    if averages(choices):
+        return f"{choices.target}(t+1 to t+{choices.horizon})"
+    return dated_name(choices.target, -choices.horizon) if choices.horizon else choices.target
+
+
+def control_lags(choices: Choices) -> dict[str, tuple[str, int]]:
+    """The name of each control made from a series, with that series and its lag."""
+    if choices.horizon == 0 and choices.target in choices.controls:
+        raise BmtError(f"The target {choices.target} is among the controls at horizon 0. Use lags of the target.")
+    latest_known = delay(choices.horizon) - choices.horizon
+    pairs = [(choices.target, latest_known + lag) for lag in range(choices.target_lags)]
+    pairs += [(name, lag) for name, lags in choices.lagged_controls.items() for lag in lags]
+    columns = {dated_name(name, lag): (name, lag) for name, lag in pairs}
+    return columns | {name: (name, 0) for name in choices.controls if (name, 0) not in pairs}
+
+
+def has_seasons(index: pd.Index) -> bool:
+    return frequency_of(index) in SEASONS and step_of(index) == 1
+
+
+def deterministic(choices: Choices, rows: Rows, target_dates: pd.Index) -> Iterator[tuple[str, np.ndarray]]:
+    """Dummies go by the target's date, since it is the target's odd values that they are meant to absorb."""
+    if choices.trend:
+        yield "trend", rows.times + 1.0
+    if choices.seasonal:
+        if not has_seasons(target_dates):
+            raise BmtError("Seasonal dummies need quarterly or monthly rows. Switch them off.")
+        unit, count = SEASONS[dates_of(target_dates).freqstr[0]]
+        first = 2 if any(intercepts(choices)) else 1
+        for season in range(first, count + 1):
+            yield f"{unit} {season}", getattr(dates_of(target_dates), unit) == season
+    for date in choices.pulses:
+        yield f"pulse {period_name(date)}", during(target_dates, date, date)
+    for date in choices.steps:
+        yield f"step {period_name(date)}", during(target_dates, date, None)
+
+
+def break_steps(target_dates: pd.PeriodIndex, train: np.ndarray) -> pd.DataFrame:
+    """A step from each training date that has enough training rows on either side. It persists into later rows."""
+    starts = target_dates[train][ROWS_BESIDE_A_BREAK : train.sum() - ROWS_BESIDE_A_BREAK + 1]
+    steps = target_dates.asi8[:, None] >= starts.asi8
+    return pd.DataFrame(steps, columns=[f"step {period_name(date)}" for date in starts], dtype=float)

@@ -1,0 +1,1 @@
+"""The effect of one variable, given many possible controls."""

@@ -1,0 +1,1 @@
+"""What leaves the app: the script, the report and the replication package."""

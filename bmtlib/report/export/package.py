@@ -1,0 +1,119 @@
+"""The replication package: one zip that holds an analysis, its data and its results."""
+
+import io
+import platform
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib.metadata import version
+
+from bmtlib.analysis import Analysis
+from bmtlib.analysis.choices import storage
+from bmtlib.data import Dataset, read_data, vintage_of
+from bmtlib.data.limits import check_bytes
+from bmtlib.errors import BmtError
+from bmtlib.report.export.document import Document
+from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.script import DATA_FILE, VINTAGES_FOLDER
+from bmtlib.report.tables.table import EXPORTS, exports
+from bmtlib.version import VERSION
+
+ANALYSIS_FILE = "analysis.json"  # its format version is the package's too
+README = f"""\
+A replication package made by bmtlib.
+
+report.html    the findings and warnings, a methods paragraph, the results and the references
+tables/        each table as CSV, Excel and LaTeX (booktabs), and those in the report as Word and Markdown too
+               A name that ends in -labelled has labels in place of mnemonics.
+{ANALYSIS_FILE}  every choice and seed, with the data's checksum
+{DATA_FILE}       the data, before transformation, with its codes
+script.py      the same analysis in Python; run it in this folder
+{VINTAGES_FOLDER}/      the vintages of a real-time run, if there is one
+versions.txt   the packages that made these results
+
+To repeat the work, run `bmtlib run` on the zip, or open the zip in the dashboard's sidebar.
+Before sharing the package, check that the data's terms allow it: some FRED-QD series are under copyright.
+"""
+
+
+def saved(analysis: Analysis, data: Dataset) -> bytes:
+    file = io.BytesIO()
+    analysis.save(file, data=data)
+    return file.getvalue()
+
+
+def package_files(work: Replication) -> dict[str, bytes]:
+    files = {
+        "README.txt": README.encode(),
+        "report.html": work.document.to_html().encode(),
+        ANALYSIS_FILE: saved(work.analysis, work.data),
+        DATA_FILE: work.data.to_csv(),
+        "script.py": work.script.encode(),
+        "versions.txt": _versions().encode(),
+    }
+    files |= {f"{VINTAGES_FOLDER}/{month}.csv": data.to_csv() for month, data in work.vintages.items()}
+    return files | dict(_table_files(work.document))
+
+
+def _table_files(document: Document) -> Iterator[tuple[str, bytes]]:
+    """A table that the report does not show is data, which nobody would set in a paper."""
+    for name, table in document.tables.items():
+        versions = {name: table, f"{name}-labelled": table.labelled()} if table.has_labels else {name: table}
+        for stem, each in versions.items():
+            for ending in exports(each) if name in document.shown else ("csv", "xlsx", "tex"):
+                yield f"tables/{stem}.{ending}", EXPORTS[ending][1](each)
+
+
+def package_zip(work: Replication) -> bytes:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in package_files(work).items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def _versions() -> str:
+    lines = [f"{name}=={version(name)}" for name in ("arch", "numpy", "pandas", "plotly", "scikit-learn", "scipy")]
+    return "\n".join([f"# Python {platform.python_version()}", f"bmtlib=={VERSION}", *lines, ""])
+
+
+def open_saved(content: bytes) -> tuple[Analysis, Dataset | None]:
+    """A saved analysis, or a package's analysis and data. Nothing in it is run."""
+    if not content.startswith(b"PK"):
+        return Analysis.load(io.BytesIO(content)), None
+    with _opened(content) as archive:
+        choices, table = (_member(archive, name) for name in (ANALYSIS_FILE, DATA_FILE))
+    analysis, provenance = Analysis.load(io.BytesIO(choices)), storage.decode(choices)[1]
+    return analysis, replace(read_data(io.BytesIO(table)), source=provenance.source if provenance else DATA_FILE)
+
+
+def packaged_vintages(content: bytes) -> dict[str, Dataset]:
+    """Those of a package's real-time run, by month."""
+    if not content.startswith(b"PK"):
+        return {}
+    with _opened(content) as archive:
+        paths = [path for path in archive.namelist() if f"{VINTAGES_FOLDER}/" in path]
+        files = {month: archive.read(path) for path in paths if (month := vintage_of(path))}
+    return {month: replace(read_data(io.BytesIO(raw)), source=f"FRED-QD {month}") for month, raw in files.items()}
+
+
+@contextmanager
+def _opened(content: bytes) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            check_bytes(sum(member.file_size for member in archive.infolist()), unpacked=True)
+            yield archive
+    except BmtError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+        raise BmtError("The zip is damaged or cut off. Fetch it again.") from None
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """The package may have been unpacked and zipped again inside a folder."""
+    found = [path for path in archive.namelist() if path.rpartition("/")[2] == name]
+    if len(found) != 1:
+        raise BmtError(f"The zip is not a replication package: it should hold one {name}, and has {len(found)}.")
+    return archive.read(found[0])

@@ -1,0 +1,232 @@
+"""Everything that an analysis produces, computed afresh and written up."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+import pandas as pd
+
+from bmtlib.analysis import Analysis
+from bmtlib.analysis.checks.trust import Checks, Trust
+from bmtlib.analysis.checks.warnings import backtest_warnings
+from bmtlib.analysis.choices.choices import fits_logit
+from bmtlib.analysis.questions.backtest import revised_evaluation, scored
+from bmtlib.analysis.questions.outlook import Outlook
+from bmtlib.analysis.questions.real_time import RealTime
+from bmtlib.analysis.warning import AnalysisWarning
+from bmtlib.data import Dataset
+from bmtlib.errors import BmtError
+from bmtlib.forecasting import Backtest
+from bmtlib.forecasting.loop import Evaluation
+from bmtlib.report.export import script
+from bmtlib.report.export.document import Document
+from bmtlib.report.figures import fits
+from bmtlib.report.figures.stages import t_ratio_path
+from bmtlib.report.tables import sets
+from bmtlib.report.tables.comparison import compare
+from bmtlib.report.tables.table import Table
+from bmtlib.report.topics import effects, forecasts, outlook, probabilities, trust
+from bmtlib.report.words import sentences
+from bmtlib.report.words.methods_text import methods_paragraph
+from bmtlib.report.words.references import references
+from bmtlib.selection import PenalisedSelection, StagedSelection
+from bmtlib.selection.diagnostics.sensitivity import ranged_settings
+from bmtlib.stepwise import Steps, one_after_another
+
+
+class Replication:
+    """`document` and `script` are ready once the steps are done. A part that the data cannot support says why."""
+
+    document: Document
+    script: str
+
+    def __init__(self, analysis: Analysis, data: Dataset, vintages: Mapping[str, Dataset] | None = None) -> None:
+        self.analysis, self.data = analysis, data
+        self.results = analysis.select(data)
+        self._checks = Checks(analysis, data) if script.trust_lines(analysis) else None
+        self._real_time = RealTime(analysis, vintages or {}) if analysis.vintages else None
+        self._evaluation: Evaluation | None = None
+        self._outlook: Outlook | None = None
+        self.no_forecasts = self.no_real_time = ""
+        self._errors_used = {method.settings["cov"] for method in analysis.methods if "cov" in method.settings}
+        try:
+            self._evaluation = revised_evaluation(analysis, data)
+            if data.dated and not fits_logit(analysis):
+                first = analysis.replace(methods=analysis.methods[:1], rivals=[])
+                self._outlook = Outlook(first, data, analysis.outlook_horizons)
+        except BmtError as error:
+            self.no_forecasts = str(error)
+
+    @property
+    def vintages(self) -> dict[str, Dataset]:
+        """Those of a real-time run that could be made."""
+        return self._real_time.vintages if self._real_time and not self.no_real_time else {}
+
+    def steps(self) -> Steps:
+        parts = [work.steps() for work in (self._checks, self._evaluation, self._outlook) if work]
+        yield from one_after_another([*parts, self._real_time_steps(self._real_time)] if self._real_time else parts)
+        run = self._evaluation.result() if self._evaluation else None
+        self.document = Document(sentences.target_words(self.analysis, self.data))
+        self._write_warnings(self.results.warnings)
+        self.document.heading("Methods")
+        self.document.say(methods_paragraph(self.analysis, self.data, self.results, run))
+        effect = self._write_effect() if self.analysis.cause else []
+        self._write_selection()
+        if self._checks:
+            self._write_trust(self._checks)
+        self.document.heading("Forecasts")
+        self.document.say(self.no_forecasts)
+        lines = [
+            effect,
+            script.select_lines(self.analysis),
+            script.trust_lines(self.analysis),
+            self._write_forecasts(run) if run else [],
+        ]
+        if self._real_time:
+            lines.append(self._write_real_time(self._real_time))
+        self.script = script.script(self.analysis, self.data, *lines, from_file=True)
+        self.document.heading("References")
+        self.document.points(references(self.analysis, self.data, self.document.tables, self._errors_used))
+        self.document.heading("Python")
+        self.document.code(self.script)
+
+    def _real_time_steps(self, work: RealTime) -> Steps:
+        try:
+            yield from work.steps()
+            self.analysis.scores(work.evaluations[0].result())
+        except BmtError as error:
+            self.no_real_time = f"The real-time run could not be made. {error}"
+
+    def _write_warnings(self, warnings: list[AnalysisWarning]) -> None:
+        for warning in warnings:
+            self.document.warning(warning.text, f"Remedy: {warning.action}." if warning.remedy else "")
+
+    def _write_effect(self) -> list[str]:
+        """Returns the script's lines, if it could be estimated."""
+        page = self.document
+        page.heading(f"The effect of {self.analysis.cause}")
+        try:
+            found = self.analysis.effect(self.data)
+        except BmtError as error:
+            page.say(str(error))
+            return []
+        label, first = next(iter(found.items()))
+        self._errors_used.add(found.cov)
+        page.say("It is estimated by double selection (Belloni, Chernozhukov and Hansen, 2014), on all rows.")
+        page.finding(*effects.reading(found, label), effects.condition(found))
+        page.say(*effects.reading(found, label), effects.condition(found))
+        page.figure(effects.estimates_figure(found))
+        page.table("effect", effects.estimates_table(found))
+        page.table("effect-controls", effects.controls_table(first, found.sample))
+        page.figure(effects.leftovers_figure(first, label, found.sample))
+        if self.analysis.pinned:
+            page.table("pinned-effects", compare(self.analysis.side_by_side(self.data, effect=True)))
+        return script.effect_lines(self.analysis)
+
+    def _write_selection(self) -> None:
+        page, results, sample = self.document, self.results, self.results.sample
+        page.heading("Sample")
+        page.say(sentences.sample_words(sample) + ".", *sample.notes)
+        page.table("left-out", sets.removals(sample))
+        for number, (label, fit) in enumerate(results.items(), 1):
+            page.heading(label)
+            page.say(*sentences.reading(fit, sample.labels), sentences.set_aside(fit, sample), *fit.notes)
+            page.finding(sentences.selects(label, fit, sample.labels))
+            for note in fit.notes:
+                page.warning(f"{label}: {note}")
+            if isinstance(fit, StagedSelection) and len(fit.t_ratios):
+                page.figure(t_ratio_path(fit, sample.labels))
+                page.table(f"t-ratios-{number}", Table(fit.t_ratios.T.rename_axis(label)), shown=False)
+            elif isinstance(fit, PenalisedSelection) and fit.penalty:
+                page.figure(fits.lasso_path(fit, sample.labels))
+        page.heading("Selected models")
+        page.say(sentences.overlap_reading(results), sentences.holdout_reading(results))
+        page.finding(sentences.holdout_reading(results))
+        page.table("scores", sets.scores(results))
+        page.table("selected-sets", sets.selected_sets(results))
+        page.table("regression", compare(results))
+        if self.analysis.pinned:
+            page.table("pinned", compare(self.analysis.side_by_side(self.data)))
+        if fits_logit(self.analysis):
+            page.table("marginal-effects", probabilities.marginal_effects_table(results))
+
+    def _write_trust(self, checks: Checks) -> None:
+        page, found, selected = self.document, Trust(checks), checks.fit.selected
+        page.heading(f"How far to trust {checks.method.label}")
+        verdict = checks.verdict()
+        page.say(trust.verdict_heading(verdict) + ".", *map(str, verdict))
+        doubts = [str(finding) for finding in verdict if not finding.reassuring]
+        page.finding(f"{checks.method.label}: {trust.verdict_heading(verdict)}.", *doubts)
+        page.say(trust.close_calls_reading(calls := found.close_calls()))
+        page.table("close-calls", trust.close_calls_table(calls, checks.sample.labels))
+        for setting in ranged_settings(checks.method):
+            page.say(trust.ranges_reading(ranges := found.ranges(setting), setting, selected))
+            page.table(f"ranges-of-{setting}", trust.ranges_table(ranges, setting, selected))
+        page.say(trust.variants_reading(variants := found.variants(), selected))
+        self._errors_used.update(variants.index)
+        page.table("variants", trust.variants_table(variants))
+        page.say(trust.stability_reading(shares := checks.shares(checks.bootstrap), checks.bootstrap))
+        page.figure(trust.stability_figure(shares, checks.sample.labels))
+        page.table("stability", trust.stability_table(shares), shown=False)
+        for placebo in checks.placebos.values():
+            page.say(trust.placebo_reading(placebo) if placebo.passed else "")
+        page.table("placebo", trust.placebo_table(checks.placebos), shown=False)
+
+    def _write_forecasts(self, run: Backtest) -> list[str]:
+        """Returns the script's lines for what could be done."""
+        page = self.document
+        said = [warning.text for warning in self.results.warnings]
+        self._write_warnings([each for each in backtest_warnings(self.analysis, self.data) if each.text not in said])
+        page.warning(*forecasts.problems(run))
+        page.say(*run.notes)
+        if run.errors.empty:
+            return []
+        try:
+            shown, benchmark, scores = scored(self.analysis, run), self.analysis.benchmark, self.analysis.scores(run)
+        except BmtError as error:
+            page.say(str(error))
+            return []
+        words = [*forecasts.scores_reading(shown, scores, benchmark), forecasts.unscored(self.analysis)]
+        page.finding(*words)
+        page.say(*words)
+        page.table("forecast-scores", forecasts.scores_table(shown, scores, benchmark))
+        page.table("forecasts", Table(pd.concat([run.outcomes, run.forecasts], axis=1)), shown=False)
+        page.figure(forecasts.forecasts_figure(shown, benchmark))
+        page.figure(forecasts.cumulative_gain(shown, benchmark))
+        with suppress(BmtError):  # at horizon 0, or without dates, there may be no next period
+            ahead = self.analysis.forecast(self.data, run=run)
+            page.say(f"The transformed target's forecast for {ahead['target_date'].iloc[0]}:")
+            page.table("next-forecast", forecasts.next_table(ahead, run, 0.9))
+        if self._outlook:
+            self._write_outlook(self._outlook)
+        return script.backtest_lines(ahead="next-forecast" in page.tables, outlook=bool(self._outlook))
+
+    def _write_outlook(self, work: Outlook) -> None:
+        page, label, units = (
+            self.document,
+            self.analysis.methods[0].label,
+            work.scale.nearest(self.analysis.outlook_units),
+        )
+        page.heading("Outlook")
+        page.finding(outlook.reading(work, label, units))
+        page.say(outlook.reading(work, label, units), *work.notes(work.table(units, outlook.LEVEL), outlook.LEVEL))
+        page.figure(outlook.fan(work, label, units))
+        page.table("outlook", outlook.path_table(work, label, units))
+        with suppress(BmtError):  # the notes say that it failed
+            if len(moves := work.contributions(label, horizon := outlook.year_ahead(work))):
+                page.figure(outlook.contributions_figure(work, moves, horizon, self.results.sample.labels))
+                page.table("contributions", Table(moves.to_frame("Contribution").rename_axis("Series")), shown=False)
+
+    def _write_real_time(self, work: RealTime) -> list[str]:
+        page, benchmark = self.document, self.analysis.benchmark
+        page.heading("In real time")
+        if self.no_real_time:
+            page.warning(self.no_real_time)
+            page.say(self.no_real_time)
+            return []
+        real_time, revised = (evaluation.result() for evaluation in work.evaluations)
+        shown, scores = scored(self.analysis, real_time), self.analysis.scores(real_time)
+        page.say(*forecasts.scores_reading(shown, scores, benchmark), *forecasts.problems(shown), *shown.notes)
+        page.finding("In real time:", next(forecasts.scores_reading(shown, scores, benchmark)))
+        page.table("real-time", forecasts.real_time_table(shown, revised, benchmark))
+        page.table("real-time-scores", forecasts.scores_table(shown, scores, benchmark))
+        return script.real_time_lines(from_files=True)

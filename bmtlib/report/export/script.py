@@ -1,0 +1,105 @@
+"""A short script that repeats an analysis through the public interface. Users' text appears only as `repr`s."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from bmtlib.analysis import Analysis
+from bmtlib.analysis.analysis import changed_choices
+from bmtlib.data import Dataset, bundled_data
+from bmtlib.selection import Method
+from bmtlib.selection.diagnostics.sensitivity import ranged_settings
+from bmtlib.selection.methods import is_logit
+
+DATA_FILE, VINTAGES_FOLDER = "data.csv", "vintages"
+SELECT = [
+    "results = analysis.select(data)",
+    "print(results.sample)",
+    "print(bmtlib.compare(results))",
+    "print(*results.warnings, sep='\\n')",
+]
+
+
+def is_bundled(data: Dataset) -> bool:
+    return data.checksum == bundled_data().checksum and data.groups == bundled_data().groups
+
+
+def script(analysis: Analysis, data: Dataset | None, *parts: Sequence[str], from_file: bool = False) -> str:
+    """Set up the data, if any, and the analysis; then run each part's lines."""
+    source = "bundled_data()" if data and is_bundled(data) and not from_file else f"read_data({DATA_FILE!r})"
+    arguments = [f"    {name}={_literal(value)}," for name, value in changed_choices(analysis).items()]
+    set_up = ["analysis = bmtlib.Analysis(", *arguments, ")"]
+    if data is not None:
+        set_up.insert(0, f"data = bmtlib.{source}")
+    blocks = [["import bmtlib"], set_up, *parts]
+    return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
+
+
+def select_lines(analysis: Analysis) -> list[str]:
+    logits = [method.label for method in analysis.methods if is_logit(method)]
+    lines = [*SELECT, *(f"print(results[{label!r}].marginal_effects())" for label in logits)]
+    return [*lines, "print(bmtlib.compare(analysis.side_by_side(data)))"] if analysis.pinned else lines
+
+
+def effect_lines(analysis: Analysis) -> list[str]:
+    pinned = ["print(bmtlib.compare(analysis.side_by_side(data, effect=True)))"] if analysis.pinned else []
+    return ["print(analysis.effect(data))", *pinned]
+
+
+def trust_lines(analysis: Analysis) -> list[str]:
+    """Empty if the analysis has no BMT."""
+    method = next((method for method in analysis.methods if method.name == "bmt"), None)
+    if method is None:
+        return []
+    ranges = [f"ranges({setting!r})" for setting in ranged_settings(method)]
+    calls = ["close_calls()", *ranges, "variants()", "stability().head(12)"]
+    return [
+        "trust = analysis.trust(data)",
+        "print(*trust.verdict(), sep='\\n')",
+        *(f"print(trust.{call}.to_string())" for call in calls),
+        "print('Placebo rate:', trust.placebo())",
+        "print('By rotation:', trust.placebo(kind='rotation'))",
+    ]
+
+
+def backtest_lines(*, ahead: bool = False, outlook: bool = False) -> list[str]:
+    lines = ["run = analysis.backtest(data)", "print(analysis.scores(run).to_string())"]
+    if ahead:
+        lines.append("print(analysis.forecast(data, run=run).to_string())")
+    if outlook:
+        lines += [
+            "first = analysis.replace(methods=analysis.methods[:1], rivals=[])",
+            "print(first.outlook(data).to_string())",
+        ]
+    return lines
+
+
+def real_time_lines(*, from_files: bool = False) -> list[str]:
+    if from_files:
+        lines = [
+            f"vintages = {{month: bmtlib.read_data(f'{VINTAGES_FOLDER}/{{month}}.csv') for month in analysis.vintages}}"
+        ]
+    else:
+        lines = [
+            "# Each vintage must be in the cache, or in the folder named by BMTLIB_DATA_DIR.",
+            "vintages = {month: bmtlib.load_vintage(month) for month in analysis.vintages}",
+        ]
+    return [
+        *lines,
+        "for name, run in analysis.backtest_real_time(vintages, against=analysis.against).items():",
+        "    print(name, analysis.scores(run).to_string(), sep='\\n')",
+    ]
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, Method):
+        return f"bmtlib.{value!r}"
+    if isinstance(value, Analysis):
+        arguments = (f"{name}={_literal(item)}" for name, item in changed_choices(value).items())
+        return f"bmtlib.Analysis({', '.join(arguments)})"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key!r}: {_literal(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, tuple):
+        items = [_literal(item) for item in value]
+        long = len(", ".join(items)) > 80
+        return "[" + ("".join(f"\n        {item}," for item in items) + "\n    " if long else ", ".join(items)) + "]"
+    return repr(value)

@@ -1,0 +1,139 @@
+"""Figures of BMT's and OCMT's stages: the t-ratio path, and one stage's ranking."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from bmtlib.report.figures.style import FAINT, GREY, RED, described, figure, method_colour, plain, shortened
+from bmtlib.selection import StagedSelection
+
+MOST_LINES = 2_000  # beyond this, lines only darken the band that is already drawn
+MOST_LABELS = 12
+LABEL_PIXELS = 19
+
+
+def t_ratio_path(fit: StagedSelection, labels: Mapping[str, str] | None = None, *, height: int = 400) -> go.Figure:
+    """Stage across, absolute t-ratio up, a line per candidate. A winner's line ends where it enters."""
+    labels, t, critical, colour = labels or {}, fit.t_ratios.abs(), fit.critical_values, method_colour(fit.method)
+    top = 1.12 * _highest(t, critical)
+    chosen = t.columns.isin(fit.selected)
+    fell = t.gt(critical, axis=0).any().to_numpy() & ~chosen
+    rest = t.loc[:, ~chosen & ~fell]
+    rest_name = "Others" + (f" (strongest {MOST_LINES:,})" if rest.shape[1] > MOST_LINES else "")
+    stages = len(t)
+
+    path = figure("Stage", "Absolute t-ratio", height=height, hovermode="closest", showlegend=True)
+    for name, lines, line, size in [
+        (rest_name, rest[rest.max().nlargest(MOST_LINES).index], {"color": FAINT, "width": 0.7}, 4 * (stages == 1)),
+        ("Passed, not selected", t.loc[:, fell], {"color": GREY, "width": 1.6}, 6),
+        ("Selected", t.loc[:, chosen], {"color": colour, "width": 2.2}, 4),
+    ]:
+        if lines.size:
+            mode = "lines+markers" if size else "lines"
+            path.add_scatter(name=name, mode=mode, line=line, marker_size=size, **_lines(lines, labels, top))
+    path.add_scatter(
+        name="Threshold",
+        x=[0.85, *critical.index, stages + 0.15],
+        y=[*critical[:1], *critical, *critical[-1:]],
+        mode="lines",
+        line={"color": RED, "dash": "dash", "width": 2, "shape": "hvh"},
+        hovertemplate="Threshold %{y:.2f}<extra></extra>",
+    )
+    entries = [(name, stage, min(t.at[stage, name], top / 1.04)) for name, stage in fit.entry_stages.items()]
+    path.add_scatter(
+        name="Entry",
+        x=[stage for _, stage, _ in entries],
+        y=[level for _, _, level in entries],
+        mode="markers",
+        marker={"color": colour, "size": 11},
+        hoverinfo="skip",
+        showlegend=False,
+    )
+    return path.update_layout(
+        annotations=_labels(entries, stages, top, height, colour),
+        xaxis={"range": [0.85, stages + 0.15 + 0.08 * stages], "dtick": 1 + stages // 25, "showgrid": False},
+        yaxis={"range": [0, top], "showgrid": False},
+    )
+
+
+def _highest(t: pd.DataFrame, critical: pd.Series) -> float:
+    values = np.concatenate([t.to_numpy().ravel(), critical])
+    return float(values[np.isfinite(values)].max(initial=1.0)) * (1.2 if np.isinf(t.to_numpy()).any() else 1)
+
+
+def _lines(t: pd.DataFrame, labels: Mapping[str, str], top: float) -> dict[str, Any]:
+    """Many lines as one trace, broken by gaps: a trace each would freeze the browser."""
+    values = np.vstack([t.to_numpy(), np.full(t.shape[1], np.nan)]).T.ravel()
+    names = [plain(described(name, labels)) for name in t.columns]
+    return {
+        "x": np.tile(np.append(t.index, np.nan), t.shape[1]),
+        "y": np.minimum(values, top / 1.04),  # a perfect fit's t-ratio is infinite
+        "customdata": values,
+        "hovertext": np.repeat(names, len(t) + 1),
+        "hovertemplate": "%{hovertext}<br>stage %{x}: |t| = %{customdata:.2f}<extra></extra>",
+    }
+
+
+def _labels(entries: list[tuple[Any, int, float]], stages: int, top: float, height: int, colour: str) -> list[Any]:
+    """Each label sits beside its point, or as near as the labels above it allow."""
+    gap, reach = top * LABEL_PIXELS / (height - 90), stages / 4
+    most = min(MOST_LABELS, int(top / gap) - 2)
+    ranked = sorted(entries, key=lambda entry: -entry[2])
+    texts = [plain(shortened(name, 22)) for name, _, _ in ranked[:most]]
+    if len(ranked) > most:
+        texts[-1] = f"and {len(ranked) - most + 1} more"
+    placed: list[tuple[int, float]] = []
+    for _, stage, level in ranked[:most]:
+        ceiling = min((y - gap for x, y in placed if abs(x - stage) <= reach), default=top - gap / 2)
+        floor = gap * (0.5 + sum(abs(x - stage) <= reach for _, x, _ in ranked[len(placed) + 1 : most]))
+        placed.append((stage, min(max(level + gap / 2, floor), ceiling)))
+    return [
+        {
+            **{"x": stage, "y": level, "ax": 22, "ay": y, "ayref": "y", "xanchor": "left", "text": text},
+            **{"arrowcolor": colour, "arrowwidth": 1, "arrowhead": 0, "standoff": 5, "borderpad": 1},
+            **{
+                "bgcolor": colour,
+                "font": {"color": "black" if colour != method_colour("bmt") else "white", "size": 12},
+            },
+        }
+        for text, (_, stage, level), (_, y) in zip(texts, ranked, placed, strict=False)
+    ]
+
+
+def stage_ranking(
+    fit: StagedSelection, stage: int, labels: Mapping[str, str] | None = None, *, count: int = 15
+) -> go.Figure:
+    """The strongest candidates of one stage against its threshold."""
+    t, critical = fit.t_ratios.loc[stage].dropna(), fit.critical_values[stage]
+    t = t[t.abs().nlargest(count).index]
+    top = 1.1 * _highest(t.abs().to_frame(), pd.Series([critical]))
+    entered = t.index.isin([name for name, at in fit.entry_stages.items() if at == stage])
+    passed = (t.abs() > critical).to_numpy()
+    ranking = figure("Absolute t-ratio", height=110 + 21 * max(len(t), 5), showlegend=True, barmode="overlay")
+    for name, rows, colour in [
+        ("Entered", entered, method_colour(fit.method)),
+        ("Passed, but did not enter", passed & ~entered, GREY),
+        ("Below the threshold", ~passed & ~entered, FAINT),
+    ]:
+        if rows.any():
+            ranking.add_bar(
+                name=name,
+                y=np.flatnonzero(rows) + 1,
+                x=t[rows].abs().clip(upper=top / 1.1),
+                orientation="h",
+                marker_color=colour,
+                text=[f"{value:.2f}" for value in t[rows]],
+                textposition="none",
+                hovertext=[plain(described(series, labels or {})) for series in t.index[rows]],
+                hovertemplate="%{hovertext}<br>t = %{text}<extra></extra>",
+            )
+    ends, line = [0.4, len(t) + 0.6], {"color": RED, "dash": "dash"}
+    ranking.add_scatter(name=f"Threshold {critical:.2f}", x=[critical] * 2, y=ends, mode="lines", line=line)
+    ticks = [f"{plain(shortened(described(name, labels or {}), 52))}  <b>{value:.2f}</b>" for name, value in t.items()]
+    return ranking.update_layout(
+        xaxis_range=[0, top],
+        yaxis={"range": ends[::-1], "tickvals": list(range(1, len(t) + 1)), "ticktext": ticks, "showgrid": False},
+    )

@@ -1,0 +1,1 @@
+"""The Table with its formats, and the tables of selections."""

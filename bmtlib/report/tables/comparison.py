@@ -1,0 +1,101 @@
+"""The regression table, a column per method."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.analysis import Results
+from bmtlib.analysis.questions.specifications import Specifications
+from bmtlib.analysis.sample.sample import rows_in_words
+from bmtlib.errors import BmtError, listing
+from bmtlib.report.tables.sets import OTHER_ROWS
+from bmtlib.report.tables.table import Table, cell_text, number
+from bmtlib.selection import Selection
+from bmtlib.selection.results.selection import CAVEAT
+
+FORMATS = {"Selected": ".0f", "Rows": ".0f", "R²": ".3f", "BIC": ".2f", "Out-of-sample R²": ".2%"}
+STATISTICS = ["coefficient", "std_error", "p_value"]
+
+
+def compare(fits: Mapping[str, Selection], *, labels: Mapping[Any, str] | None = None) -> Table:
+    """Coefficients with standard errors and stars, side by side. `Analysis.select` adds its held-out scores.
+
+    The table prints, and has `to_frame` (the numbers), `to_latex`, `to_markdown`, `to_html`, `to_word`, `to_csv` and
+    `to_excel`. Its `labelled()` puts `labels`, which `Analysis.select` supplies, in place of the series' names.
+    """
+    if not isinstance(fits, Mapping) or not fits or not all(isinstance(fit, Selection) for fit in fits.values()):
+        raise BmtError('compare takes names and results, as in compare({"BMT": fit, "OCMT": other}).')
+    tidy = {label: fit.tidy()[STATISTICS].to_dict("index") for label, fit in fits.items()}
+    fixed = [term for label, fit in fits.items() for term in tidy[label] if term not in fit.selected]
+    terms = list(dict.fromkeys([*fixed, *(term for fit in fits.values() for term in fit.selected)]))
+    summary = _summary(fits)
+    if labels is None:
+        labels = (
+            fits.sample.labels if isinstance(fits, Results) else fits.labels if isinstance(fits, Specifications) else {}
+        )
+
+    numbers: dict[tuple[Any, str], list[float]] = {}
+    shown: list[list[str]] = []
+    for term in terms:
+        found = [table.get(term, dict.fromkeys(STATISTICS, np.nan)) for table in tidy.values()]
+        numbers |= {(term, statistic): [each[statistic] for each in found] for statistic in STATISTICS}
+        shown.append([str(term), *(number(each["coefficient"]) + _stars(each["p_value"]) for each in found)])
+        shown.append(["", *(f"({error})" if (error := number(each["std_error"])) else "" for each in found)])
+    for name, values in summary.items():
+        numbers["", name] = values
+        shown.append([name, *(cell_text(value, FORMATS.get(name)) for value in values)])
+    index = pd.MultiIndex.from_tuples(numbers, names=["term", "statistic"])
+    return Table(
+        pd.DataFrame(list(numbers.values()), index, list(fits), dtype=float),
+        shown=pd.DataFrame([row[1:] for row in shown], [row[0] for row in shown], list(fits)),
+        footer=len(summary),
+        notes=_notes(fits),
+        labels={term: labels[term] for term in terms if term in labels and term not in [*summary, *STATISTICS]},
+    )
+
+
+def _summary(fits: Mapping[str, Selection]) -> dict[str, list[float]]:
+    summary: dict[str, list[float]] = {"Selected": [len(fit.selected) for fit in fits.values()]}
+    for name, attribute in {"Rows": "nobs", "R²": "rsquared", "RMSE": "rmse", "BIC": "bic"}.items():
+        summary[name] = [getattr(fit, attribute) for fit in fits.values()]
+    if isinstance(fits, Results) and "rmsfe" in (scores := fits.scores):
+        summary |= {"RMSFE": scores["rmsfe"].tolist(), "Out-of-sample R²": scores["r2_oos"].tolist()}
+    return summary
+
+
+def _stars(p: float) -> str:
+    return "*" * sum(p < level for level in (0.1, 0.05, 0.01))
+
+
+def _notes(fits: Mapping[str, Selection]) -> list[str]:
+    kinds = {fit.cov for fit in fits.values()}
+    errors = kinds.pop() if len(kinds) == 1 else "; ".join(f"{fit.cov} for {label}" for label, fit in fits.items())
+    logit = [label for label, fit in fits.items() if fit.family == "logit"]
+    model = f"Least squares (logit for {listing(logit)})" if logit else "Least squares"
+    if len(logit) == len(fits):
+        model = "Logit"
+    notes = [
+        f"{model} of {listing(dict.fromkeys(fit.target for fit in fits.values()))} on each selected set.",
+        f"Standard errors in parentheses: {errors}. * p < 0.1, ** p < 0.05, *** p < 0.01.",
+        CAVEAT,
+    ]
+    if isinstance(fits, Specifications):
+        notes[1:1] = fits.notes
+    for label, fit in fits.items():
+        if fit.outliers:
+            rows = (
+                rows_in_words(fits.sample, fit.outliers, 30) if isinstance(fits, Results) else listing(fit.outliers, 30)
+            )
+            notes.append(f"{label} sets aside {rows}.")
+    if len({tuple(fit.outliers) for fit in fits.values()}) > 1:
+        notes.append(OTHER_ROWS)
+    if logit:
+        notes.append("A logit's R² is McFadden's, and its RMSE is the root of the Brier score.")
+    if absorbed := max(fit.absorbed for fit in fits.values()):
+        notes.append(f"Effects absorbed: {absorbed:,}. R² is of what they leave.")
+    if saturated := [label for label, fit in fits.items() if fit.saturated]:
+        state = "Separated, so with shrunken" if logit else "Saturated, so with minimum-norm"
+        notes.append(f"{state} coefficients and no standard errors: {listing(saturated)}.")
+    return notes

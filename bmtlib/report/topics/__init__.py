@@ -1,0 +1,1 @@
+"""A module for each further question, with its figures, tables and sentences."""

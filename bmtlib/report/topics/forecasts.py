@@ -1,0 +1,189 @@
+"""Tables, figures and readings of a backtest."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from bmtlib.analysis.choices.choices import Choices
+from bmtlib.data.periods import span
+from bmtlib.errors import counted, listing
+from bmtlib.forecasting import Backtest
+from bmtlib.report.figures.fits import outcomes_against
+from bmtlib.report.figures.style import dates, described, figure, method_colour, method_lines, plain, shortened
+from bmtlib.report.tables.table import Table
+from bmtlib.report.topics.probabilities import over_shaded_outcomes
+
+COLUMNS = {
+    "rmsfe": "RMSFE",
+    "relative_rmsfe": "Relative",
+    "mae": "MAE",
+    "r2_oos": "R²",
+    "size": "Size",
+    "dm_pvalue": "DM p",
+    "cw_pvalue": "CW p",
+    "in_mcs": "In MCS",
+    "failed": "Failed",
+    "saturated": "Saturated",
+}
+PROBABILITY_COLUMNS = {"brier": "Brier", "log_loss": "Log loss", "auc": "AUC"} | {
+    name: title for name, title in COLUMNS.items() if name not in ("rmsfe", "relative_rmsfe", "mae", "r2_oos")
+}
+FORMATS = {"AUC": ".3f", "Relative": ".3f", "R²": ".1%", "Size": ".1f", "DM p": ".3f", "CW p": ".3f"}
+
+
+def scores_table(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Table:
+    columns = PROBABILITY_COLUMNS if run.probabilities else COLUMNS
+    table = scores[list(columns)].drop(columns=[name for name in ("failed", "saturated") if not scores[name].sum()])
+    notes = [
+        f"All on the same {counted(len(run.errors), 'origin')}.",
+        f"Relative RMSFE and the tests are against “{benchmark}”; R² is against the training mean.",
+        "DM: Diebold-Mariano, two-sided. CW: Clark-West, one-sided, given only where the benchmark is nested.",
+        "MCS: the 90% model confidence set. A test is blank for identical or too few forecasts.",
+    ]
+    if run.probabilities:
+        notes[1] = f"The tests are of the Brier score, against “{benchmark}”. The training mean is the past frequency."
+    return Table(table.rename(columns=columns), formats=FORMATS, notes=notes)
+
+
+def scores_reading(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Iterator[str]:
+    errors, best = _by_target_date(run, run.errors), scores["rmsfe"].idxmin()
+    period = f" for {span(errors.index)}" if isinstance(errors.index, pd.PeriodIndex) else ""
+    opening = f"Over {counted(len(errors), 'forecast')}{period},"
+    if scores.at[best, "relative_rmsfe"] < 1 - 1e-9:
+        p = scores.at[best, "dm_pvalue"]
+        size = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+        verdict = "" if np.isnan(p) else f", which {'is' if p < 0.05 else 'is not'} significant at 5% ({size})"
+        score, power = ("Brier score", 2) if run.probabilities else ("RMSFE", 1)
+        gain = 1 - scores.at[best, "relative_rmsfe"] ** power
+        yield f"{opening} {best} has the lowest {score}, {gain:.1%} below that of “{benchmark}”{verdict}."
+    else:
+        yield f"{opening} nothing beats “{benchmark}”."
+    if len(ruled_out := scores.index[scores["in_mcs"].eq(False).fillna(False)]):
+        yield f"The model confidence set rules out {listing(ruled_out, 8)}."
+    elif scores["in_mcs"].notna().any():
+        yield "The model confidence set rules none of them out."
+    squared = errors[[name for name in run.selected if name in errors]] ** 2
+    shares = squared.max() / squared.sum()
+    if len(errors) > 10 and shares.max() > 1 / 3:
+        name = shares.idxmax()
+        yield f"One forecast, for {squared[name].idxmax()}, makes {shares[name]:.0%} of {name}'s squared error."
+
+
+def unscored(choices: Choices) -> str:
+    """Empty if no period is left out."""
+    start, end = choices.unscored_from, choices.unscored_to
+    return f"Left out: {start or 'the start'}{f' to {end}' if end else ''}." if start or end else ""
+
+
+def problems(run: Backtest) -> Iterator[str]:
+    """Windows in which a method failed or saturated."""
+    for name, reasons in run.failures.items():
+        if len(failed := reasons[reasons != ""]):
+            fate = "it is left out" if len(failed) == len(reasons) else "no method is scored there"
+            yield f"{name} failed at {len(failed)} of {len(reasons)} origins, so {fate}. First: {failed.iloc[0]}"
+        if count := int(run.saturated[name].sum()):
+            what, how = (
+                ("separated the outcomes", "shrunken") if run.probabilities else ("was saturated", "minimum-norm")
+            )
+            yield f"{name} {what} at {count} of {len(reasons)} origins, and forecast with {how} weights."
+
+
+def _by_target_date(run: Backtest, table: pd.DataFrame) -> pd.DataFrame:
+    return table.set_axis(run.target_dates[run.forecasts.index.isin(table.index)])
+
+
+def _compared(run: Backtest, benchmark: str) -> list[str]:
+    return [name for name in [*run.selected, *run.rivals, benchmark] if name in run.errors]
+
+
+def forecasts_figure(run: Backtest, benchmark: str) -> go.Figure:
+    forecasts = _by_target_date(run, run.forecasts[_compared(run, benchmark)])
+    if run.probabilities and isinstance(run.target_dates, pd.PeriodIndex):
+        return over_shaded_outcomes(run.outcomes.set_axis(run.target_dates), forecasts, "Yes")
+    return outcomes_against(run.outcomes.set_axis(run.target_dates), forecasts, height=380)
+
+
+def _lines(table: pd.DataFrame, title: str, height: int = 340) -> go.Figure:
+    drawn = figure(y=title, height=height, hovermode="x unified", showlegend=True)
+    for label, line in method_lines(table.columns).items():
+        drawn.add_scatter(name=plain(label), x=dates(table.index), y=table[label], line=line)
+    return drawn.update_traces(mode="lines" if len(table) > 1 else "markers").update_yaxes(exponentformat="e")
+
+
+def rolling_rmsfe(run: Backtest, benchmark: str, length: int, *, height: int = 340) -> go.Figure:
+    errors = _by_target_date(run, run.errors[_compared(run, benchmark)])
+    length = min(length, len(errors))
+    return _lines(np.sqrt((errors**2).rolling(length).mean()).dropna(), f"RMSFE of the last {length} forecasts", height)
+
+
+def cumulative_gain(run: Backtest, benchmark: str) -> go.Figure:
+    squared = _by_target_date(run, run.errors[_compared(run, benchmark)]) ** 2
+    return _lines(squared.rsub(squared[benchmark], axis=0).cumsum(), "Cumulative squared-error gain")
+
+
+def selection_matrix(run: Backtest, method: str) -> pd.DataFrame:
+    """A row per series, the most often selected first, and a column per origin."""
+    chosen = run.selected[method]
+    names = chosen.explode().dropna().value_counts().index
+    return pd.DataFrame(
+        [[int(name in each) for each in chosen] for name in names], names.rename("Series"), chosen.index
+    )
+
+
+def selection_map(run: Backtest, method: str, labels: Mapping[str, str], *, count: int = 25) -> go.Figure:
+    matrix = selection_matrix(run, method).head(count)
+    drawn = figure("Origin", height=110 + 20 * max(len(matrix), 5))
+    drawn.add_heatmap(
+        name=plain(method),
+        x=dates(matrix.columns),
+        y=list(range(len(matrix))),
+        z=matrix.to_numpy(),
+        hovertext=[[plain(f"{described(name, labels)}, at {origin}") for origin in matrix] for name in matrix.index],
+        hoverinfo="text",
+        zmin=0,
+        zmax=1,
+        colorscale=[[0, "rgba(133,137,143,0.12)"], [1, method_colour(method)]],
+        showscale=False,
+        xgap=int(matrix.shape[1] <= 150),
+        ygap=2,
+    )
+    ticks = [plain(shortened(described(name, labels))) for name in matrix.index]
+    return drawn.update_yaxes(autorange="reversed", tickvals=list(range(len(matrix))), ticktext=ticks, showgrid=False)
+
+
+def selection_reading(run: Backtest, method: str) -> str:
+    shares = selection_matrix(run, method).mean(axis=1)
+    if shares.empty:
+        return f"{method} selected nothing at any origin."
+    leaders = listing(f"{name} ({share:.0%})" for name, share in shares.head(3).items())
+    origins = counted(len(run.forecasts), "origin")
+    return f"{method} selected {len(shares)} different series over {origins}, most often {leaders}."
+
+
+def next_table(forecast: pd.DataFrame, run: Backtest, level: float) -> Table:
+    table = forecast[["forecast", "lower", "upper"]].assign(selected=forecast["selected"].map(listing))
+    notes = [
+        f"The {level:.0%} interval is the forecast plus or minus a Student's t quantile times the method's RMSFE over",
+        f"{counted(len(run.errors), 'past origin')}. It allows for selection, but assumes errors like the past ones.",
+    ]
+    if run.probabilities:
+        table, notes = table.drop(columns=["lower", "upper"]).rename(columns={"forecast": "probability"}), []
+    if late := int(forecast["unpublished"].iloc[0]):
+        notes.append(f"Left out for having no value at the origin yet: {counted(late, 'candidate')}.")
+    return Table(table.rename(columns=str.capitalize).rename_axis("Method"), notes=notes)
+
+
+def real_time_table(real_time: Backtest, revised: Backtest, benchmark: str) -> Table:
+    shared = real_time.errors.index.intersection(revised.errors.index)
+    columns: dict[str, pd.Series] = {}
+    for title, run in {"Real-time": real_time, "Revised": revised}.items():
+        rmsfe = np.sqrt((run.errors.loc[shared] ** 2).mean())
+        columns |= {f"{title} RMSFE": rmsfe, f"{title}, relative": rmsfe / rmsfe.get(benchmark, np.nan)}
+    table = pd.DataFrame(columns).reindex(real_time.forecasts.columns)
+    notes = [
+        f"Both are scored on the same {counted(len(shared), 'outcome')}, relative to “{benchmark}”. The revised",
+        "forecasts use the latest vintage's values up to each origin.",
+    ]
+    return Table(table, formats={name: ".3f" for name in table if name.endswith("relative")}, notes=notes)

@@ -1,0 +1,1 @@
+"""Sentences made from results, the methods paragraph and the references."""

@@ -1,0 +1,150 @@
+"""Plain-language readings. Every name and number in them comes from the result."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from bmtlib.analysis import Analysis, Results, Sample
+from bmtlib.analysis.choices.choices import averages, target_code
+from bmtlib.analysis.choices.new_series import formula
+from bmtlib.analysis.sample.sample import rows_in_words
+from bmtlib.data import Dataset
+from bmtlib.data.periods import span, steps_in_words
+from bmtlib.data.transform import TRANSFORMATIONS
+from bmtlib.errors import counted, listing
+from bmtlib.report.tables.table import number
+from bmtlib.selection import PenalisedSelection, Selection, StagedSelection
+from bmtlib.selection.penalties.tuning import PLUG_IN
+from bmtlib.selection.rules import NOTHING_PASSED
+
+NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+
+
+def _spelt(count: int) -> str:
+    return NUMBERS[count] if count < len(NUMBERS) else f"{count:,}"
+
+
+def named(name: Any, labels: Mapping[str, str]) -> str:
+    return f"{name} ({labels[name]})" if labels.get(name) else str(name)
+
+
+def target_words(analysis: Analysis, data: Dataset) -> str:
+    """Such as "CPIAUCSL (Consumer prices), second log difference, 1 quarter ahead"."""
+    target = analysis.target
+    code, made = target_code(analysis, data), analysis.new_series.get(target)
+    labels = {target: formula(made)} if made and formula(made) != target else data.labels
+    words = [named(target, labels)]
+    if code != 1:
+        words.append(TRANSFORMATIONS[code].lower())
+    if analysis.horizon and data.dated:
+        length = steps_in_words(data.frame.index, analysis.horizon)
+        words.append(f"averaged over the next {length}" if averages(analysis) else f"{length} ahead")
+    return ", ".join(words)
+
+
+def sample_words(sample: Sample) -> str:
+    rows = f"T = {counted(len(sample.y), 'row')}" + (f", {span(sample.y.index)}" if sample.dated else "")
+    if sample.y.index.nlevels > 1:
+        rows += f" of {counted(len(sample.y.index.unique(0)), 'unit')}, {span(sample.y.index)}"
+    if len(sample.test.y):
+        rows += f" ({len(sample.train.y)} to select on, {len(sample.test.y)} held out)"
+    elif len(sample.train.y) < len(sample.y):
+        rows += f" ({len(sample.train.y)} to select on)"
+    series, dropped = (sum(map(len, each.values())) for each in (sample.removed, sample.removed_rows))
+    controls = counted(sample.controls.shape[1], "control")
+    if "absorb" in sample.roles:
+        controls += f", and effects for {listing(sample.roles['absorb'].columns)}"
+    removed = f"left out: {series:,} series, {counted(dropped, 'row')}"
+    return f"{rows} · n = {counted(sample.X.shape[1], 'candidate')} · {controls} · {removed}"
+
+
+def reading(fit: Selection, labels: Mapping[str, str]) -> list[str]:
+    """Why each series was chosen, and why no more were."""
+    if isinstance(fit, StagedSelection):
+        return [" ".join(stage_reading(fit, stage, labels)) for stage in fit.t_ratios.index] or [
+            f"No stage was run, because {fit.stop_reason}."
+        ]
+    if isinstance(fit, PenalisedSelection):
+        return _penalty_reading(fit, labels)
+    return [selects(fit.method, fit, labels)]
+
+
+def selects(label: str, fit: Selection, labels: Mapping[str, str]) -> str:
+    return f"{label} selects {listing((named(name, labels) for name in fit.selected), 8) or 'nothing'}."
+
+
+def _penalty_reading(fit: PenalisedSelection, labels: Mapping[str, str]) -> list[str]:
+    if fit.validation_curve.name == PLUG_IN:
+        kept = listing((named(name, labels) for name in fit.selected), 4) or "nothing"
+        return [f"The plug-in rule sets the penalty from theory, with no validation, and keeps {kept}."]
+    if not fit.selected:
+        return [f"No penalty improves on the empty model's {fit.validation_curve.name}, so nothing is selected."]
+    sentences = [
+        f"The {fit.validation_curve.name} is lowest at a penalty of {number(fit.penalty, 3)}, which keeps "
+        f"{counted(len(fit.selected), 'series', 'series')}. The first to enter is {named(fit.selected[0], labels)}."
+    ]
+    if fit.penalty == fit.validation_curve.index[-1]:
+        sentences.append("That is the smallest penalty allowed, so the model may well be overfitted.")
+    return sentences
+
+
+def stage_reading(fit: StagedSelection, stage: int, labels: Mapping[str, str]) -> Iterator[str]:
+    strength, critical = fit.t_ratios.abs(), fit.critical_values
+    t = strength.loc[stage].dropna()
+    entered = sorted((name for name, at in fit.entry_stages.items() if at == stage), key=lambda name: -t[name])
+    if t.empty:
+        yield f"At stage {stage} no candidate was left to test."
+        return
+    best = entered[0] if entered else t.idxmax()
+    versus = f"|t| = {t[best]:.2f} against a threshold of {critical[stage]:.2f}"
+    if not entered:
+        yield f"Nothing passed at stage {stage}, so {fit.method} stopped. The best was {named(best, labels)}, {versus}."
+        return
+    if len(entered) > 1:
+        yield f"At stage {stage}, {_spelt(len(entered))} series entered, led by {named(best, labels)} with {versus}."
+        yield f"With it came {listing(entered[1:], 6)}."
+    elif t[best] > critical[stage]:
+        yield f"{named(best, labels)} entered at stage {stage} with {versus}."
+    else:
+        yield f"{named(best, labels)} entered untested at stage {stage}: with {versus}, it would not have passed."
+    if others := [name for name in t.index[t > critical[stage]] if name not in entered]:
+        passed = f"Another {_spelt(len(others))} had passed too"
+        if stage + 1 in strength.index:
+            still = int((strength.loc[stage + 1, others] > critical[stage + 1]).sum())
+            verb = {0: "none does", 1: "one still does"}.get(still, f"{_spelt(still)} still do")
+            verb = {"none does": "it does not", "one still does": "it still does"}[verb] if len(others) == 1 else verb
+            passed += f"; {verb} once {best if len(entered) == 1 else 'that group'} is in"
+        yield passed + "."
+    if stage == len(strength) and fit.stop_reason != NOTHING_PASSED:
+        yield f"Then {fit.stop_reason}."
+
+
+def set_aside(fit: Selection, sample: Sample) -> str:
+    """Empty if no row was."""
+    return f"Set aside as outliers: {rows_in_words(sample, fit.outliers, 12)}." if fit.outliers else ""
+
+
+def overlap_reading(results: Results) -> str:
+    sets = [fit.selected for fit in results.values()]
+    if not any(sets):
+        return "No method selected anything."
+    sizes = listing(f"{label} selects {len(fit.selected)}" for label, fit in results.items())
+    shared = [name for name in sets[0] if all(name in other for other in sets)]
+    if len(sets) == 1:
+        return f"{sizes}."
+    return f"{sizes}. " + (f"Every method has {listing(shared)}." if shared else "No series is in every set.")
+
+
+def holdout_reading(results: Results) -> str:
+    """Empty when nothing is held out."""
+    scores = results.scores
+    if "rmsfe" not in scores:
+        return ""
+    best, r2 = scores["rmsfe"].idxmin(), scores["r2_oos"]
+    tied = scores.index[scores["rmsfe"] <= scores["rmsfe"].min() * (1 + 1e-9)]
+    subject = f"{listing(tied)} {'tie' if len(tied) > 1 else 'does best'}" if len(scores) > 1 else f"{best} forecasts"
+    words = (
+        f"On the {counted(len(results.sample.test.y), 'held-out row')}, {subject}, with a mean squared error "
+        f"{abs(r2[best]):.0%} {'below' if r2[best] > 0 else 'above'} the training mean's."
+    )
+    worse = r2.index[r2 < -1e-9].difference(tied, sort=False)
+    return words + (f" Worse than that mean: {listing(worse)}." if len(worse) else "")

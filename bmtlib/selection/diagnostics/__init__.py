@@ -1,0 +1,1 @@
+"""Checks on a selection: its residuals, its close calls, and how it fares in resamples."""

@@ -1,0 +1,49 @@
+"""How often each candidate is selected when the rows are resampled."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.checks import check_whole
+from bmtlib.selection.methods import Selector, fit_on_part
+from bmtlib.selection.problems.problem import Problem
+from bmtlib.selection.problems.roles import resamples
+from bmtlib.stepwise import Steps
+
+
+class Bootstrap:
+    """`problem` has the rows as they were given, with their roles: effects are absorbed in each resample."""
+
+    def __init__(self, method: Selector, problem: Problem, *, reps: int, seed: int) -> None:
+        check_whole("reps", reps, 1)
+        self._method, self._problem = method, problem
+        self.reps, self.seed, self.roles = reps, seed, problem.roles
+        self.selections: list[set[Any]] = []
+        self.dropped_controls: set[Any] = set()
+
+    def steps(self) -> Steps:
+        y, candidates, controls = self._problem.y, self._problem.candidates, self._problem.controls
+        for number, (rows, roles) in enumerate(resamples(self._problem.roles, self.reps, self.seed), 1):
+            drawn = y[rows], candidates.values[rows], controls.values[rows]
+            if np.ptp(drawn[0]):
+                fit, redundant = fit_on_part(self._method, *drawn, **roles.arguments)
+                self.dropped_controls = self.dropped_controls | {controls.names[j] for j in redundant}
+                self.selections.append({candidates.names[j] for j in fit.selected})
+            else:  # the draw missed a rare outcome
+                self.selections.append(set())
+            yield number / self.reps, f"Resample {number} of {self.reps}"
+
+    def shares(self, proxies: Mapping[Any, Collection[Any]]) -> pd.DataFrame:
+        """The winners, which are the keys of `proxies`, then every other candidate that was ever selected."""
+        selections = list(self.selections)
+        counts = Counter(name for selection in selections for name in selection)
+        others = sorted((name for name in counts if name not in proxies), key=lambda name: (-counts[name], str(name)))
+        either = {
+            winner: sum(not selection.isdisjoint([winner, *names]) for selection in selections)
+            for winner, names in proxies.items()
+        }
+        table = pd.DataFrame({"share": counts, "share_with_proxies": either}, [*proxies, *others], dtype=float)
+        return table.fillna({"share": 0}).rename_axis("series") / max(len(selections), 1)

@@ -1,0 +1,54 @@
+"""How much of a selection rests on a few rows."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.selection.multiple_testing import engine_for
+from bmtlib.selection.problems.basis import Basis, unit_of
+from bmtlib.selection.problems.problem import prepare
+from bmtlib.selection.results.staged import StagedSelection
+
+FEWEST_EFFECTIVE_ROWS = 3
+
+
+class Thin(NamedTuple):
+    name: Any
+    effective_rows: float
+
+
+def left_by_controls(y: pd.Series, controls: pd.DataFrame) -> pd.Series:
+    """In arbitrary units."""
+    basis = Basis(len(y), intercept=True).extended(controls.to_numpy(dtype=float))
+    return pd.Series(basis.leftover(y.to_numpy() / unit_of(y.to_numpy())), y.index)
+
+
+def effective_rows(column: np.ndarray) -> float:
+    """About how many rows carry the column's variation.
+
+    >>> effective_rows(np.array([0, 0, 3.0, -3.0]))
+    2.0
+    """
+    squared = (column / unit_of(column)) ** 2
+    return float(squared.sum() ** 2 / (squared @ squared))
+
+
+def thin_winners(
+    fit: StagedSelection, y: pd.Series, X: pd.DataFrame, controls: pd.DataFrame, *, intercept: bool, absorb: Any = None
+) -> Iterator[Thin]:
+    """The winners whose robust t-ratios mean little, since few rows carry what the model left of them on entry."""
+    if not fit.selected:
+        return
+    kept = ~y.index.isin(fit.outliers)
+    winners, stages = X.loc[kept, fit.selected], np.array(list(fit.entry_stages.values()))
+    engine = engine_for(prepare(y[kept], winners, controls[kept], intercept, absorb), "classical")
+    for stage in np.unique(stages):
+        classical = np.abs(engine.t_ratios())
+        for j in np.flatnonzero((stages == stage) & engine.testable):
+            rows = effective_rows(engine.basis.leftover(engine.candidates.values[:, j]))
+            passes = bool(classical[j] > fit.critical_values[stage])
+            if rows < min(30, fit.nobs / 7) and (not passes or rows < FEWEST_EFFECTIVE_ROWS):
+                yield Thin(fit.selected[j], rows)
+        engine.admit(stages == stage)

@@ -1,0 +1,1 @@
+"""The final regressions, and their standard errors."""

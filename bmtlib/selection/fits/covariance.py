@@ -1,0 +1,101 @@
+"""The kinds of standard error, shared by the stages and the final regression."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bmtlib.checks import SettingError
+from bmtlib.errors import BmtError, counted
+from bmtlib.selection.problems.absorbing import membership
+from bmtlib.selection.problems.basis import squares
+from bmtlib.selection.problems.problem import Problem
+
+COVARIANCES = {
+    "classical": "classical",
+    "hc1": "robust (HC1)",
+    "hc3": "robust (HC3)",
+    "hac": "Newey-West (HAC)",
+    "cluster": "clustered",
+}
+EXACT_ROW = 1e-10  # a row whose leverage is this close to one is fitted exactly
+
+
+@dataclass(frozen=True, eq=False)
+class Covariance:
+    kind: str
+    lags: int = 0
+    clusters: np.ndarray | None = None
+    nested: int = 0  # effects that lie inside clusters
+
+    @classmethod
+    def of(cls, kind: str, hac_lags: int | None, problem: Problem) -> "Covariance":
+        rows, clusters, effects = len(problem.y), problem.roles.clusters, problem.basis.effects
+        if kind == "cluster":
+            if clusters is None:
+                raise SettingError(
+                    "Clustered errors need clusters: a label for each row. Choose some, or other errors."
+                )
+            return cls(kind, 0, clusters, effects.nested_in(clusters) if effects else 0)
+        if kind != "hac":
+            return cls(kind)
+        if hac_lags is not None and hac_lags >= rows:
+            raise BmtError(f"hac_lags is {hac_lags}, but must be less than the {rows} rows.")
+        return cls(kind, usual_lags(rows) if hac_lags is None else hac_lags)
+
+    @property
+    def cluster_count(self) -> int:
+        return 0 if self.clusters is None else int(self.clusters.max()) + 1
+
+    def __str__(self) -> str:
+        if self.kind == "cluster":
+            return f"clustered ({counted(self.cluster_count, 'cluster')})"
+        return f"Newey-West (HAC, {counted(self.lags, 'lag')})" if self.kind == "hac" else COVARIANCES[self.kind]
+
+    def variance(self, weights: np.ndarray, residuals: np.ndarray, leverage: np.ndarray | None, df: int) -> np.ndarray:
+        """The variance of `weights.T @ y`, column by column. Only hc3 reads `leverage`."""
+        return np.maximum(self._sandwich(weights, residuals, leverage, df, _column_products), 0)
+
+    def matrix(self, weights: np.ndarray, residuals: np.ndarray, leverage: np.ndarray, df: int) -> np.ndarray:
+        """With the covariances too."""
+        total = self._sandwich(weights, residuals, leverage, df, lambda first, second: first.T @ second)
+        return (total + total.T) / 2
+
+    def _sandwich(
+        self,
+        weights: np.ndarray,
+        residuals: np.ndarray,
+        leverage: np.ndarray | None,
+        df: int,
+        products: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    ) -> np.ndarray:
+        if self.kind == "classical":
+            return products(weights, weights) * squares(residuals) / df
+        scores = weights * residuals
+        if self.kind == "hc3":
+            assert leverage is not None
+            scores /= np.where(1 - leverage > EXACT_ROW, 1 - leverage, np.inf)
+            return products(scores, scores)
+        if self.clusters is not None:
+            sums, count = membership(self.clusters) @ scores, self.cluster_count
+            return products(sums, sums) * count / (count - 1) * (len(scores) - 1) / (df + self.nested)
+        total = products(scores, scores)
+        for lag in range(1, self.lags + 1):
+            total += 2 * (1 - lag / (self.lags + 1)) * products(scores[lag:], scores[:-lag])
+        return total * len(scores) / df
+
+
+def _column_products(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return squares(first) if first is second else np.einsum("ij,ij->j", first, second)
+
+
+def usual_lags(rows: int) -> int:
+    return int(4 * (rows / 100) ** (2 / 9))
+
+
+def hc1_terms(x: np.ndarray, residual: np.ndarray, slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The sum of x²(residual - slope x)² is the first less the second. No column's own residuals need be formed."""
+    powers = np.square(x)
+    added = residual**2 @ powers + slopes**2 * squares(powers)
+    powers *= x
+    return added, 2 * slopes * (residual @ powers)

@@ -1,0 +1,165 @@
+"""The logit by maximum likelihood, and what is done when the outcomes can be separated."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from bmtlib.errors import BmtError, listing
+from bmtlib.selection.fits.covariance import Covariance
+from bmtlib.selection.problems.basis import Basis, squares, unit_of
+
+PRIOR_SD = 2.5  # of a coefficient per standard deviation, where the likelihood alone would send it to infinity
+USUAL_STEPS, MOST_STEPS = 20, 200
+LAST_STEP = 1e-6  # Newton's method leaves an error of about its square
+
+
+def as_outcomes(y: np.ndarray, name: object) -> np.ndarray:
+    """1 for the larger of the two values."""
+    values = np.unique(y)
+    if len(values) == 1:
+        raise BmtError(f"{name} is {values[0]:g} in every row, and a logit needs both outcomes.")
+    if len(values) > 2:
+        found = listing((f"{value:g}" for value in values), 3)
+        raise BmtError(f"{name} takes {len(values):,} values ({found}), and a logit needs two. Use least squares.")
+    return (y == values[1]).astype(float)
+
+
+def errors_and_weights(y: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """y - m and m (1 - m), with their digits kept when m is nearly 0 or 1."""
+    likely, unlikely = special.expit(index), special.expit(-index)
+    return np.where(y == 1, unlikely, -likely), likely * unlikely
+
+
+def log_losses(y: np.ndarray, index: np.ndarray) -> np.ndarray:
+    return np.logaddexp(0, (1 - 2 * y) * index)
+
+
+def maximum_likelihood(y: np.ndarray, columns: np.ndarray, start: np.ndarray | None = None) -> np.ndarray | None:
+    """The coefficients, or None if there is no maximum. The columns must be independent and well scaled."""
+    coefficients, converged = _newton(y, columns, np.zeros(columns.shape[1]), USUAL_STEPS, start)
+    if converged:
+        return coefficients
+    return None if _separable(y, columns) else _newton(y, columns, np.zeros(columns.shape[1]), MOST_STEPS)[0]
+
+
+def _newton(
+    y: np.ndarray, columns: np.ndarray, ridge: np.ndarray, most: int, start: np.ndarray | None = None
+) -> tuple[np.ndarray, bool]:
+    def loss(coefficients: np.ndarray) -> float:
+        return log_losses(y, columns @ coefficients).sum() + ridge @ coefficients**2 / 2
+
+    coefficients = np.zeros(columns.shape[1]) if start is None else start
+    for _ in range(most):
+        errors, weights = errors_and_weights(y, index := columns @ coefficients)
+        curvature = columns.T * weights @ columns + np.diag(ridge)
+        step = np.linalg.lstsq(curvature, errors @ columns - ridge * coefficients, rcond=0)[0]
+        moves = np.abs(columns @ step)
+        if (moves <= LAST_STEP * (1 + np.abs(index))).all():
+            return coefficients + step, True
+        if moves.max() > 1:  # a shorter step always lowers the loss
+            limit = loss(coefficients) * (1 + 1e-12)
+            while loss(coefficients + step) > limit:
+                step /= 2
+        coefficients = coefficients + step
+    return coefficients, False
+
+
+def _separable(y: np.ndarray, columns: np.ndarray) -> bool:
+    """Whether a combination of the columns has the right sign in some row, and the wrong sign in none."""
+    from scipy.optimize import LinearConstraint, milp
+
+    signed = columns * (2 * y - 1)[:, None]
+    found = milp(-signed.sum(axis=0), constraints=LinearConstraint(signed, 0, 1), bounds=(-np.inf, np.inf))
+    return not found.success or bool(-found.fun > 0.5)
+
+
+class Logit:
+    """The final regression of a yes-or-no outcome. It has what `Regression` has, with t-ratios taken as normal.
+
+    If the columns separate the outcomes it is `saturated`: its coefficients are shrunken, and have no standard errors.
+    """
+
+    t_df = np.inf
+
+    def __init__(self, y: np.ndarray, columns: np.ndarray, intercept: bool, covariance: Covariance) -> None:
+        self.y, self.covariance, self._intercept = y, covariance, intercept
+        independent = np.array(Basis(len(y), intercept).extended(columns).independent, dtype=bool)
+        self.omitted = np.flatnonzero(~independent).tolist()
+        units = unit_of(columns)
+        means = (columns / units).mean(axis=0) * intercept
+        spreads = np.sqrt(squares(columns / units - means) / len(y))[independent]
+        standardised = (columns / units - means)[:, independent] / spreads
+        self._design = np.column_stack([np.ones(len(y)), standardised]) if intercept else standardised
+        # From coefficients on that design to those on the columns as they are.
+        slopes = np.eye(len(units))[:, independent] / spreads
+        self._to_params = slopes / units[:, None]
+        if intercept:
+            self._to_params = np.block([[1, -means @ slopes], [np.zeros((len(units), 1)), self._to_params]])
+
+        found = maximum_likelihood(y, self._design)
+        self.saturated = found is None
+        ridge = np.r_[np.zeros(int(intercept)), np.full(len(spreads), PRIOR_SD**-2)]
+        self._coefficients = _newton(y, self._design, ridge, MOST_STEPS)[0] if found is None else found
+        self.params = self._to_params @ self._coefficients
+        self.constant, self.slopes = (float(self.params[0]), self.params[1:]) if intercept else (0.0, self.params)
+        self._index = self._design @ self._coefficients
+        self.residuals, self._weights = errors_and_weights(y, self._index)
+
+    @cached_property
+    def _variance(self) -> np.ndarray:
+        design = self._design
+        if self.saturated:
+            return np.full((design.shape[1],) * 2, np.nan)
+        inverse = np.linalg.inv(design.T * self._weights @ design)
+        if self.covariance.kind == "classical":
+            return inverse
+        leverage = self._weights * np.vecdot(design @ inverse, design)
+        df = len(self.y) - design.shape[1]
+        return self.covariance.matrix(design @ inverse, self.residuals[:, None], leverage[:, None], df)
+
+    @property
+    def cov_params(self) -> np.ndarray:
+        known = np.where(self._to_params.any(axis=1), 1, np.nan)[:, None]
+        return (known * self._to_params) @ self._variance @ (known * self._to_params).T
+
+    @property
+    def std_errors(self) -> np.ndarray:
+        return self._errors_of(self._to_params)
+
+    def _errors_of(self, combinations: np.ndarray) -> np.ndarray:
+        units = unit_of(combinations.T) if combinations.size else np.ones(len(combinations))
+        scaled = combinations / units[:, None]
+        return np.where(scaled.any(axis=1), np.sqrt(np.vecdot(scaled @ self._variance, scaled)) * units, np.nan)
+
+    @property
+    def t_values(self) -> np.ndarray:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return self.params / self.std_errors
+
+    @property
+    def pvalues(self) -> np.ndarray:
+        return 2 * special.ndtr(-np.abs(self.t_values))
+
+    def marginal_effects(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each column's mean slope on the probability, and its standard error by the delta method."""
+        bend = (self._weights * (1 - 2 * special.expit(self._index))) @ self._design / len(self.y)
+        gradient = self._weights.mean() * self._to_params[int(self._intercept) :] + np.outer(self.slopes, bend)
+        return self._weights.mean() * self.slopes, self._errors_of(gradient)
+
+    @property
+    def rss(self) -> float:
+        return np.nan if self.saturated else float(self.residuals @ self.residuals)
+
+    @property
+    def _deviance(self) -> float:
+        return np.nan if self.saturated else 2 * float(log_losses(self.y, self._index).sum())
+
+    @property
+    def bic(self) -> float:
+        return self._deviance + self._design.shape[1] * np.log(len(self.y))
+
+    @property
+    def rsquared(self) -> float:
+        """McFadden's."""
+        return 1 - self._deviance / (2 * log_losses(self.y, special.logit(self.y.mean())).sum())

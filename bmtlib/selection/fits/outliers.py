@@ -1,0 +1,65 @@
+"""Finding the rows that a model cannot explain, so that no candidate is selected just for fitting them."""
+
+import numpy as np
+from scipy import special
+from scipy.linalg import lapack
+
+from bmtlib.checks import SettingError
+from bmtlib.selection.fits.covariance import EXACT_ROW
+from bmtlib.selection.problems.basis import ROUNDING, SPAN, Basis, squares, unit_of
+from bmtlib.selection.problems.problem import Problem
+
+LEVEL = 0.05  # for all the rows together. It is fixed, so that the order of entry does not depend on p
+MOST_SET_ASIDE = 0.1
+
+
+def screened(problem: Problem, selected: list[int], kept: np.ndarray) -> np.ndarray:
+    """Marks the rows to keep under this model. First take back those that it now explains, then set others aside."""
+    if problem.basis.effects:
+        raise SettingError("Outlying rows cannot be set aside while effects are absorbed. Switch one of them off.")
+    if problem.family == "logit":
+        raise SettingError("In a logit a rare outcome is no outlier, so no rows can be set aside. Switch that off.")
+    y, model, kept = problem.y / unit_of(problem.y), _model(problem, selected, kept), kept.copy()
+    if kept.sum() - model.shape[1] < 2:
+        return kept
+    y = y - np.median(y) if problem.basis.intercept else y
+    t = _t_ratios(y, model, kept)
+    while not kept.all():
+        row = np.where(kept, np.inf, t).argmin()
+        if t[row] > _limit(kept.sum() + 1, model):
+            break
+        kept[row] = True
+        t = _t_ratios(y, model, kept)
+    while (~kept).sum() + 1 <= MOST_SET_ASIDE * len(y) + 1e-9 and kept.sum() - model.shape[1] >= 2:
+        row = np.where(kept, t, 0).argmax()
+        if not (kept[row] and t[row] > _limit(kept.sum(), model)):
+            break
+        kept[row] = False
+        t = _t_ratios(y, model, kept)
+    return kept
+
+
+def _model(problem: Problem, selected: list[int], kept: np.ndarray) -> np.ndarray:
+    """The model's columns, well scaled, without any that repeat others on the rows kept."""
+    columns = np.hstack([problem.controls.values, problem.candidates.values[:, selected]])
+    intercept = problem.basis.intercept
+    independent = Basis(int(kept.sum()), intercept).extended(columns[kept]).independent
+    columns = (columns / unit_of(columns))[:, list(independent)]
+    return np.column_stack([np.ones(len(kept)), columns - columns[kept].mean(axis=0)]) if intercept else columns
+
+
+def _limit(rows: int, model: np.ndarray) -> float:
+    """Bonferroni's, for one of so many rows judged by a fit to the others."""
+    return -special.stdtrit(rows - 1 - model.shape[1], LEVEL / (2 * rows))
+
+
+def _t_ratios(y: np.ndarray, model: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """Each row's error when predicted from the other rows kept, over its standard error. Zero at leverage one."""
+    whitened = model @ lapack.dtrtri(np.linalg.qr(model[kept], mode="r"))[0] if model.size else model
+    errors, leverage = y - whitened @ (y[kept] @ whitened[kept]), squares(whitened.T)
+    spread = np.where(kept, 1 - leverage, 1 + leverage)
+    standardised = errors**2 / np.where(spread > EXACT_ROW, spread, np.inf)
+    rss, df = squares(errors[kept]) - standardised * kept, kept.sum() - model.shape[1] - kept
+    # In a perfect fit, rounding must not pass for an outlier.
+    floor = SPAN**2 * squares(y[kept]) + ROUNDING**2
+    return np.sqrt(standardised * df / np.maximum(rss, floor))

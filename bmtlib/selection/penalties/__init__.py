@@ -1,0 +1,1 @@
+"""The Lasso's path, and the choice of its penalty."""

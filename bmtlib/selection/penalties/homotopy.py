@@ -1,0 +1,132 @@
+"""The Lasso's exact path on a Gram matrix: straight lines, with a kink wherever a column enters or leaves.
+
+scikit-learn's `lars_path` cannot resume from where it stopped, which a working set needs.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+from scipy.linalg import blas, lapack
+
+from bmtlib.selection.problems.basis import SPAN
+from bmtlib.selection.rules import TIE
+
+TINY = np.finfo(float).tiny
+
+
+@dataclass(frozen=True)
+class Point:
+    """The minimum of `RSS / 2 + penalty * sum |b|`."""
+
+    penalty: float
+    model: np.ndarray  # the columns that have entered
+    signs: np.ndarray  # theirs
+    coefficients: np.ndarray  # theirs
+    factor: np.ndarray  # upper Cholesky, of their Gram matrix
+
+    @classmethod
+    def empty(cls, penalty: float) -> "Point":
+        return cls(penalty, np.empty(0, dtype=int), np.empty(0), np.empty(0), np.empty((0, 0)))
+
+
+class Homotopy:
+    """Moves down the path from a point. `products` is X'y.
+
+    A column's slope is its product with the residuals. It equals the penalty, with the coefficient's sign, for a
+    column in the model, and is no larger for any other.
+    """
+
+    def __init__(self, gram: np.ndarray, products: np.ndarray, start: Point) -> None:
+        self._gram, self._penalty, self._factor = gram, start.penalty, start.factor
+        self._size = size = len(start.model)
+        # The model fills the first `_size` places of these four, so that they need no copying when it grows.
+        self._model, self._rows = np.empty(len(gram), dtype=int), np.empty_like(gram)
+        self._signs, self._coefficients = np.empty((2, len(gram)))
+        self._model[:size], self._rows[:size] = start.model, gram[start.model]
+        self._signs[:size], self._coefficients[:size] = start.signs, start.coefficients
+        self._slopes = products - start.coefficients @ self._rows[:size]
+        self._may_enter = np.ones(len(gram))
+        self._may_enter[start.model] = 0
+        self._barred: list[int] = []  # outside the model, but just dropped or refused
+        self._visited: set[int] = set()
+
+    @property
+    def point(self) -> Point:
+        size = self._size
+        return Point(self._penalty, self._model[:size], self._signs[:size], self._coefficients[:size], self._factor)
+
+    @np.errstate(over="ignore")  # a gap of zero closes infinitely soon
+    def follow(self, penalties: np.ndarray) -> np.ndarray:
+        """Coefficients, a row for each of these falling penalties. It ends at the last."""
+        path, done, stops = np.zeros((len(penalties), len(self._gram))), 0, penalties.tolist()
+        while True:
+            size = self._size
+            signs, coefficients = self._signs[:size], self._coefficients[:size]
+            # As the penalty falls by one, the coefficients rise by `direction` and the slopes fall by `drift`.
+            direction = lapack.dpotrs(self._factor, signs)[0] if size else signs
+            drift = direction.dot(self._rows[:size])
+            # A column can only meet the penalty on the side where its slope would end, at a penalty of zero.
+            sides = np.sign(self._slopes - self._penalty * drift)
+            gaps, speeds = self._penalty - sides * self._slopes, self._may_enter * (1 - sides * drift)
+            to_entry, column = _first_to_close(gaps, speeds)
+            to_exit, place = _first_to_close(signs * coefficients, -signs * direction)
+            step = min(to_entry, to_exit)
+            while (fall := self._penalty - stops[done]) <= step:
+                path[done][self._model[:size]] = coefficients + fall * direction
+                done += 1
+                if done == len(stops):
+                    self._move(fall, direction, drift)
+                    return path
+            self._move(step, direction, drift)
+            if to_exit <= to_entry:
+                self._leave(place)
+            else:
+                self._enter(column, sides[column])
+
+    def _move(self, step: float, direction: np.ndarray, drift: np.ndarray) -> None:
+        self._penalty -= step
+        self._coefficients[: self._size] += step * direction
+        self._slopes -= step * drift
+
+    def _enter(self, column: int, sign: float) -> None:
+        size, length = self._size, self._gram.item(column, column)
+        self._may_enter[column] = 0
+        explained = blas.dtrsv(self._factor, self._rows[:size, column], trans=1) if size else np.empty(0)
+        left = length - explained.dot(explained)
+        if left <= SPAN**2 * length:  # inside the model's span, it adds nothing
+            self._barred.append(column)
+            return
+        factor = np.zeros((size + 1, size + 1), order="F")
+        factor[:size, :size], factor[:size, size], factor[size, size] = self._factor, explained, left**0.5
+        self._model[size], self._rows[size] = column, self._gram[column]
+        self._signs[size], self._coefficients[size] = sign, 0
+        self._factor, self._size = factor, size + 1
+        if self._barred:
+            self._release()
+
+    def _leave(self, place: int) -> None:
+        size = self._size - 1
+        self._barred.append(self._model[place])
+        for each in (self._model, self._rows, self._signs, self._coefficients):
+            each[place:size] = each[place + 1 : size + 1]
+        factor = linalg.qr_delete(np.eye(size + 1, order="F"), self._factor, place, which="col", check_finite=False)[1]
+        self._factor, self._size = np.asfortranarray(factor[:size]), size
+        self._release()
+
+    def _release(self) -> None:
+        """Let barred columns enter again, if the model is new. At a tie, rounding could otherwise lead in circles."""
+        visit = hash((self._model[: self._size].tobytes(), self._signs[: self._size].tobytes()))
+        if visit not in self._visited:
+            self._visited.add(visit)
+            self._may_enter[self._barred], self._barred = 1, []
+
+
+def _first_to_close(gaps: np.ndarray, speeds: np.ndarray) -> tuple[float, int]:
+    """How far the penalty falls before one of these gaps closes, and which. Rounding may have taken one below zero."""
+    if not len(gaps):
+        return np.inf, 0
+    urgency = speeds / np.maximum(gaps, TINY)
+    first = int((urgency >= (1 - TIE) * urgency.item(urgency.argmax())).argmax())  # rounding must not decide a tie
+    speed = speeds.item(first)
+    return (max(gaps.item(first), 0) / speed if speed > 0 else np.inf), first

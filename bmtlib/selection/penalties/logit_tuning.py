@@ -1,0 +1,79 @@
+"""scikit-learn's penalised logit, tuned on log loss."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from bmtlib.checks import SettingError
+from bmtlib.errors import BmtError
+from bmtlib.selection.fits.logit import errors_and_weights, log_losses, maximum_likelihood
+from bmtlib.selection.problems.roles import Roles, folds
+
+PENALTY_COUNT, SMALLEST, PATIENCE = 30, 0.01, 4
+UNPENALISED = 1e3  # the solver penalises every column, but hardly one so large
+
+
+@dataclass(frozen=True)
+class LogitTuner:
+    """As `Tuner`. `fixed` has columns of unit size that span the intercept and the controls."""
+
+    tuning: str
+    seed: int
+    fixed: np.ndarray
+    roles: Roles
+
+    @property
+    def criterion_name(self) -> str:
+        return "BIC" if self.tuning == "bic" else "validation log loss"
+
+    def tune(self, X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        if self.tuning == "plugin":
+            raise SettingError("The plug-in rule is for least squares. Tune a logit another way.")
+        start = maximum_likelihood(y, self.fixed)
+        largest = (
+            0 if start is None else np.abs(errors_and_weights(y, self.fixed @ start)[0] @ X).max(initial=0) / len(y)
+        )
+        if largest == 0:
+            return np.zeros(1), np.full(1, np.nan), np.zeros((1, X.shape[1]))
+        design, penalties = (
+            np.hstack([X, UNPENALISED * self.fixed]),
+            np.geomspace(largest, largest * SMALLEST, PENALTY_COUNT),
+        )
+        splits = [] if self.tuning == "bic" else self._splits(y)
+        criterion: list[float] = []
+        path: list[np.ndarray] = []
+        for penalty in penalties:
+            coefficients = _solve(design, y, penalty)
+            if splits:
+                losses = [
+                    log_losses(y[test], design[test] @ _solve(design[train], y[train], penalty))
+                    for train, test in splits
+                ]
+                criterion.append(np.concatenate(losses).mean())
+            else:
+                criterion.append(
+                    2 * log_losses(y, design @ coefficients).sum() + np.count_nonzero(coefficients) * np.log(len(y))
+                )
+            path.append(coefficients[: X.shape[1]] if path else np.zeros(X.shape[1]))
+            if len(criterion) > np.argmin(criterion) + PATIENCE:
+                break
+        return penalties[: len(path)], np.array(criterion), np.array(path)
+
+    def _splits(self, y: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Those that train on both outcomes."""
+        splits = folds(self.roles, self.seed, forward=self.tuning == "rolling") if len(y) >= 12 else ()
+        if usable := [(train, test) for train, test in splits if np.ptp(y[train])]:
+            return usable
+        raise BmtError("There are too few rows of each outcome to validate a penalty. Tune by BIC.")
+
+
+def _solve(design: np.ndarray, y: np.ndarray, penalty: float) -> np.ndarray:
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.linear_model import LogisticRegression
+
+    solver = {"solver": "liblinear", "tol": 1e-7, "random_state": 0}
+    model = LogisticRegression(C=1 / (len(y) * penalty), l1_ratio=1, fit_intercept=False, **solver)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)  # at penalties far below any that is chosen
+        return model.fit(design, y).coef_[0]

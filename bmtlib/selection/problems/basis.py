@@ -1,0 +1,138 @@
+"""An orthonormal basis of what is in the model, and the one rule for "nothing is left"."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from copy import copy
+
+import numpy as np
+
+from bmtlib.errors import BmtError, listing
+from bmtlib.selection.problems.absorbing import AbsorbedEffects
+
+# A column is inside the model's span, and a target is fitted perfectly, when what is left of it is
+# shorter than SPAN times its variation, or is no more than the rounding in its stored values.
+SPAN = 1e-7
+ROUNDING = 4 * np.finfo(float).eps
+BLOCK_CELLS = 2**16  # small enough to stay in the processor's cache
+
+
+class CollinearControlsError(BmtError):
+    """Some controls repeat the others. `redundant` has their positions, so a window can leave them out."""
+
+    redundant: Sequence[int] = ()
+
+
+def squares(columns: np.ndarray) -> np.ndarray:
+    """Each column's sum of squares, without a temporary copy."""
+    if columns.strides[0] == columns.itemsize or columns.ndim == 1:
+        return np.vecdot(columns.T, columns.T)
+    return np.einsum("ij,ij->j", columns, columns)
+
+
+def negligible(variation: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """The leftover sum of squares that counts as nothing, from the centred and the raw one."""
+    return np.maximum(SPAN**2 * variation, ROUNDING**2 * size)
+
+
+def unit_of(columns: np.ndarray) -> np.ndarray:
+    """A power of two near each column's peak. Dividing by it is exact and keeps squares in range."""
+    return np.ldexp(0.5, np.frexp(np.abs(columns).max(axis=0))[1])
+
+
+def blocks(rows: int, columns: int) -> Iterator[slice]:
+    width = max(BLOCK_CELLS // rows, 16)
+    return (slice(start, start + width) for start in range(0, columns, width))
+
+
+class Basis:
+    """`independent` says, for each column offered so far, whether it added to the span.
+
+    `effects` count toward the rank and the leverage. They must have been removed from every column already.
+    """
+
+    def __init__(self, rows: int, intercept: bool, effects: AbsorbedEffects | None = None) -> None:
+        self.intercept, self.effects = intercept, effects
+        self.vectors = np.full((int(intercept), rows), rows**-0.5)
+        self.independent: tuple[bool, ...] = ()
+
+    @property
+    def rank(self) -> int:
+        return len(self.vectors) + self.absorbed
+
+    @property
+    def absorbed(self) -> int:
+        return self.effects.rank if self.effects else 0
+
+    @property
+    def leverage(self) -> np.ndarray:
+        return squares(self.vectors) + (self.effects.leverage if self.effects else 0)
+
+    def centred(self, columns: np.ndarray) -> np.ndarray:
+        return columns - columns.sum(axis=0) / len(columns) if self.intercept else columns
+
+    def project_out(self, columns: np.ndarray, loadings: np.ndarray | None = None) -> np.ndarray:
+        loadings = self.vectors @ columns if loadings is None else loadings
+        by_column = columns.ndim == 2 and columns.strides[0] < columns.strides[1]  # keep the layout: it is faster
+        inside = np.dot(loadings.T, self.vectors).T if by_column else np.dot(self.vectors.T, loadings)
+        return np.subtract(columns, inside, out=inside)
+
+    def leftover(self, columns: np.ndarray) -> np.ndarray:
+        """Residuals on the model. Centring first keeps the digits of a column with a large mean."""
+        return self.project_out(self.centred(columns))
+
+    def extended(self, columns: np.ndarray) -> "Basis":
+        """The basis with these columns added in order."""
+        basis = copy(self)
+        columns = columns / unit_of(columns)
+        centred = self.centred(columns)
+        floors = negligible(squares(centred), squares(columns))
+        added = [basis._add_one(centred[:, 0], floors[0])] if len(floors) == 1 else basis._add_many(centred, floors)
+        basis.independent = (*self.independent, *added)
+        return basis
+
+    def _add_one(self, column: np.ndarray, floor: float) -> bool:
+        left = self.project_out(self.project_out(column))  # the second pass restores orthogonality
+        if (length := left @ left) > floor:
+            self.vectors = np.concatenate([self.vectors, left[None] / length**0.5])
+        return bool(length > floor)
+
+    def _add_many(self, left: np.ndarray, floors: np.ndarray) -> list[bool]:
+        added = np.zeros(len(floors), dtype=bool)
+        pending = np.arange(len(floors))
+        while len(pending):
+            left = self.project_out(left)
+            outside = squares(left) > floors[pending]
+            left, pending = left[:, outside], pending[outside]
+            q, r = np.linalg.qr(left[:, : len(left) - self.rank])
+            # Past the first dependent column, the decomposition describes rounding noise.
+            sound = int(np.cumprod(r.diagonal() ** 2 > floors[pending[: len(r)]]).sum())
+            q = self.project_out(q[:, :sound])
+            self.vectors = np.concatenate([self.vectors, (q / np.sqrt(squares(q))).T])
+            added[pending[:sound]] = True
+            left, pending = left[:, sound + 1 :], pending[sound + 1 :]
+        return added.tolist()
+
+
+def control_basis(
+    controls: np.ndarray, names: Sequence[Hashable], intercept: bool, effects: AbsorbedEffects | None = None
+) -> Basis:
+    """The span of the intercept and the controls, which must not repeat one another."""
+    basis = Basis(len(controls), intercept, effects).extended(controls)
+    redundant = [j for j, independent in enumerate(basis.independent) if not independent]
+    if redundant:
+        causes = "; ".join(_dependence(controls, names, j, redundant, intercept) for j in redundant[:5])
+        causes = causes.replace(" is constant", " is explained wholly by the effects") if effects else causes
+        error = CollinearControlsError(
+            f"The controls are collinear: {causes}. Leave out {listing(names[j] for j in redundant)}."
+        )
+        error.redundant = redundant
+        raise error
+    return basis
+
+
+def _dependence(controls: np.ndarray, names: Sequence[Hashable], j: int, redundant: list[int], intercept: bool) -> str:
+    def spans(others: list[int]) -> bool:
+        return not Basis(len(controls), intercept).extended(controls[:, [*others, j]]).independent[-1]
+
+    earlier = [i for i in range(j) if i not in redundant]
+    needed = [names[i] for i in earlier if not spans([other for other in earlier if other != i])]
+    return f"{names[j]} is a linear function of {listing(needed)}" if needed else f"{names[j]} is constant"

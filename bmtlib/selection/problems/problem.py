@@ -1,0 +1,97 @@
+"""What a method is asked: y, the candidates, the controls and the rows' roles, checked."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.errors import BmtError, counted
+from bmtlib.selection.problems.absorbing import AbsorbedEffects
+from bmtlib.selection.problems.basis import Basis, control_basis, negligible, squares, unit_of
+from bmtlib.selection.problems.inputs import Columns, as_tables, shared_index
+from bmtlib.selection.problems.roles import Roles
+
+
+@dataclass(frozen=True)
+class Problem:
+    """With absorbed effects, y and every column are what the effects leave of them."""
+
+    y: np.ndarray
+    target: Hashable
+    index: pd.Index | None
+    candidates: Columns
+    controls: Columns
+    candidate_squares: np.ndarray
+    basis: Basis  # of the intercept and the controls
+    roles: Roles
+    y_as_given: np.ndarray
+    family: str = "linear"
+    set_aside: tuple[Hashable, ...] = ()  # the labels of rows that it once had
+
+    def on_rows(self, kept: np.ndarray) -> "Problem":
+        """With the other rows set aside. The controls must not be collinear without them."""
+        if kept.all():
+            return self
+        labels = pd.RangeIndex(len(kept)) if self.index is None else self.index
+        candidates, controls = (replace(each, values=each.values[kept]) for each in (self.candidates, self.controls))
+        clusters = self.roles.clusters
+        return replace(
+            self,
+            y=self.y[kept],
+            y_as_given=self.y_as_given[kept],
+            index=labels[kept],
+            candidates=candidates,
+            controls=controls,
+            candidate_squares=candidates.checked_squares(),
+            basis=control_basis(controls.values, controls.names, self.basis.intercept),
+            roles=replace(
+                self.roles, rows=int(kept.sum()), clusters=None if clusters is None else pd.factorize(clusters[kept])[0]
+            ),
+            set_aside=tuple(labels[~kept].tolist()),
+        )
+
+
+def prepare(y: Any, X: Any, controls: Any, intercept: bool, absorb: Any = None, clusters: Any = None) -> Problem:
+    target, candidates, kept = as_tables(y, X, controls)
+    index = shared_index(target, candidates, kept)
+    roles = Roles.of(replace(target, index=index), absorb, clusters)
+    effects = None if roles.groups is None else AbsorbedEffects(roles.groups)
+    rows, fixed = len(target.values), len(kept.names) + (effects.rank if effects else bool(intercept))
+    if rows < fixed + 2:
+        raise BmtError(
+            f"Too few rows: {rows}. Testing a candidate beside {counted(fixed, 'fixed coefficient')} "
+            f"takes at least {fixed + 2}. Add rows or drop controls."
+        )
+    target.checked_squares()
+    kept.checked_squares()
+    sizes = candidates.checked_squares()
+    _check_overlaps(target, candidates, kept)
+    as_given = target.values[:, 0]
+    if effects:
+        target, candidates, kept = (_within(each, effects) for each in (target, candidates, kept))
+        sizes = candidates.checked_squares()
+    basis = control_basis(kept.values, kept.names, bool(intercept) and not effects, effects)
+    return Problem(target.values[:, 0], target.names[0], index, candidates, kept, sizes, basis, roles, as_given)
+
+
+def _within(table: Columns, effects: AbsorbedEffects) -> Columns:
+    """A column that the effects explain wholly becomes zero, not rounding."""
+    units = unit_of(table.values)
+    left = effects.removed_from(scaled := table.values / units)
+    left *= units * (squares(left) > negligible(squares(scaled - scaled.mean(axis=0)), squares(scaled)))
+    return replace(table, values=left)
+
+
+def _check_overlaps(target: Columns, candidates: Columns, controls: Columns) -> None:
+    def holds(table: Columns, name: Hashable, values: np.ndarray) -> bool:
+        return np.array_equal(table.values[:, table.names.index(name)], values)
+
+    name = target.names[0]
+    for table, role in [(candidates, "candidates"), (controls, "controls")]:
+        if table.index is not None and name in table.names and holds(table, name, target.values[:, 0]):
+            raise BmtError(f"The target {name} is among the {role}, where it would explain itself. Leave it out.")
+    for name, values in zip(controls.names, controls.values.T, strict=True):
+        if candidates.index is not None and name in candidates.names and not holds(candidates, name, values):
+            raise BmtError(f"{name} names both a control and a candidate, with different values. Rename one.")

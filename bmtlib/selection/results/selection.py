@@ -1,0 +1,236 @@
+"""What a method returns: the selected set, and the least-squares fit on it."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from bmtlib import showing
+from bmtlib.checks import check_probability
+from bmtlib.errors import BmtError, listing
+from bmtlib.selection.fits.covariance import Covariance
+from bmtlib.selection.fits.logit import Logit
+from bmtlib.selection.fits.regression import Regression
+from bmtlib.selection.problems.inputs import Columns, as_columns, as_controls, shared_index
+from bmtlib.selection.problems.problem import Problem
+
+CAVEAT = "Standard errors treat the selected model as given, which is justified only in large samples."
+
+
+class Selection(showing.AsTable):
+    """A read-only result of labelled pandas values. They are built on demand, so loops do not pay for them."""
+
+    def __init__(
+        self, method: str, problem: Problem, positions: Sequence[int], covariance: Covariance, notes: list[str]
+    ) -> None:
+        self._method, self._covariance, self._notes = method, covariance, notes
+        self._target, self._index, self._intercept = problem.target, problem.index, problem.basis.intercept
+        self._basis, self._set_aside = problem.basis, problem.set_aside
+        self._candidates, self._controls = problem.candidates.names, problem.controls.names
+        self._by_name = problem.candidates.index is not None, problem.controls.index is not None
+        self._positions, self._family = list(positions), problem.family
+        self._y, self._y_as_given = problem.y.copy(), problem.y_as_given.copy()
+        self._columns = np.concatenate([problem.controls.values.T, problem.candidates.values.T[self._positions]]).T
+
+    @cached_property
+    def _fit(self) -> Regression | Logit:
+        if self._family == "logit":
+            return Logit(self._y, self._columns, self._intercept, self._covariance)
+        return Regression(self._y, self._columns, len(self._controls), self._basis, self._covariance)
+
+    @cached_property
+    def _terms(self) -> pd.Index:
+        names = [*self._controls, *self.selected]
+        constant = "const"
+        while constant in self._controls or constant in self._candidates:
+            constant += "_"
+        return pd.Index([constant, *names] if self._intercept else names, tupleize_cols=False)
+
+    @property
+    def method(self) -> str:
+        return self._method
+
+    @property
+    def target(self) -> Hashable:
+        return self._target
+
+    @property
+    def selected(self) -> list[Any]:
+        """Names in order of entry; positions, if X was a bare array."""
+        return [self._candidates[j] for j in self._positions]
+
+    @property
+    def outliers(self) -> list[Any]:
+        """The labels of the rows set aside; positions, for bare arrays. The fit is to the other rows."""
+        return list(self._set_aside)
+
+    @property
+    def nobs(self) -> int:
+        return len(self._y)
+
+    @property
+    def cov(self) -> str:
+        """The kind of standard error, in words."""
+        return str(self._covariance)
+
+    @property
+    def params(self) -> pd.Series:
+        return pd.Series(self._fit.params, self._terms, name="coefficient", copy=True)
+
+    @property
+    def std_errors(self) -> pd.Series:
+        return pd.Series(self._fit.std_errors, self._terms, name="std_error", copy=True)
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Two-sided, from Student's t, for every kind of standard error."""
+        return pd.Series(self._fit.pvalues, self._terms, name="p_value")
+
+    @property
+    def cov_params(self) -> pd.DataFrame:
+        return pd.DataFrame(self._fit.cov_params, self._terms, self._terms)
+
+    def conf_int(self, level: float = 0.95) -> pd.DataFrame:
+        """A row per term, with `lower` and `upper`."""
+        check_probability("level", level)
+        reach = special.stdtrit(self._fit.t_df, (1 + level) / 2) * self.std_errors
+        return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
+
+    @property
+    def family(self) -> str:
+        return self._family
+
+    def marginal_effects(self) -> pd.DataFrame:
+        """A logit's average marginal effects on the probability: a row per term, with `effect` and `std_error`."""
+        if not isinstance(fit := self._fit, Logit):
+            raise BmtError("In least squares the coefficients are the marginal effects.")
+        terms = self._terms[int(self._intercept) :]
+        return pd.DataFrame(dict(zip(["effect", "std_error"], fit.marginal_effects(), strict=True)), terms)
+
+    @property
+    def absorbed(self) -> int:
+        """How many group effects were projected out. R² is then of what they leave."""
+        return self._basis.absorbed
+
+    @property
+    def regressors(self) -> pd.DataFrame:
+        """The final regression's columns, in the order of `params`, less any absorbed effects."""
+        return pd.DataFrame(
+            np.hstack([np.ones((self.nobs, int(self._intercept))), self._columns]), self._index, self._terms
+        )
+
+    @property
+    def residuals(self) -> pd.Series:
+        return pd.Series(self._fit.residuals, self._index, name="residual", copy=True)
+
+    @property
+    def fitted(self) -> pd.Series:
+        return pd.Series(self._y_as_given - self._fit.residuals, self._index, name="fitted")
+
+    @property
+    def bic(self) -> float:
+        """T log(RSS / T) + K log T, with K counting every coefficient. A logit starts from its deviance."""
+        return self._fit.bic
+
+    @property
+    def rmse(self) -> float:
+        """The root of RSS / T."""
+        return float(np.sqrt(self._fit.rss / self.nobs))
+
+    @property
+    def rsquared(self) -> float:
+        return self._fit.rsquared
+
+    @property
+    def saturated(self) -> bool:
+        """Whether the model uses up every row, or separates the outcomes. It then has no standard errors or BIC."""
+        return self._fit.saturated
+
+    @property
+    def notes(self) -> list[str]:
+        notes = list(self._notes)
+        if self.saturated and self._family == "logit":
+            notes.append(
+                "The model separates the outcomes, wholly or in part, so its likelihood has no maximum. Its "
+                "coefficients are shrunken to keep them finite, and it has no standard errors or BIC."
+            )
+        elif self.saturated:
+            notes.append(
+                f"The model is saturated: {len(self._terms)} coefficients on {self.nobs} rows. Its coefficients are "
+                "minimum-norm, and it has no standard errors, BIC or in-sample RMSE."
+            )
+        if omitted := [self._terms[j + self._intercept] for j in self._fit.omitted]:
+            notes.append(
+                f"Selected, but exactly collinear with earlier terms, so held at zero: {listing(omitted, 20)}."
+            )
+        return notes
+
+    def predict(self, X: Any, controls: Any = None) -> Any:
+        """For new rows; probabilities, in a logit. A Series for pandas input. Only the model's columns are read."""
+        if self.absorbed:
+            raise BmtError("The model's effects were absorbed, not estimated, so it cannot predict new rows.")
+        candidates = as_columns(X, "X")
+        kept = as_controls(controls, len(candidates.values))
+        if controls is None and self._controls:
+            raise BmtError(f"The model has controls ({listing(self._controls)}). Pass their values too.")
+        index = shared_index(candidates, kept)
+        values = np.hstack(
+            [
+                _model_columns(kept, self._controls, range(len(self._controls)), self._by_name[1]),
+                _model_columns(candidates, self._candidates, self._positions, self._by_name[0]),
+            ]
+        )
+        predictions = self._fit.constant + values @ self._fit.slopes
+        predictions = special.expit(predictions) if self._family == "logit" else predictions
+        return predictions if index is None else pd.Series(predictions, index, name=self._target)
+
+    def tidy(self) -> pd.DataFrame:
+        """A row per term: coefficient, std_error, t_value and p_value."""
+        t_values = pd.Series(self._fit.t_values, self._terms, name="t_value")
+        return pd.concat([self.params, self.std_errors, t_values, self.pvalues], axis=1).rename_axis("term")
+
+    def summary(self) -> str:
+        lines = [
+            f"{self.method} selected {len(self._positions)} of {len(self._candidates)} candidates for {self.target}",
+            "",
+            self.tidy().rename_axis(None).to_string(float_format="{:.4g}".format, na_rep=""),
+            "",
+            f"Rows: {self.nobs}" + ("" if self.saturated else f"   R²: {self.rsquared:.4f}   BIC: {self.bic:.2f}"),
+            f"Standard errors: {self.cov}.",
+            CAVEAT,
+        ]
+        if self._family == "logit":
+            lines.append("A logit. R² is McFadden's.")
+        if self.absorbed:
+            lines.append(f"Effects absorbed: {self.absorbed:,}. R² is of what they leave.")
+        if self.outliers:
+            lines.append(f"Rows set aside as outliers: {listing(self.outliers, 30)}.")
+        return "\n".join(lines + self.notes)
+
+    def plot(self, *, labels: Mapping[Any, str] | None = None) -> "showing.Figure":
+        """The t-ratio path of BMT or OCMT, a Lasso's penalty path, or else the fit. `labels` describes the names."""
+        return showing.figure(self, labels=labels)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+def bare_model(fit: Selection) -> tuple[list[int], Regression | Logit]:
+    """The selected positions and the final regression, for loops that cannot afford pandas."""
+    return fit._positions, fit._fit
+
+
+def _model_columns(table: Columns, names: Sequence[Hashable], positions: Sequence[int], by_name: bool) -> np.ndarray:
+    wanted = [names[j] for j in positions]
+    if by_name and table.index is not None:
+        if absent := [name for name in wanted if name not in table.names]:
+            raise BmtError(f"The model needs {listing(absent)}, which {table.role} lacks.")
+        positions = [table.names.index(name) for name in wanted]
+    elif len(table.names) != len(names):
+        raise BmtError(f"The model was fitted with {len(names)} columns in {table.role}; got {len(table.names)}.")
+    used = Columns(table.role, table.values[:, list(positions)], wanted, table.index)
+    used.checked_squares()
+    return used.values

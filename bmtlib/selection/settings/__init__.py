@@ -1,0 +1,1 @@
+"""How a method declares its settings, and the settings of our four."""

@@ -1,0 +1,1 @@
+"""What Select, Effect and Forecast share: the heading, warnings, pins and exports."""

@@ -1,0 +1,71 @@
+"""The visitor's analysis, run on their data. Each method is redone only when something that it reads has changed."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from bmtlib.analysis import Analysis, Results, Sample
+from bmtlib.analysis.analysis import without_views
+from bmtlib.analysis.choices.choices import intercepts
+from bmtlib.analysis.warning import GapsError
+from bmtlib.data import Dataset
+from bmtlib.errors import BmtError
+from bmtlib.report.words.sentences import sample_words, target_words
+from bmtlib.selection.methods import is_slow
+from bmtlib.ui.answers import warnings
+from bmtlib.ui.elements.text import caption, escape, warn
+from bmtlib.ui.running import jobs
+from bmtlib.ui.session import state
+
+
+def _sample_key(analysis: Analysis, data: Dataset) -> tuple[object, ...]:
+    return data, without_views(analysis).replace(methods=["bmt"]), intercepts(analysis)
+
+
+def sample_of(analysis: Analysis, data: Dataset) -> Sample:
+    return state.remember("sample", _sample_key(analysis, data), partial(analysis.sample, data), keep=2)
+
+
+def results_of(analysis: Analysis, data: Dataset) -> Results:
+    """A method that cannot run shows why, and leaves the others standing. A slow one joins them when it is done."""
+    sample, fits, problems = sample_of(analysis, data), {}, {}
+    for method in analysis.methods:
+        key, fit = (_sample_key(analysis, data), method), partial(sample.fit, method)
+        try:
+            if not is_slow(method):
+                fits[method.label] = state.remember(f"fit {method.label}", key, fit, keep=2)
+            elif (found := jobs.in_background(method.label, key, fit)) is not None:
+                fits[method.label] = found
+        except BmtError as error:
+            problems[method.label] = str(error)
+    for problem in dict.fromkeys(problems.values()):
+        labels = ", ".join(label for label in problems if problems[label] == problem)
+        st.error(escape(f"{labels}: {problem}"), icon=":material/error:")
+    return Results(sample, fits, analysis, data)
+
+
+def show_changes() -> None:
+    if state.changes():
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            warn(*state.changes())
+            st.button("Dismiss", on_click=lambda: st.session_state.pop("changes", None), type="tertiary")
+
+
+def heading(title: str = "", build: Callable[[Analysis, Dataset], Sample] = sample_of) -> Sample:
+    """The target and the sample in view. If no sample can be built, the page ends with the reason."""
+    analysis, data = state.analysis(), state.dataset()
+    with st.container(gap=None):
+        st.subheader(escape(title + target_words(analysis, data)), anchor=False)
+        line = st.empty()
+        show_changes()
+        try:
+            sample = build(analysis, data)
+        except BmtError as error:
+            st.error(escape(error), icon=":material/error:")
+            if isinstance(error, GapsError):
+                warnings.remedy_button(error)
+            st.stop()
+        with line:
+            caption(sample_words(sample))
+    return sample

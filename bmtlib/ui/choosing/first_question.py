@@ -1,0 +1,43 @@
+"""What a page asks of newly loaded data, before it shows any result."""
+
+import streamlit as st
+
+from bmtlib.data import suggest_transformations
+from bmtlib.data.identifying import identifiers
+from bmtlib.errors import listing
+from bmtlib.ui.answers import current_analysis, saving
+from bmtlib.ui.choosing import sidebar
+from bmtlib.ui.data.units import choose_units
+from bmtlib.ui.elements.text import caption
+from bmtlib.ui.elements.widgets import series_options
+from bmtlib.ui.session import history, state
+
+
+def ask_for_target() -> None:
+    """If the target is only a guess, the page ends here."""
+    if not state.must_ask_target():
+        return
+    data, ids = state.series(), identifiers(state.dataset())
+    st.subheader("Which series do you want to explain?", anchor=False)
+    caption(f"From {data.source or 'your data'}. The others become the candidates, and you can change this later.")
+    current_analysis.show_changes()
+    choose_units()
+    uncoded = data.dated and not data.units and not data.codes and not state.analysis().transformations
+    words = "Logs and differences, from unit-root tests. The Data page shows each one, and lets you change it."
+    transform = uncoded and st.checkbox("Apply the suggested transformations", value=True, help=words)
+    names = [*data.frame.columns.drop(ids), *ids]
+    target = st.selectbox("Target", names, index=None, key="first target", width=560, **series_options(data))
+    if ids:
+        caption(f"Taken for row numbers or identifiers, and so left out under Candidates: {listing(ids)}.")
+    with st.sidebar:
+        history.undo_button()
+        with st.expander("Save and open"):
+            saving.save_and_open()
+    if target is None:
+        st.stop()
+    if transform:
+        codes = suggest_transformations(state.dataset(), progress=st.progress(0.0).progress)["code"]
+        state.update(transformations=codes[codes != 1].drop(ids, errors="ignore").to_dict())
+    sidebar.choose_target(target)
+    st.session_state["changes"] = []  # they were shown above
+    st.rerun()

@@ -1,0 +1,109 @@
+"""Widgets for methods and their settings. They follow from what each method's entry declares."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from bmtlib.analysis.checks.warnings import for_logit
+from bmtlib.analysis.choices.choices import fits_logit
+from bmtlib.selection import METHODS, Method
+from bmtlib.selection.settings.declarations import P
+from bmtlib.selection.settings.kinds import Choice, Flag, Number, Setting, Whole
+from bmtlib.ui.elements.text import caption, escape
+from bmtlib.ui.elements.widgets import including, synced
+from bmtlib.ui.session import state
+
+P_VALUES = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.5]
+
+
+@dataclass(frozen=True)
+class Editor:
+    """Some methods, and how to store them once changed. `owner` keeps one page's widgets apart from another's."""
+
+    owner: str
+    methods: Sequence[Method]
+    store: Callable[[list[Method]], None]
+
+    def show_all(self, features: Collection[str], wanted: Callable[[Setting], bool] = lambda setting: True) -> None:
+        users: dict[str, tuple[Setting, list[Method]]] = {}
+        for method in self.methods:
+            for setting in METHODS[method.name].settings:
+                offered = (
+                    setting.needs in ("", *features)
+                    or method.settings[setting.name] != METHODS[method.name].defaults[setting.name]
+                )
+                if offered and wanted(setting) and setting.applies(method.settings):
+                    label = setting.label if setting.shared else f"{method.label}: {setting.label.lower()}"
+                    users.setdefault(label, (setting, []))[1].append(method)
+        for label, (setting, methods) in users.items():
+            widget, options = _widget(setting, [method.settings[setting.name] for method in methods], features)
+            self.show(widget, label, setting, methods, help=setting.help, **options)
+
+    def show(self, widget: Any, label: str, setting: Setting, users: Sequence[Method], /, **options: Any) -> None:
+        def write(value: Any) -> None:
+            changes = {setting.name: value}
+            self.store([each.sharing(changes) if setting.shared or each in users else each for each in self.methods])
+
+        values = [method.settings[setting.name] for method in users]
+        value = float(values[0]) if isinstance(setting, Number) and values[0] is not None else values[0]
+        synced(widget, label if setting.shared else escape(label), f"{self.owner} {label}", value, write, **options)
+        if len(set(values)) > 1:
+            caption("The methods differ in this. A change here sets them all.")
+
+
+def _widget(setting: Setting, values: list[Any], features: Collection[str]) -> tuple[Any, dict[str, Any]]:
+    """No widget has limits: a saved value may lie outside them, and the method says what is wrong with it."""
+    if isinstance(setting, Flag):
+        return st.checkbox, {}
+    blank = {"index" if isinstance(setting, Choice) else "value": None, "placeholder": setting.unset}
+    options = blank if setting.unset else {}
+    if isinstance(setting, Choice):
+        offered = including(setting.offered(features), *filter(None, values))
+        return st.selectbox, options | {"options": offered, "format_func": partial(_option_name, setting)}
+    if isinstance(setting, Number):
+        return st.number_input, options | {"step": setting.step, "format": "%g"}
+    if isinstance(setting, Whole):
+        return st.number_input, options | {"step": 1}
+    return st.text_input, options
+
+
+def _option_name(setting: Choice, option: str) -> str:
+    words = setting.options.get(option, option)
+    return words[:1].upper() + words[1:]
+
+
+def _store(methods: list[Method]) -> None:
+    """A change of model takes with it whatever the new one cannot use."""
+    before, after = state.analysis(), state.analysis().replace(methods=methods)
+    state.set_analysis(for_logit(after) if fits_logit(after) and not fits_logit(before) else after)
+
+
+def of_the_analysis() -> Editor:
+    return Editor("analysis", state.analysis().methods, _store)
+
+
+def essentials() -> None:
+    """The analysis's methods, and p."""
+    chosen = {method.label: method for method in state.analysis().methods}
+    # A method that is switched off stays on offer, with the settings that are its own.
+    known = (
+        {entry.title: Method(name) for name, entry in METHODS.items()}
+        | st.session_state.get("known methods", {})
+        | chosen
+    )
+    st.session_state["known methods"] = known
+    declared = [(setting, method) for method in chosen.values() for setting in METHODS[method.name].settings]
+
+    def choose(labels: list[str]) -> None:
+        shared = {setting.name: method.settings[setting.name] for setting, method in declared if setting.shared}
+        state.update(methods=[chosen.get(label) or known[label].sharing(shared) for label in known if label in labels])
+
+    pills = {"options": list(known), "selection_mode": "multi", "format_func": escape, "wrap": True}
+    synced(st.pills, "Methods", "analysis methods", list(chosen), choose, **pills)
+    if users := [method for setting, method in declared if setting is P]:
+        words = "Roughly the chance that some pure-noise candidate passes a stage."
+        levels = sorted(including(P_VALUES, *(method.settings["p"] for method in users)))
+        of_the_analysis().show(st.select_slider, "Significance level p", P, users, options=levels, help=words)

@@ -1,0 +1,1 @@
+"""What pages are made of: text, widgets, figures and tables."""

@@ -1,0 +1,92 @@
+"""Widgets that show a value kept elsewhere. The Analysis is the one record of a choice, so no page can forget it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from bmtlib.data import Dataset
+from bmtlib.errors import BmtError
+from bmtlib.report.figures.style import described
+from bmtlib.ui.elements.text import escape
+from bmtlib.ui.session import state
+
+
+def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any], None], /, **options: Any) -> None:
+    """Draw `widget` holding `value`. A change goes to `write`; if that refuses it, the reason is shown."""
+
+    # The browser can lag behind. It may miss a value that is sent on one run only, and a timer may meanwhile send back
+    # the value that was replaced. So until the visitor next uses a widget, the one is sent again and the other ignored.
+    replaced = st.session_state.setdefault("replaced values", {})
+
+    def on_change() -> None:
+        new = st.session_state[key]
+        if new == value or (_only_a_fragment_runs() and key in replaced and new == replaced[key]):
+            return
+        replaced.clear()
+        try:
+            write(new)
+        except BmtError as error:
+            st.session_state[f"{key} refused"] = str(error)
+
+    if key not in st.session_state or st.session_state[key] != value:
+        replaced[key] = st.session_state.get(key, value)
+    if key in replaced:
+        st.session_state[key] = value
+    widget(label, key=key, on_change=on_change, **options)
+    if refusal := st.session_state.pop(f"{key} refused", None):
+        st.error(escape(refusal))
+
+
+def _only_a_fragment_runs() -> bool:
+    return bool(getattr(get_script_run_ctx(), "fragment_ids_this_run", None))  # there is no public way to ask
+
+
+def choice(widget: Any, label: str, field: str, **options: Any) -> None:
+    """A widget for one field of the analysis."""
+    value = getattr(state.analysis(), field)
+    synced(widget, label, f"choice {field}", value, lambda new: state.update(**{field: new}), **options)
+
+
+def whole(label: str, field: str, most: int, *, least: int = 0, **options: Any) -> None:
+    most = max(most, getattr(state.analysis(), field) or 0)
+    choice(st.number_input, label, field, min_value=least, max_value=most, step=1, **options)
+
+
+def several(label: str, field: str, choices: Sequence[str], *, empty: Any = (), **options: Any) -> None:
+    """A multiselect for a field that holds names. `empty` is what choosing none means."""
+    value = list(getattr(state.analysis(), field) or ())
+    synced(
+        st.multiselect,
+        label,
+        f"choice {field}",
+        value,
+        lambda new: state.update(**{field: new or empty}),
+        options=including(choices, *value),
+        **{"select_all": False, "placeholder": "None"} | options,
+    )
+
+
+def kept(widget: Any, label: str, key: str, choices: Sequence[Any], default: Any = None, **options: Any) -> Any:
+    """A choice of what to show. It outlives the page, and falls back when it is no longer on offer."""
+    views = st.session_state.setdefault("views", {})
+    value = views[key] if key in views and views[key] in choices else choices[0] if default is None else default
+    synced(widget, label, key, value, lambda new: views.update({key: new}), options=choices, **options)
+    return value
+
+
+def switch(label: str, key: str, choices: Sequence[Any], words: Callable[[Any], str] = str) -> Any:
+    """A row of buttons, one of them always on."""
+    options = {"format_func": lambda each: escape(words(each)), "required": True, "label_visibility": "collapsed"}
+    return kept(st.segmented_control, label, key, choices, **options)
+
+
+def series_options(data: Dataset) -> dict[str, Any]:
+    """Options for a list of series: each mnemonic has its label beside it, and typing searches both."""
+    return {"format_func": lambda name: described(name, data.labels), "filter_mode": "contains"}
+
+
+def including(choices: Sequence[Any], *values: Any) -> list[Any]:
+    """The choices, plus any current value that they lack, such as one from a saved file."""
+    return list(dict.fromkeys([*choices, *values]))

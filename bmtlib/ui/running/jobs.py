@@ -1,0 +1,89 @@
+"""A visitor's long jobs on a page: progress, partial results and Cancel. They outlive clicks and changes of page."""
+
+from collections.abc import Callable, Hashable
+
+import streamlit as st
+
+from bmtlib.errors import BmtError, listing
+from bmtlib.stepwise import OneStep, T, W
+from bmtlib.ui.elements.text import errors_shown, escape
+from bmtlib.ui.running.scheduler import Job
+from bmtlib.ui.session import state
+
+PATIENCE_SECONDS = 0.4  # work that takes less is shown finished, without a flash of progress
+
+
+def ensure(name: str, key: Hashable, make: Callable[[], W]) -> Job[W]:
+    """The job for `key`, started if need be. Its predecessor is paused and kept, in case the user goes back."""
+    job: Job[W] = state.remember(f"job {name}", key, lambda: Job(make()), keep=3)
+    previous = current(name)
+    if job is not previous:
+        if previous is not None:
+            previous.cancel()
+        st.session_state[f"job {name}"] = job
+        job.resume()
+        job.wait(PATIENCE_SECONDS)
+    return job
+
+
+def in_background(title: str, key: Hashable, compute: Callable[[], T]) -> T | None:
+    """The result once it is there, and until then None. The page must end with `redraw_when_done`."""
+    job = ensure(f"background {title}", key, lambda: OneStep(compute))
+    if job.error:
+        raise BmtError(job.error)
+    if (result := job.work.result) is None:
+        st.session_state.setdefault("pending", {})[title] = job
+    return result
+
+
+def redraw_when_done() -> None:
+    pending: dict[str, Job] = st.session_state.pop("pending", {})
+
+    @st.fragment(run_every=0.3)
+    def poll() -> None:
+        if not all(job.running for job in pending.values()):
+            st.rerun()
+        st.container(key="awaiting").info(escape(f"Still working on {listing(pending)}"), icon="spinner")
+
+    if pending:
+        with st.container(key="corner"):
+            poll()
+
+
+def current(name: str) -> Job | None:
+    return st.session_state.get(f"job {name}")
+
+
+def watch(job: Job[W], name: str, draw: Callable[[W], None], *, status: bool = True) -> None:
+    """Show progress above `draw(job.work)`, and redraw both every second while the job runs."""
+    was_running = job.running
+
+    @st.fragment(run_every=1 if was_running else None)
+    def live() -> None:
+        if job.running != was_running:
+            st.rerun()
+        with st.container():
+            if status:
+                _status(job, name)
+        with errors_shown():
+            draw(job.work)
+
+    live()
+
+
+def _status(job: Job, name: str) -> None:
+    if job.error:
+        st.error(escape(job.error), icon=":material/error:")
+    elif not job.finished:
+        left = "" if job.seconds_left is None else f" · about {_duration(job.seconds_left)} left"
+        line = job.message + left if job.running else f"Cancelled at: {job.message}. What was finished is shown."
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.progress(min(job.share, 1.0), escape(line))
+            if job.running:
+                st.button("Cancel", key=f"cancel {name}", on_click=job.cancel)
+            else:
+                st.button("Resume", key=f"resume {name}", on_click=job.resume)
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds / 60:.0f} min" if seconds >= 90 else f"{max(seconds, 1):.0f} s"

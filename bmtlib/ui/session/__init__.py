@@ -1,0 +1,1 @@
+"""One visitor's data, analysis and Undo history."""

@@ -1,0 +1,131 @@
+"""One visitor's data, analysis and results. It all lives in session state, which no other visitor can see."""
+
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from bmtlib.analysis import Analysis
+from bmtlib.analysis.adapting import adapted, has_a_usual_target, starter
+from bmtlib.analysis.choices.new_series import with_new_series
+from bmtlib.analysis.link import Link
+from bmtlib.analysis.sample import groups
+from bmtlib.analysis.sample.candidates import name_in
+from bmtlib.data import Dataset, bundled_data
+from bmtlib.errors import BmtError
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Join:
+    """How the data in use is made from the sources."""
+
+    names: tuple[str, ...]
+    frequency: str | None = None
+    how: dict[str, str] = field(default_factory=dict)
+    keep_incomplete: bool = False
+
+
+def dataset() -> Dataset:
+    return st.session_state.get("dataset") or bundled_data()
+
+
+def analysis() -> Analysis:
+    if "analysis" not in st.session_state:
+        st.session_state["analysis"] = starter(dataset())
+    return st.session_state["analysis"]
+
+
+def sources() -> dict[str, Dataset]:
+    """All that the visitor has loaded, by name."""
+    return st.session_state.setdefault("sources", {bundled_data().source: bundled_data()})
+
+
+def vintages() -> dict[str, Dataset]:
+    """Those that the visitor has loaded, by month."""
+    return st.session_state.setdefault("vintages", {})
+
+
+def update(**changes: Any) -> None:
+    """Change some of the analysis's choices. A BmtError leaves it as it was."""
+    set_analysis(analysis().replace(**changes))
+
+
+def set_analysis(chosen: Analysis) -> None:
+    st.session_state["analysis"] = chosen
+
+
+def set_dataset(data: Dataset) -> None:
+    """Use other data. Choices that still apply are kept; `changes` says what became of the rest."""
+    if data is dataset():
+        return
+    if (link := awaited()) and link.checksum == data.checksum:
+        open_work(data, link.analysis)
+        return
+    if link and link.analysis.target in data.frame and link.analysis.target != analysis().target:
+        chosen, notes = adapted(link.analysis.replace(pinned=()), data)
+        other = f"This is not the data that the choices were made on ({link.source}), so the numbers may differ."
+        open_work(data, chosen, [other, *notes], awaiting=link)
+        return
+    untouched = analysis() == starter(dataset()) and (must_ask_target() or has_a_usual_target(dataset()))
+    chosen, notes = (starter(data), []) if untouched else adapted(analysis().replace(pinned=()), data)
+    guessed = untouched or must_ask_target() or chosen.target != name_in(analysis().target, {chosen.target})
+    if data.units and not dataset().units:  # rows that were one unit's now need the panel's effects
+        chosen = starter(data).replace(target=chosen.target, new_series=chosen.new_series)
+    if analysis().pinned:
+        notes.append("The pinned results were of the earlier data, and are gone. Undo brings both back.")
+    open_work(data, chosen, notes, awaiting=link)
+    st.session_state["ask target"] = guessed and not has_a_usual_target(data)
+
+
+def awaited() -> Link | None:
+    """Choices from a link or a file, which wait for the data that they were made on."""
+    return st.session_state.get("awaited")
+
+
+def must_ask_target() -> bool:
+    """Whether the target is only our guess at new data."""
+    return st.session_state.get("ask target", False)
+
+
+def series() -> Dataset:
+    """The data with the analysis's new series, for lists of names."""
+    data, recipes = dataset(), analysis().new_series
+    try:
+        return remember("new series", (data, recipes), lambda: with_new_series(recipes, data))
+    except BmtError:  # the page shows why
+        return data
+
+
+def features() -> set[str]:
+    """What the rows have, by which settings are offered."""
+    with suppress(BmtError):  # the page shows why
+        return groups.features(analysis(), series())
+    return set()
+
+
+def open_work(data: Dataset, chosen: Analysis, notes: Sequence[str] = (), *, awaiting: Link | None = None) -> None:
+    """Replace the data and the analysis together."""
+    st.session_state.update(dataset=data, analysis=chosen, changes=list(notes), awaited=awaiting)
+    st.session_state.update({"remembered": {}, "ask target": False})
+
+
+def changes() -> list[str]:
+    """Sentences on how the last change of data, or the last file opened, affected the analysis."""
+    return st.session_state.get("changes", [])
+
+
+def remember(name: str, key: Hashable, compute: Callable[[], T], *, keep: int = 1) -> T:
+    """The result of `compute`, worked out again only when `key` is not among the last `keep`.
+
+    The key must hold everything that the result depends on. A Dataset in it counts by identity.
+    """
+    results = st.session_state.setdefault("remembered", {}).setdefault(name, {})
+    value = results.pop(key) if key in results else compute()
+    results[key] = value
+    while len(results) > keep:
+        del results[next(iter(results))]
+    return value

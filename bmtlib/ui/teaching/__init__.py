@@ -1,0 +1,1 @@
+"""Lays out the lessons and the examples."""

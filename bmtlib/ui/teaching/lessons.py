@@ -1,0 +1,62 @@
+"""Lays out a lesson, with a player if it has stages."""
+
+import time
+from collections.abc import Callable
+
+import streamlit as st
+
+from bmtlib.teaching.lessons.slide import Lesson, Slide
+from bmtlib.ui.elements.display import show_figure
+from bmtlib.ui.elements.text import caption, escape, say
+
+SECONDS_A_STAGE = 2.0
+
+
+def show(title: str, lesson: Lesson) -> None:
+    def present(slide: Slide) -> None:
+        show_figure(slide.picture, title)
+        st.markdown("**Notice.** " + escape(slide.reading))
+        caption("Try this.", lesson.hint)
+
+    say(lesson.idea)
+    if isinstance(slide := lesson.slide, Slide):
+        present(slide)
+    else:
+        _play(lesson.stages, lambda stage: present(slide(stage)))
+
+
+def _play(last: int, draw: Callable[[int], None]) -> None:
+    playing = "stage shown at" in st.session_state
+
+    @st.fragment(run_every=SECONDS_A_STAGE if playing else None)
+    def player() -> None:
+        if playing:
+            _advance(last)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            label, icon = ("Pause", ":material/pause:") if playing else ("Play", ":material/play_arrow:")
+            if st.button(label, icon=icon, on_click=_play_or_pause, args=[last]):
+                st.rerun()
+            st.markdown("Stage", width="content")
+            look = {"required": True, "label_visibility": "collapsed", "bind": "query-params"}
+            stage = st.segmented_control("Stage", range(1, last + 1), default=1, key="stage", **look)  # type: ignore[call-overload]
+        draw(stage)
+
+    player()
+
+
+def _play_or_pause(last: int) -> None:
+    if st.session_state.pop("stage shown at", None) is None:
+        st.session_state["stage shown at"] = time.monotonic()
+        if st.session_state.get("stage", 1) >= last:
+            st.session_state["stage"] = 1
+
+
+def _advance(last: int) -> None:
+    """Only the timer moves the stage on: a click or a slider runs the fragment too."""
+    if time.monotonic() - st.session_state.get("stage shown at", time.monotonic()) < 0.7 * SECONDS_A_STAGE:
+        return
+    st.session_state["stage shown at"] = time.monotonic()
+    st.session_state["stage"] = min(st.session_state.get("stage", 1) + 1, last)
+    if st.session_state["stage"] == last:
+        del st.session_state["stage shown at"]
+        st.rerun()
