@@ -50,7 +50,7 @@ def start(title: str) -> None:
     st.set_page_config(page_title=f"{title} · bmtlib", page_icon="📉", layout="wide")
     navigation()
     st.html(STYLE)
-    sweeper.start()
+    sweeper.note_visitor()
     keeping.keep_or_restore(page_shows_work=title not in ("Home", "Learn"))
     history.note()
     if title in ON_THE_ANALYSIS:

@@ -13,7 +13,7 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 from tests.browser.driving import serving
 from tests.browser.protocol import Client, completed
 
-SETTINGS = {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1", "STREAMLIT_SERVER_ENABLE_XSRF_PROTECTION": "false"}
+SETTINGS = {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "4", "STREAMLIT_SERVER_ENABLE_XSRF_PROTECTION": "false"}
 
 
 class Student(Client):
