@@ -8,6 +8,7 @@ import pandas as pd
 from bmtlib.data.dataset import Dataset
 from bmtlib.data.periods import FREQUENCIES, PER_YEAR, frequency_words, period_name, step_of, steps_in_words
 from bmtlib.data.rows import calendar_of, has_52_weeks
+from bmtlib.data.working_days import are_working
 from bmtlib.errors import BmtError, counted, listing
 
 HOW = {"mean": "means", "sum": "sums", "last": "last values"}
@@ -118,7 +119,7 @@ def _complete(frame: pd.DataFrame, own: Spacing, target: Spacing) -> pd.DataFram
         return frame.reindex(whole).notna().groupby(target.holding(whole, own)).all()
     # Markets close, so daily data may skip days: a period is incomplete where five weekdays in a row are
     # missing, or where the series starts or ends more than one weekday inside it.
-    whole = whole[whole.isin(calendar_of(frame.index)) | (whole.day_of_week < 5)]
+    whole = whole[whole.isin(calendar_of(frame.index)) | (are_working(whole, frame.index) & (whole.day_of_week < 5))]
     present = frame.reindex(whole).notna()
     periods = target.holding(whole, own)
     outside = ~(present.cummax() & present[::-1].cummax()[::-1])

@@ -9,6 +9,7 @@ import pandas as pd
 
 from bmtlib.data.panel import panel_index, unit_numbers
 from bmtlib.data.periods import PER_YEAR, dates_of, step_of
+from bmtlib.data.working_days import are_working
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +107,7 @@ def during(dates: pd.Index, first: str | None, last: str | None) -> np.ndarray:
 def on_calendar(frame: pd.DataFrame) -> pd.DataFrame:
     """Give every period from the first to the last a row, so that a shift by position is a shift by date.
 
-    Daily data without weekend rows gets none, so that Monday follows Friday. A panel's units each keep their own span.
+    Daily data gets none for its days off, so that Monday follows Friday. A panel's units each keep their own span.
     """
     index = frame.index
     if not isinstance(dates_of(index), pd.PeriodIndex) or index.empty:
@@ -125,7 +126,7 @@ def periods_per_year(index: pd.Index) -> float:
     dates = dates_of(index)
     step = step_of(index)
     if dates.freqstr == "D" and step == 1:
-        days = len({*range(5), *dates.day_of_week})
+        days = int(are_working(pd.period_range(dates.max() + 1, periods=7), dates).sum())
         if days < 7:
             return PER_YEAR["W"] * days
     return PER_YEAR[dates.freqstr[0]] / step
@@ -141,9 +142,9 @@ def _panel_calendar(index: pd.MultiIndex) -> pd.MultiIndex:
 
 
 def _working(calendar: pd.PeriodIndex, index: pd.PeriodIndex) -> pd.PeriodIndex:
-    """Without Saturdays, or Sundays, if daily data never has them; and likewise without 53rd weeks."""
+    """Without daily data's days off, and likewise without 53rd weeks."""
     if index.freqstr == "D" and step_of(index) == 1:
-        return calendar[(calendar.day_of_week < 5) | calendar.day_of_week.isin(index.day_of_week)]
+        return calendar[are_working(calendar, index)]
     return calendar[~_spare_weeks(calendar)] if has_52_weeks(index) else calendar
 
 

@@ -19,6 +19,7 @@ SHAPES = {
 ROW_FREQUENCIES = FREQUENCIES | {"H": "half-yearly"}
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first"}
 DECIMAL_MARKS = {".": "point", ",": "comma"}
+DASH_MEANINGS = {"missing": "missing", "zero": "zero"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,21 +27,24 @@ class Options:
     """The options of `read_data`. None leaves one to be worked out."""
 
     sheet: str | int | None = None
+    encoding: str | None = None
     table: str | int | None = None
     header_row: int | None = None
     shape: str | None = None
     key: str | Sequence[str] | None = None
     date_column: str | Literal[False] | None = None
     date_order: str | None = None
+    start: str | None = None
     frequency: str | None = None
     decimal: str | None = None
+    dash: str | None = None
     missing_codes: float | Sequence[float] | None = None
     numbers: str | Sequence[str] = ()
     categories: str | Sequence[str] = ()
 
     def __post_init__(self) -> None:
         allowed = {"shape": SHAPES, "date_order": DATE_ORDERS, "frequency": ROW_FREQUENCIES, "decimal": DECIMAL_MARKS}
-        for option, values in allowed.items():
+        for option, values in (allowed | {"dash": DASH_MEANINGS}).items():
             value = getattr(self, option)
             if value not in (None, *values):
                 raise BmtError(f"{option} is {value!r}. It must be {' or '.join(map(repr, values))}.")
@@ -49,7 +53,7 @@ class Options:
         both = set(several(self.numbers)) & set(several(self.categories))
         if both:
             raise BmtError(f"{listing(sorted(both))} cannot be among both the numbers and the categories.")
-        if self.date_column is False and (self.shape not in (None, "plain") or self.key):
+        if self.date_column is False and self.start is None and (self.shape not in (None, "plain") or self.key):
             raise BmtError(
                 "Undated rows can only be a plain table. Leave out the shape and the key, or choose a date column."
             )

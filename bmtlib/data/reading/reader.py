@@ -7,13 +7,16 @@ from pathlib import Path, PureWindowsPath
 from typing import BinaryIO, Literal
 
 import numpy as np
+import pandas as pd
 
 from bmtlib.data import limits
 from bmtlib.data.dataset import Dataset
-from bmtlib.data.periods import frequency_of, frequency_words
+from bmtlib.data.panel import units_of
+from bmtlib.data.periods import dates_of, frequency_of, frequency_words
 from bmtlib.data.reading.cells.grid import Grid
-from bmtlib.data.reading.dates.date_column import date_rows
+from bmtlib.data.reading.dates.date_column import DateColumn, dated_by, dated_from_start
 from bmtlib.data.reading.dates.date_row import find_date_row
+from bmtlib.data.reading.dates.finding import Doubt, date_columns
 from bmtlib.data.reading.dates.frequencies import no_such_frequency
 from bmtlib.data.reading.files.formats import read_grid
 from bmtlib.data.reading.options import ROW_FREQUENCIES, Options, Seen, several
@@ -26,8 +29,9 @@ from bmtlib.data.reading.shapes.spreading import Shaped
 from bmtlib.data.reading.tables.blocks import choose_block
 from bmtlib.data.reading.tables.layout import RawTable, find_table
 from bmtlib.data.transform import log_notes
+from bmtlib.data.working_days import are_working
 from bmtlib.data.writing import DATED, UNDATED
-from bmtlib.errors import BmtError
+from bmtlib.errors import BmtError, counted, listing
 
 File = str | PathLike[str] | BinaryIO
 _SHOWN_ABOVE = 3  # rows above the data, for the names
@@ -48,6 +52,9 @@ def read_data(
     missing_codes: float | Sequence[float] | None = None,
     numbers: str | Sequence[str] = (),
     categories: str | Sequence[str] = (),
+    start: str | None = None,
+    encoding: str | None = None,
+    dash: str | None = None,
 ) -> Dataset:
     """Read a CSV, text, Excel, OpenDocument, Stata, SPSS, R or Parquet file, as its provider published it.
 
@@ -82,6 +89,14 @@ def read_data(
         The numbers that stand for a missing value, such as [-99, 999]. An empty list keeps every number.
     numbers, categories
         Series to read as amounts though they look like categories, and the other way round.
+    start
+        The first date, such as "2012", "2012Q1", "2012-01" or "2012-01-31", where the file has no dates or none that
+        can be read. The rows then follow one another without a gap: unit by unit if there is a `key`, or as a
+        `date_column` of waves counts them.
+    encoding
+        A text file's encoding, such as "cp1251" or "gb18030", for when the guess is wrong.
+    dash
+        What a dash in place of a number means: "missing" or "zero".
 
     Examples
     --------
@@ -105,9 +120,12 @@ def read_data(
         missing_codes=missing_codes,
         numbers=numbers,
         categories=categories,
+        start=start,
+        encoding=encoding,
+        dash=dash,
     )
     raw, source = _contents(file)
-    grid = read_grid(raw, sheet)
+    grid = read_grid(raw, options)
     del raw  # a large file's bytes need not outlast its cells
     return interpret(grid, source, options, Seen())
 
@@ -118,12 +136,13 @@ def interpret(grid: Grid, source: str, options: Options, seen: Seen) -> Dataset:
     shaped, table = _shaped(grid, block, options, seen)
     _check_frequency(shaped, options, seen)
 
-    given = None if options.missing_codes is None else several(options.missing_codes)
-    if given is None and table and table.corner:
-        given = []  # FRED's layout leaves a missing value blank
+    exact = bool(table and table.corner)  # FRED's layout says what it holds, and leaves a missing value blank
+    given = None if options.missing_codes is None and not exact else several(options.missing_codes)
     stated = stated_codes(_sentences_around(grid, shaped.rows)) if given is None else []
-    frame, seen.missing_codes, missing_notes = without_codes(shaped.frame, given, stated)
-    exact = bool(table and table.corner)
+    shaped.frame, seen.missing_codes, missing_notes = without_codes(shaped.frame, given, stated)
+    if not exact:
+        _without_days_off(shaped)
+    frame = shaped.frame
     categories, category_notes = settle(frame, shaped.value_labels, options, exact=exact)
     codes, labels, groups, code_notes = fred_layout.described(table, frame) if table else ({}, {}, {}, [])
     notes = [
@@ -153,13 +172,59 @@ def _shaped(grid: Grid, block: range, options: Options, seen: Seen) -> tuple[Sha
         return read_across(grid, across, block, options, seen), None
     table = find_table(grid, block, options.header_row)
     seen.columns = table.names
-    dated = date_rows(table, options, seen)
+    if options.start is not None:
+        shaped = _read_rows(table, dated_from_start(table, options), block, options, seen)
+        seen.keyed = True
+        return shaped, table
+    doubts = []
+    for column, sure in date_columns(table, options):
+        try:
+            shaped = _read_rows(table, dated_by(table, column, options, seen), block, options, seen)
+        except Doubt as doubt:
+            doubts.append(str(doubt))
+        except BmtError:
+            if sure:
+                raise
+        else:
+            if sure or _follows_units(shaped.frame):
+                return shaped, table
+    shaped = _read_rows(table, None, block, options, seen)
+    shaped.notes += doubts
+    return shaped, table
+
+
+def _read_rows(table: RawTable, dated: DateColumn | None, block: range, options: Options, seen: Seen) -> Shaped:
     seen.keyed = bool(dated and (dated.index.has_duplicates or options.shape in ("long", "panel")))
     if table.corner and ("role" in table.about or not (dated and (dated.index.has_duplicates or options.key))):
-        return fred_layout.read_fred_layout(table, dated, options), table
+        return fred_layout.read_fred_layout(table, dated, options)
     if dated is None:
-        return down.read_undated(table, options), table
-    return read_by_month(table, dated, block, options, seen) or down.read_dated(table, dated, options), table
+        return down.read_undated(table, options)
+    return read_by_month(table, dated, block, options, seen) or down.read_dated(table, dated, options)
+
+
+def _follows_units(frame: pd.DataFrame) -> bool:
+    """Whether the usual unit or series is seen at several dates. Cars of several model years are not a panel."""
+    return bool(frame.count().mean() >= 2 * max(len(units_of(frame.index)), 1))
+
+
+def _without_days_off(shaped: Shaped) -> None:
+    """Daily data may list weekends with nothing in them. Those rows go, so that Monday follows Friday."""
+    frame = shaped.frame
+    if frequency_of(frame.index) != "D":
+        return
+    days = dates_of(frame.index)
+    amounts = ~frame.columns.isin(list(shaped.value_labels))
+    valued = (~np.isnan(frame.to_numpy()) & amounts).any(axis=1)
+    if valued.all() or 2 * valued.sum() <= len(frame):
+        return
+    off = ~are_working(days, days[valued])
+    if off.any():
+        shaped.frame = frame[~off]
+        names = listing(f"{name}s" for name in days[off].unique().strftime("%A").unique())
+        shaped.notes.append(
+            f"Left out as days off: {counted(int(off.sum()), 'row')} of {names} without values. "
+            "A lag or a difference goes back to the last working day."
+        )
 
 
 def _check_frequency(shaped: Shaped, options: Options, seen: Seen) -> None:

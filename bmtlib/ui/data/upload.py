@@ -6,7 +6,7 @@ from typing import Any
 from bmtlib.data import Dataset, vintage_of
 from bmtlib.data.fred.vintages import as_vintage
 from bmtlib.data.reading.cells.grid import Grid
-from bmtlib.data.reading.files.formats import read_grid
+from bmtlib.data.reading.files.formats import OF_CELLS, read_grid
 from bmtlib.data.reading.options import Options, Seen
 from bmtlib.data.reading.reader import interpret
 from bmtlib.errors import BmtError
@@ -33,7 +33,7 @@ class Upload:
         self.error, self.seen, self.data = "", Seen(), None
         try:
             if self.grid is None:
-                self.grid = read_grid(self.raw, self.options.sheet)
+                self.grid = read_grid(self.raw, self.options)
                 self.sheets = list(self.grid.sheets)
             data = self.data = interpret(self.grid, self.name, self.options, self.seen)
             if (month := vintage_of(self.name)) and data.groups and data.frame.index.dtype == "period[Q-DEC]":
@@ -49,7 +49,7 @@ class Upload:
         if option in _IN_ORDER:
             stale = dict.fromkeys(_IN_ORDER[_IN_ORDER.index(option) :]) | _OF_COLUMNS
         self.options = replace(self.options, **stale | {option: value})
-        if option == "sheet":
+        if option in OF_CELLS:
             self.grid = None
         self.read()
 

@@ -16,14 +16,16 @@ _GAP = r"[-–/.:,_ ]{0,3}"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _ISO = rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_TIME = r"(?:(?:t|,? )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?)?"
+_TIME = (
+    r"(?:(?:t|,? )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|uhr|h|[a-z]{2,3}t|[+-]\d\d(?::?\d\d)?)?)?"
+)
 _FOOTNOTE = r"(?: ?(?:\*+|[(\[][a-z]{1,12}\.?[)\]]|[pre]))?"
 
 # The kinds "either" (day and month in either order) and "part" (a quarter or a month) depend on the column.
 _FORMS = [
     ("day", _ISO + _TIME),
     ("either", rf"(?P<month>\d\d?)[-/.] ?(?P<day>\d\d?)[-/.] ?{_ANY_YEAR}{_TIME}"),
-    ("year", rf"(?:fy ?|yr)?{_YEAR}(?:\.0+| ?\[yr\d{{4}}\])?"),
+    ("year", rf"(?:fy ?|yr)?{_YEAR}(?:\.0+| ?\[yr\d{{4}}\]|年|년)?"),
     ("half", rf"{_YEAR}{_GAP}(?:h|s|half) ?0?(?P<month>[12])"),
     ("half", rf"[hs](?P<month>[12]){_GAP}{_YEAR}"),
     ("quarter", rf"{_ANY_YEAR}{_GAP}(?:q|qtr|quarter) ?0?(?P<month>[1-4])(?: \[yr\w+\])?"),

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bmtlib.data.reading.cells import numbers
+from bmtlib.data.reading.cells import languages, numbers
 from bmtlib.data.reading.cells.date_formats import LOOKS_LIKE_DATE
 from bmtlib.errors import listing
 
@@ -72,6 +72,16 @@ class Grid:
         return with_point, with_point if same else _overlaid(self.stored, written, comma)
 
     @cached_property
+    def values(self) -> np.ndarray:
+        """Each cell's value, by the decimal mark that most of its column, or else of the grid, can be read with."""
+        point, comma = self.readings
+        if point is comma:
+            return point
+        for_comma = np.isnan(point).sum(axis=0) - np.isnan(comma).sum(axis=0)
+        by_comma = np.where(for_comma == 0, for_comma.sum() > 0, for_comma > 0)
+        return np.where(np.isnan(point) | (by_comma & ~np.isnan(comma)), comma, point)
+
+    @cached_property
     def is_number(self) -> np.ndarray:
         point, comma = self.readings
         return ~(np.isnan(point) & np.isnan(comma))
@@ -85,7 +95,13 @@ class Grid:
 
     @cached_property
     def is_date(self) -> np.ndarray:
-        return self.matches(LOOKS_LIKE_DATE, among=self.is_text)
+        dates = self.matches(LOOKS_LIKE_DATE, among=self.is_text)
+        foreign = self.matches(languages.MAY_BE_DATE, among=self.is_text & ~dates)
+        if foreign.sum(axis=0).max() >= 3:  # fewer are titles and notes
+            cells = self._among(foreign)
+            known = languages.translated_dates(cells.unique().to_pylist())
+            dates[foreign] = pc.is_in(cells, pa.array(list(known), TEXT))
+        return dates
 
     def matches(self, pattern: str, among: np.ndarray) -> np.ndarray:
         """Cells without a text never match."""

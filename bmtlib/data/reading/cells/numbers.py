@@ -4,8 +4,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-MISSING = [".", "..", "...", "…", ":", "-", "--", "–", "—", "na", "n/a", "n.a.", "n.a", "#n/a", "#n/a n/a", "#na"]
-MISSING += ["<na>", "nan", "nat", "nd", "null", "none", "---", "(na)"]
+DASHES = ["-", "–", "—"]  # these may also mean zero
+MISSING = [".", "..", "...", "…", ":", "--", "---", "na", "n/a", "n.a.", "n.a", "#n/a", "#n/a n/a", "#na", "(na)"]
+MISSING += ["<na>", "nan", "nat", "nd", "null", "none"]
 SIGNS = "%$€£¥₹₩₽"
 # Letters after a space or in brackets, or stars: provisional, estimated, a break in the series.
 FLAG = r"(?: [bcdefnprsuz]{1,3}| ?[(\[][a-zA-Z]{1,2}[)\]]| [EPR]| ?\*{1,3})"
@@ -45,7 +46,7 @@ def readings(text: pa.Array) -> tuple[np.ndarray, np.ndarray]:
 
 
 def is_missing(text: pa.Array) -> np.ndarray:
-    marked = pc.is_in(pc.utf8_lower(text), pa.array(MISSING, text.type))
+    marked = pc.is_in(pc.utf8_lower(text), pa.array(MISSING + DASHES, text.type))
     return pc.or_(marked, pc.match_substring_regex(text, r"^: ?@?[a-zA-Z]{1,3}$")).to_numpy(zero_copy_only=False)
 
 

@@ -1,129 +1,54 @@
-"""Find the column that dates a table, and date its rows."""
+"""Date a table's rows: by one of its columns, or from a first date that the user gives."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from bmtlib.data.periods import frequency_words, period_name, span, step_of
-from bmtlib.data.reading.cells.date_formats import part_of_year
+from bmtlib.data.periods import frequency_words, period_name, span
 from bmtlib.data.reading.cells.grid import numbered_rows, quoted
 from bmtlib.data.reading.dates import date_parsing
+from bmtlib.data.reading.dates.finding import check_plausible, date_columns
 from bmtlib.data.reading.dates.frequencies import of_one_frequency
-from bmtlib.data.reading.options import Options, Seen
-from bmtlib.data.reading.tables.header import DATE_NAME
+from bmtlib.data.reading.dates.numbered import fiscal_years, short_years
+from bmtlib.data.reading.dates.parts import with_parts
+from bmtlib.data.reading.dates.starting import counted_from_start, start_note
+from bmtlib.data.reading.options import Options, Seen, several
+from bmtlib.data.reading.series.values import undated_rows
 from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.data.reading.tables.names import filled_forward
 from bmtlib.data.rows import calendar_of, has_52_weeks
-from bmtlib.data.writing import DATED, UNDATED
+from bmtlib.data.writing import DATED
 from bmtlib.errors import BmtError, counted, listing
 
-_QUARTER_NAME = re.compile(r"q|qtr|quarter|quartal|trimestre", re.IGNORECASE)
-_MONTH_NAME = re.compile(r"m|mo|mon|mth|month|monat|mois|mes|period", re.IGNORECASE)
 _UNDATED_REMEDY = "read the rows as undated (date_column=False)"
 
 
 @dataclass
 class DateColumn:
-    index: pd.PeriodIndex
+    index: pd.PeriodIndex  # dates may repeat
     rows: np.ndarray  # the grid's row for each period
     columns: list[int]
     notes: list[str]
     skipped: list[str]  # a note on the rows without a date
+    fiscal: bool = False  # the years are written like 2014-15
 
 
-def date_rows(table: RawTable, options: Options, seen: Seen) -> DateColumn | None:
-    """None when the rows are undated. Dates may repeat."""
-    name = options.date_column
-    if name is False or (name is None and table.corner == UNDATED):
-        return None
-    if name is not None and name not in table.names:
-        raise BmtError(f"There is no column {name!r} for the dates. The columns are {listing(table.names)}.")
-    column = _find_column(table) if name is None else table.names.index(name)
-    return None if column is None else _dated_by(table, column, options, seen)
-
-
-def _find_column(table: RawTable) -> int | None:
+def dated_by(table: RawTable, column: int, options: Options, seen: Seen) -> DateColumn:
+    """It raises a Doubt if the column was only guessed, and its dates are implausible."""
     grid = table.grid
     rows = table.rows
-    filled = (grid.is_text | grid.is_number)[rows].sum(axis=0)
-    first = int((filled > 0).argmax())
-    if table.corner == DATED:
-        return int(table.unnamed.argmin())
-    named = [place for place, name in enumerate(table.names) if DATE_NAME.fullmatch(name) and filled[place]]
-    with_numbers = rows[grid.is_number[rows].any(axis=1)]
-    written = np.flatnonzero(2 * grid.is_date[with_numbers].sum(axis=0) > len(with_numbers)).tolist()
-    candidates = [*(place for place in named if place in written), *written[:5], *named[:5]]
-    for column in candidates:
-        if _mostly_dates(grid.column(column, with_numbers)):
-            return column
-    for column in named:
-        if table.names[column].lower().endswith("date") and len(with_numbers):
-            return column  # so that what is wrong with it gets said
-    # Plain numbers under any other name are dates only at the left or without a name, and only if they step
-    # like a calendar.
-    left = [first, first + 1] if table.unnamed[first] and first + 1 < grid.width else [first]
-    for column in dict.fromkeys([*left, *np.flatnonzero(table.unnamed & (filled > 0))[-1:].tolist()]):
-        if (filled > 0).sum() > 1 and _steps_like_dates(table, column, with_numbers):
-            return column
-    return None
-
-
-def _mostly_dates(cells: list[str]) -> bool:
-    cells = [cell for cell in cells if cell][:500]
-    written, _ = date_parsing.parse_column(cells)
-    return 2 * sum(bool(date and (date.short_year or 1000 <= date.year < 2300)) for date in written) > len(cells)
-
-
-def _steps_like_dates(table: RawTable, column: int, rows: np.ndarray) -> bool:
-    rows = rows[table.grid.is_number[rows, column]]
-    if len(rows) < 3 or not _mostly_dates(table.grid.column(column, rows[:500])):
-        return False
-    cells = table.grid.column(column, rows)
-    written, from_numbers = date_parsing.parse_column(cells)
-    written, other, _ = of_one_frequency(written, None, Seen())
-    try:
-        index, _ = date_parsing.to_index([date for date in written if date], cells, rows, None)
-    except BmtError:
-        return False
-    ordered = index.is_monotonic_increasing or index.is_monotonic_decreasing
-    counting = bool(from_numbers) and index.freqstr == "D"  # 30001, 30002, 30003 are more likely ids than days
-    regular = index.is_unique and len(index) >= 0.8 * len(calendar_of(index))
-    if step_of(index) > 1 and index.freqstr[0] == "Y":  # under a name, 2000, 2005, 2010 could be prices
-        regular &= step_of(index) in (5, 10) and (table.unnamed[column] or table.names[column].lower() == "t")
-    return (
-        len(index) + other.sum() == len(rows)
-        and ordered
-        and regular
-        and not counting
-        and 1600 <= index.year.min() < 2100
-    )
-
-
-def _dated_by(table: RawTable, column: int, options: Options, seen: Seen) -> DateColumn:
-    grid = table.grid
-    rows = table.rows
-    columns, cells = _with_parts(table, column)
+    cells = grid.column(column, rows)
+    years, notes = short_years(cells, asked=options.date_column is not None)
+    columns, cells = with_parts(table, column, [years.get(cell, cell) for cell in cells] if years else cells)
     name = listing(table.names[place] for place in columns)
-    written, notes = date_parsing.parse_column(cells)
+    written, spelling = date_parsing.parse_column(cells)
     written, other, choice = of_one_frequency(written, options.frequency, seen)
     dated = np.array([date is not None for date in written])
     if not dated.any():
         raise BmtError(
             f"Column {name} holds no dates in a known form: row {rows[0] + 1} has {quoted(cells[0])}. Write them "
-            f"like 1990-01-31 or 1990Q1, choose another column, or {_UNDATED_REMEDY}."
-        )
-    has_numbers = np.delete(grid.is_number[rows], columns, axis=1).any(axis=1)
-    inside = np.maximum.accumulate(dated) & np.maximum.accumulate(dated[::-1])[::-1]
-    mistyped = np.array([cell[:1].isdigit() and len(cell) <= 12 for cell in cells])
-    lost = ~dated & ~other & has_numbers & (inside | mistyped)
-    if lost.any():
-        place = int(lost.argmax())
-        found = quoted(cells[place]) if cells[place] else "empty"
-        raise BmtError(
-            f"Row {rows[place] + 1} has numbers, but its {name} is {found}, "
-            f"not a date like {quoted(cells[dated.argmax()])}. Correct it or remove the row."
+            f"like 1990-01-31 or 1990Q1, give the first date (start=), choose another column, or {_UNDATED_REMEDY}."
         )
     index, guesses = date_parsing.to_index(
         [date for date in written if date],
@@ -132,40 +57,67 @@ def _dated_by(table: RawTable, column: int, options: Options, seen: Seen) -> Dat
         options.date_order,
         fred=table.corner == DATED,
     )
+    if not (table.corner or options.date_column or options.key or options.shape):
+        check_plausible(table.names[column], index)
+    has_numbers = np.delete(grid.is_number[rows], columns, axis=1).any(axis=1)
+    inside = np.maximum.accumulate(dated) & np.maximum.accumulate(dated[::-1])[::-1]
+    mistyped = np.array([cell[:1].isdigit() and len(cell) <= 12 for cell in cells])
+    lost = ~dated & ~other & has_numbers & (inside | mistyped)
+    if lost.any():
+        place = int(lost.argmax())
+        found = quoted(cells[place]) if cells[place] else "empty"
+        raise BmtError(
+            f"Row {rows[place] + 1} has numbers, but its {name} is {found}, not a date like "
+            f"{quoted(cells[dated.argmax()])}. Correct it or remove the row; or give the first date (start=)."
+        )
     if table.corner != DATED:
         notes.insert(0, dates_note(name, index))
     skipped = []
     left = rows[~dated & ~other]
     if len(left):
         skipped = [f"Left out for having no date: {numbered_rows(left)} (starting {quoted(grid.first_cell(left[0]))})."]
-    return DateColumn(index, rows[dated], columns, notes + choice + guesses, skipped)
+    notes += spelling + choice + guesses
+    return DateColumn(index, rows[dated], columns, notes, skipped, fiscal=bool(fiscal_years(cells)))
 
 
-def _with_parts(table: RawTable, column: int) -> tuple[list[int], list[str]]:
-    """The cells of the date column; joined, if they are years, to a column of quarters or of months and days."""
+def dated_from_start(table: RawTable, options: Options) -> DateColumn:
+    """Each row is a period, unit by unit if there is a key; or else each value of the date column is, if one is named.
+
+    The file's own dates are left out.
+    """
     grid = table.grid
-    rows = table.rows
-    cells = grid.column(column, rows)
-    years = list(filter(re.compile(r"\d{4}").fullmatch, cells))
-    if 2 * len(years) <= sum(map(bool, cells)) or len(set(years)) == grid.is_number[rows].any(axis=1).sum():
-        return [column], cells
-    for letter, pattern in (("M", _MONTH_NAME), ("Q", _QUARTER_NAME)):
-        places = [place for place, name in enumerate(table.names) if pattern.fullmatch(name)]
-        for place in [*places, *([column + 1] if column + 1 < grid.width else [])]:
-            parts = [part_of_year(cell, letter if place in places else "") for cell in grid.column(place, rows)]
-            if 2 * sum(bool(part.strip()) for part in parts) > len(parts):
-                return _joined(table, [column, place], cells, parts)
-    return [column], cells
+    if table.corner:
+        rows = table.rows
+        columns = [int(table.unnamed.argmin())]
+        skipped: list[str] = []
+    else:
+        rows, skipped = undated_rows(table)
+        columns = [column for column, sure in date_columns(table, options) if sure][:1]
+    keys = [table.names.index(name) for name in several(options.key) if name in table.names]
+    if options.date_column:
+        counts = _counts(table, columns[0], rows)
+    elif keys:
+        units = pd.DataFrame({key: filled_forward(grid.column(key, rows)) for key in keys})
+        counts = units.groupby(keys).cumcount().to_numpy()
+    else:
+        counts = np.arange(len(rows))
+    index = counted_from_start(counts, options)
+    shown = columns[0] if columns else grid.filled[rows].any(axis=0).argmax()
+    ends = [f"row {row + 1} ({quoted(grid.cell(row, shown))})" for row in rows[[counts.argmin(), counts.argmax()]]]
+    notes = [start_note(index, *ends)]
+    if columns and not table.corner:
+        notes.append(f"These dates take the place of {table.names[columns[0]]}.")
+    return DateColumn(index, rows, columns, notes, skipped)
 
 
-def _joined(table: RawTable, columns: list[int], years: list[str], parts: list[str]) -> tuple[list[int], list[str]]:
-    years = filled_forward(years)  # a year may be written only once
-    cells = [(year + part).strip() if part else "" for year, part in zip(years, parts, strict=True)]
-    day = next((place for place, name in enumerate(table.names) if name.lower() == "day"), None)
-    if day is None:
-        return columns, cells
-    days = table.grid.column(day, table.rows)
-    return [*columns, day], [cell and f"{cell.replace('M', '-')}-{d}" for cell, d in zip(cells, days, strict=True)]
+def _counts(table: RawTable, column: int, rows: np.ndarray) -> np.ndarray:
+    """Waves 1, 2, 4 skip a period. Other numbers go by their order, and words by the order in which they first come."""
+    values = table.grid.values[rows, column]
+    if np.isin(values, range(1000)).all():
+        return (values - values.min()).astype(int)
+    if not np.isnan(values).any():
+        return np.unique(values, return_inverse=True)[1]
+    return pd.factorize(np.array(filled_forward(table.grid.column(column, rows)), dtype=object))[0]
 
 
 def dates_note(source: str, index: pd.PeriodIndex) -> str:
@@ -179,7 +131,7 @@ def repeats_error(table: RawTable, dated: DateColumn, keys: list[np.ndarray]) ->
     first = int(rows.duplicated().argmax())
     alike = (rows == rows.iloc[first]).all(axis=1).to_numpy()
     return BmtError(
-        f"Dates are repeated in {listing(table.names[column] for column in dated.columns)}: "
+        f"Dates are repeated in {listing(table.names[column] for column in dated.columns) or 'the rows'}: "
         f"{period_name(dated.index[first])} is in {numbered_rows(dated.rows[alike])}. Remove the rows that are there "
         f"twice; or, if this is a panel, name the column that tells them apart (key=); or {_UNDATED_REMEDY}."
     )

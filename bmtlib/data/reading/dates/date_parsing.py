@@ -1,6 +1,5 @@
 """Turn a column of written dates into periods, deciding from the whole column whatever one cell leaves open."""
 
-import datetime as dt
 import re
 from collections.abc import Sequence
 
@@ -10,18 +9,22 @@ import pandas as pd
 from bmtlib.data.periods import FREQUENCIES, WEEKDAYS, span, to_periods
 from bmtlib.data.reading.cells.date_formats import Written, parse
 from bmtlib.data.reading.cells.grid import quoted
+from bmtlib.data.reading.cells.languages import translated_dates
+from bmtlib.data.reading.dates.numbered import spelled_out, two_digit_note, with_century
 from bmtlib.data.reading.options import DATE_ORDERS
 from bmtlib.data.rows import calendar_of
 from bmtlib.errors import BmtError
 
 _IN_UTC = re.compile(r"[T ](\d\d):(00|15|30|45)(?::00(?:\.0+)?)? ?(?:Z|UTC|GMT|\+00:?(?:00)?)$", re.IGNORECASE)
-_EXCEL_ZERO = dt.date(1899, 12, 30)
 
 
 def parse_column(cells: Sequence[str]) -> tuple[list[Written | None], list[str]]:
     """Each cell's date, or None where it has none; and notes."""
-    cells, notes = _spelled_out(cells)
+    spellings, notes = spelled_out(cells)
+    cells = [spellings.get(cell, cell) for cell in cells] if spellings else cells
     known = {cell: parse(cell) for cell in dict.fromkeys(cells)}
+    foreign = translated_dates(cell for cell, date in known.items() if not date)
+    known |= {cell: parse(english) for cell, english in foreign.items()}
     written = [known[cell] for cell in cells]
     parts = [(cell, date) for cell, date in zip(cells, written, strict=True) if date and date.kind == "part"]
     if parts and _are_quarters(parts):
@@ -38,8 +41,8 @@ def to_index(
     notes = []
     short = np.array([date.short_year for date in written])
     if short.any():
-        years[short] = _with_century(years[short], years[~short])
-        notes.append(f"Two-digit years were read as {years[short].min()} to {years[short].max()}.")
+        years[short] = with_century(years[short], years[~short])
+        notes.append(two_digit_note(years[short]))
     either = kinds == "either"
     if kinds[0] == "week":
         return _periods(_iso_weeks(years, days), cells, rows, "W-SUN"), notes
@@ -59,36 +62,6 @@ def to_index(
         if not (fred and order == "mdy"):
             notes.append(f"Dates were read {DATE_ORDERS[order]}.")
     return _periods(dates if order == "mdy" else swapped, cells, rows), notes
-
-
-def _spelled_out(cells: Sequence[str]) -> tuple[Sequence[str], list[str]]:
-    """Rewrite dates that are bare numbers: 19901 for a quarter, 1990.25, or Excel's count of days."""
-
-    def mostly(pattern: str) -> list[str]:
-        found = list(filter(re.compile(pattern, re.ASCII).fullmatch, cells))
-        return found if 2 * len(found) > sum(map(bool, cells)) else []
-
-    serials = mostly(r"\d{4,5}(?:[.,]\d+)?")
-    if serials:
-        value = {cell: float(cell.replace(",", ".")) for cell in serials}
-        if len(value) > 4 and all(re.fullmatch(r"(?:18|19|20)\d\d[1-4]", cell) for cell in value):
-            return [f"{cell[:4]}Q{cell[4]}" if cell in value else cell for cell in cells], []
-        if max(value.values()) > 10_000 and max(value.values()) < 80_000:
-            days = {cell: str(_EXCEL_ZERO + dt.timedelta(int(number))) for cell, number in value.items()}
-            return [days.get(cell, cell) for cell in cells], ["The dates were read as Excel's serial numbers."]
-        if _are_decimal_months({cell[5:] for cell in value}):
-            months = {cell: f"{cell[5:].ljust(2, '0')}/{cell[:4]}" for cell in value}
-            return [months.get(cell, cell) for cell in cells], ["In the dates, .01 is January and .1 is October."]
-        twelfths = {cell: 12 * (number % 1) for cell, number in value.items()}
-        if len(set(twelfths.values())) > 1 and all(abs(part - round(part)) < 0.05 for part in twelfths.values()):
-            months = {cell: f"{round(part) + 1}/{cell[:4]}" for cell, part in twelfths.items()}
-            return [months.get(cell, cell) for cell in cells], ["The dates were read as fractions of a year."]
-    return cells, []
-
-
-def _are_decimal_months(decimals: set[str]) -> bool:
-    """Whether 1871.10 has lost its last zero, as it does in a spreadsheet."""
-    return {"1"} < decimals <= {"1", "11", "12", *(f"0{month}" for month in range(1, 10))}
 
 
 def _utc_hours(cells: Sequence[str]) -> np.ndarray:
@@ -117,16 +90,6 @@ def _are_quarters(parts: list[tuple[str, Written]]) -> bool:
     years = {date.year for _, date in parts}
     unpadded = all(len(cell) == 6 and not cell.isdigit() for cell, _ in parts)
     return numbers <= {1, 2, 3, 4} and (unpadded or (len(years) > 1 and len(numbers) > 2))
-
-
-def _with_century(short: np.ndarray, full: np.ndarray) -> np.ndarray:
-    """Years in order run on from 99 to 00, and end at most ten years from now."""
-    latest = dt.date.today().year + 10
-    running = np.unwrap(short, period=100)
-    steps = np.diff(running)
-    if len(full) or not ((steps >= 0).all() or (steps <= 0).all()):
-        return latest - (latest - short) % 100
-    return running + (latest - running.max()) // 100 * 100
 
 
 def _days(years: np.ndarray, months: np.ndarray, days: np.ndarray) -> pd.DatetimeIndex:
@@ -161,7 +124,7 @@ def _periods(
         place = dates.isna().argmax()
         raise BmtError(
             f"Row {rows[place] + 1} is dated {quoted(cells[place])}, which does not exist when read like the "
-            "other dates. Correct it, or set the date order."
+            "other dates. Correct it, set the date order, or give the first date (start=)."
         )
     return dates.to_period(frequency) if frequency else to_periods(dates)
 

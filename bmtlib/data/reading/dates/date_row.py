@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bmtlib.data.reading.cells.date_formats import Written, parse, part_of_year
+from bmtlib.data.reading.cells.date_formats import Written, parse
 from bmtlib.data.reading.cells.grid import Grid, one_line
+from bmtlib.data.reading.cells.languages import translated_dates
+from bmtlib.data.reading.dates.numbered import fiscal_years
+from bmtlib.data.reading.dates.parts import joined, parts_of_year
 from bmtlib.data.reading.options import Options
-from bmtlib.data.reading.tables.header import DATE_NAME
-from bmtlib.data.reading.tables.names import filled_forward
+from bmtlib.data.reading.tables.header import DATE_NAME, find_header
 from bmtlib.errors import BmtError
 
 _SEARCHED = 60  # rows from the top
-_PREFIXED_YEAR = re.compile(r"(\D+)((?:1[89]|20)\d\d)")
+_PREFIXED_YEAR = re.compile(r"(.*\D)(((?:1[89]|20)\d\d)(?:[A-Z]\d\d?)?)")
 
 
 @dataclass
@@ -25,48 +27,72 @@ class DateRow:
 
 def find_date_row(grid: Grid, block: range, options: Options) -> DateRow | None:
     asked = options.shape == "wide"
-    if not asked and (options.shape not in (None, "panel") or options.date_column is not None):
+    if not asked and (options.shape not in (None, "panel", "calendar") or options.date_column is not None):
         return None
     used = np.flatnonzero(grid.filled[block.start : block.stop].any(axis=1)) + block.start
     guessed = options.header_row is None
     for row in used[: 1 if grid.named else _SEARCHED] if guessed else used[used + 1 == options.header_row]:
-        found = _dates_in(grid, int(row), fewest=2 if asked else 3)
+        found = _dates_in(grid, int(row), options)
         if found:
             below = used[used > found.rows[-1]]
             below = below[grid.is_number[np.ix_(below, found.columns)].any(axis=1)]
             is_data = guessed and _is_named_above(grid, found, used[used < row])
             if len(below) and (asked or (not is_data and _heads_series(grid, found, below))):
                 return found
-    if asked:
-        raise BmtError("No row of dates was found above the numbers. Set the header row, or choose another shape.")
-    return None
+    if not asked:
+        return None
+    if options.start is None:
+        raise BmtError(
+            "No row of dates was found above the numbers. Set the header row, give the first date (start=), "
+            "or choose another shape."
+        )
+    return _any_row(grid, used, options)
 
 
-def _dates_in(grid: Grid, row: int, fewest: int) -> DateRow | None:
-    values = grid.readings[0][row]
+def _any_row(grid: Grid, used: np.ndarray, options: Options) -> DateRow:
+    """The header, whatever it says, over the columns of numbers."""
+    header = find_header(grid, used) if options.header_row is None else options.header_row - 1
+    if header is None or header not in used[:-1]:
+        raise BmtError("No row was found that heads the columns. Set the header row, or choose another shape.")
+    below = used[used > header]
+    columns = np.flatnonzero(grid.is_number[below].sum(axis=0) > grid.is_text[below].sum(axis=0))
+    if not len(columns):
+        raise BmtError(f"There are no columns of numbers below row {header + 1}. Set the header row.")
+    return DateRow(np.array([header]), columns, [one_line(grid.cell(header, column)) for column in columns])
+
+
+def _dates_in(grid: Grid, row: int, options: Options) -> DateRow | None:
+    fewest = 2 if options.shape == "wide" else 3
+    values = grid.values[row]
     possible = grid.is_text[row] | (values >= 1600) & (values < 22_010_000)
     if 2 * possible.sum() < grid.filled[row].sum():
         return None
     cells = _without_prefix([one_line(cell) for cell in grid.row(row)])
+    if 2 * sum(bool(re.search(r"\d\d", cell)) for cell in cells) > sum(map(bool, cells)):
+        foreign = translated_dates(cell for cell in cells if not _date(cell))
+        cells = [foreign.get(cell, cell) for cell in cells]
     rows = [row]
-    first = next((place for place, cell in enumerate(cells) if len(cell) == 4 and _date(cell)), None)
-    if first is not None and row + 1 < grid.height:
-        parts = [part_of_year(cell.strip()) for cell in grid.row(row + 1)[first:]]
+    fiscal = fiscal_years(cells)
+    first = next(
+        (place for place, cell in enumerate(cells) if cell in fiscal or (len(cell) == 4 and _date(cell))), None
+    )
+    if first is not None and row + 1 < grid.height and grid.is_text[row + 1, first:].any():
+        parts = parts_of_year([cell.strip() for cell in grid.row(row + 1)[first:]])
         if sum(bool(part.strip()) for part in parts) >= fewest:
-            triples = zip(filled_forward(cells[first:]), parts, cells[first:], strict=True)
-            cells[first:] = [(year + part).strip() if part else own for year, part, own in triples]
+            years = cells[first:] if options.start is None else [fiscal.get(cell, cell) for cell in cells[first:]]
+            cells[first:] = [date or own for date, own in zip(joined(years, parts), cells[first:], strict=True)]
             rows = [row, row + 1]
-    columns = [place for place, cell in enumerate(cells) if _date(cell)]
+    columns = [place for place, cell in enumerate(cells) if cell in fiscal or _date(cell)]
     if len(columns) < fewest or 2 * len(columns) <= sum(map(bool, cells[columns[0] :])):
         return None
     return DateRow(np.array(rows), np.array(columns), [cells[column] for column in columns])
 
 
 def _without_prefix(cells: list[str]) -> list[str]:
-    """X1990, X1991 and so on are years, if they run on unbroken and no other name ends in a year."""
+    """X1990, X1991 and so on are dates, if they run on unbroken and no other name ends in a year."""
     found = {place: match for place, match in enumerate(map(_PREFIXED_YEAR.fullmatch, cells)) if match}
-    years = [int(match[2]) for match in found.values()]
-    if len(years) < 5 or len({match[1] for match in found.values()}) > 1 or set(np.diff(years)) != {1}:
+    steps = set(np.diff([int(match[3]) for match in found.values()]))
+    if len(found) < 5 or len({match[1] for match in found.values()}) > 1 or steps - {0} != {1}:
         return cells
     return [found[place][2] if place in found and not parse(cell) else cell for place, cell in enumerate(cells)]
 

@@ -10,7 +10,7 @@ from pyarrow import csv
 
 from bmtlib.data import limits
 from bmtlib.data.reading.cells.grid import TEXT, Grid, from_columns
-from bmtlib.data.reading.cells.numbers import MISSING
+from bmtlib.data.reading.cells.numbers import DASHES, MISSING
 
 SMALLEST = 2**20  # bytes
 EDGE = 100  # lines at each end, where titles and notes may be, which are left to the careful reader
@@ -38,7 +38,8 @@ def read_bulk(raw: bytes, delimiter: str, split: Callable[[str, str], Grid]) -> 
     limits.check_shape(head.height + lines + tail.height, head.width)
     stored = np.full((head.height + lines + tail.height, head.width), np.nan)
     body = pa.py_buffer(raw).slice(start, stop - start)
-    texts = _read_body(body, stored[head.height : -tail.height], columns, delimiter, decimal)
+    marks = _marks_for_nothing(head, tail)
+    texts = _read_body(body, stored[head.height : -tail.height], columns, delimiter, decimal, marks)
     if texts is None:
         return None
     texts = [(places + head.height * head.width, cells) for places, cells in texts]
@@ -67,8 +68,16 @@ def _plain_columns(head: Grid) -> tuple[np.ndarray, str]:
     return np.flatnonzero(fits), decimal
 
 
+def _marks_for_nothing(*edges: Grid) -> list[str]:
+    """Dashes or the other marks, but never both: where both occur a dash may be zero, and its text is needed."""
+    cells = pa.concat_arrays([edge.cells for edge in edges]).unique().to_pylist()
+    if set(DASHES).isdisjoint(cells):
+        return _MISSING
+    return ["", *DASHES] if set(_MISSING).isdisjoint(filter(None, cells)) else [""]
+
+
 def _read_body(
-    body: pa.Buffer, stored: np.ndarray, columns: np.ndarray, delimiter: str, decimal: str
+    body: pa.Buffer, stored: np.ndarray, columns: np.ndarray, delimiter: str, decimal: str, marks: list[str]
 ) -> list[tuple[np.ndarray, pa.Array]] | None:
     """Fill `stored`, a block at a time, and give the other columns' texts with their places."""
     width = stored.shape[1]
@@ -76,7 +85,7 @@ def _read_body(
     types = {str(n): TEXT for n in others} | {str(n): pa.float64() for n in columns}
     reading = csv.ReadOptions(column_names=list(map(str, range(width))), block_size=max(2**20, 1000 * width))
     parsing = csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False)
-    converting = csv.ConvertOptions(column_types=types, null_values=_MISSING, decimal_point=decimal)
+    converting = csv.ConvertOptions(column_types=types, null_values=marks, decimal_point=decimal)
     texts = []
     done = 0
     try:

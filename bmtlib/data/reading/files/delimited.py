@@ -1,6 +1,5 @@
 """Text files: their encoding, their delimiter and their cells."""
 
-import codecs
 import csv
 import io
 import itertools
@@ -13,6 +12,8 @@ import pyarrow as pa
 from bmtlib.data import limits
 from bmtlib.data.reading.cells.grid import TEXT, Grid
 from bmtlib.data.reading.files import bulk
+from bmtlib.data.reading.files.encodings import decode
+from bmtlib.data.reading.options import Options
 from bmtlib.data.writing import DATED, UNDATED
 from bmtlib.errors import BmtError
 
@@ -20,25 +21,19 @@ _DELIMITERS = ",;\t| "
 _SAMPLED = 4_000_000  # characters
 _NO_DELIMITER = "\x1f"
 _END = "\x1e"  # a last line of our own, which an unclosed quotation mark would swallow
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _FRED_STARTS = (f"{DATED},", f"{UNDATED},")
 
 
-def read_text(raw: bytes) -> Grid:
-    if len(raw) > bulk.SMALLEST and b"\x00" not in raw[:400]:
+def read_text(raw: bytes, options: Options) -> Grid:
+    as_usual = options.encoding is None and options.dash != "zero"
+    if as_usual and len(raw) > bulk.SMALLEST and b"\x00" not in raw[:400]:
         start = raw[:_SAMPLED].decode("utf-8-sig", errors="replace")
         delimiter, rest = _delimiter(start)
         if rest is start and delimiter in ",;\t|":
             grid = bulk.read_bulk(raw, delimiter, _split)
             if grid:
                 return grid
-    text, notes = _decode(raw)
+    text, notes = decode(raw, options.encoding)
     grid = _cells(text.lstrip("\ufeff").rstrip("\x1a\x00"))
     lines = _quoted_lines(grid, text)
     if lines:
@@ -76,38 +71,9 @@ def _quoted_lines(grid: Grid, text: str) -> list[str]:
     return grid.column(0, np.arange(grid.height), trimmed=False) if 2 * split > grid.filled.sum() else []
 
 
-def _decode(raw: bytes) -> tuple[str, list[str]]:
-    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
-    even = raw[:400:2].count(0)
-    odd = raw[1:400:2].count(0)
-    if encoding is None and abs(even - odd) > len(raw[:400]) / 4 and not raw.startswith((b"sasdate,", b"row,")):
-        encoding = "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        return raw.decode(encoding or "utf-8"), []
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise BmtError(
-                f"The file starts as {encoding.upper()} text but is damaged at byte {error.start:,}."
-            ) from None
-    raw = raw.removeprefix(codecs.BOM_UTF8)
-    escaped = raw.decode(errors="surrogateescape")
-    if 2 * len(_STRAY_BYTE.findall(escaped)) < len(re.findall(r"[^\x00-\x7f]", escaped)):
-        text = _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", errors="replace"), escaped)
-        return text, ["The text is UTF-8 but for a few bytes, which were read as Windows-1252."]
-    encoding = "Windows-1252"
-    # Detectors often mistake a few accents for another alphabet, so one is asked only about whole foreign words.
-    foreign = re.search(rb"[\x80-\xff]{4}", raw)
-    if foreign:
-        from charset_normalizer import from_bytes
-
-        start = raw.rfind(b"\n", 0, foreign.start()) + 1
-        best = from_bytes(raw[start : start + 20_000]).best()
-        if best:
-            encoding = best.encoding
-    return raw.decode(encoding, errors="replace"), [f"The text is not UTF-8 and was read as {encoding}."]
-
-
 def _refuse_other_content(start: str) -> None:
+    if "<gretldata" in start:
+        raise BmtError("The file is in gretl's own format. In gretl, export the data as CSV.")
     if re.match(r"\s*<(!doctype|html|head|body|table|\?xml)", start, re.IGNORECASE):
         raise BmtError("The file is a web page or XML, not a table. Download the data itself, or save it as CSV.")
     if re.match(r'\s*(\[\s*)?\{\s*"', start):

@@ -19,8 +19,10 @@ from bmtlib.data.reading.cells.grid import Grid
 from bmtlib.data.reading.files import r_files, statistical, workbooks
 from bmtlib.data.reading.files.delimited import read_text
 from bmtlib.data.reading.files.frames import from_frame
+from bmtlib.data.reading.options import Options
 from bmtlib.errors import BmtError, listing
 
+OF_CELLS = ("sheet", "encoding", "dash")  # a change to one of these options calls for a new grid
 _NOT_DATA = {b"%PDF": "a PDF", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"GIF8": "a picture"}
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -32,19 +34,23 @@ _COMPRESSED: dict[bytes, Callable[..., IO | gzip.GzipFile]] = {
 }
 
 
-def read_grid(raw: bytes, sheet: str | int | None = None, *, packed: bool = False) -> Grid:
+def read_grid(raw: bytes, options: Options, *, packed: bool = False) -> Grid:
+    """Of the options, only those in `OF_CELLS` count here."""
+    sheet = options.sheet
     limits.check_bytes(len(raw), unpacked=packed)
     if not raw or raw.isspace():
         raise BmtError("The file is empty.")
     for start, kind in _NOT_DATA.items():
         if raw.startswith(start):
             raise BmtError(f"The file is {kind}, whatever its name says. Save the data as CSV or Excel.")
+    if re.match(rb"MATLAB \d.\d MAT-file", raw):
+        raise BmtError("The file is in MATLAB's own format. In MATLAB, save the data as CSV with writetable().")
     with damage("archive or workbook"):
         inside, notes = _unpack(raw)
     if inside is not None:
         if packed:
             raise BmtError("The file is an archive inside an archive. Unpack it first.")
-        grid = read_grid(inside, sheet, packed=True)
+        grid = read_grid(inside, options, packed=True)
         grid.notes[:0] = notes
         return grid
     if raw.startswith((_ZIP, _OLD_EXCEL)):
@@ -63,7 +69,7 @@ def read_grid(raw: bytes, sheet: str | int | None = None, *, packed: bool = Fals
         if re.match(mark, raw):
             with damage(kind):
                 return read(raw)
-    return read_text(raw)
+    return read_text(raw, options)
 
 
 @contextmanager

@@ -33,7 +33,8 @@ def read_r(raw: bytes, sheet: str | int | None) -> Grid:
     from rdata import conversion, parser
 
     classes: dict[Any, Any] = dict.fromkeys(["factor", "ordered"], _factor)
-    classes |= {"Date": _days, "POSIXct": _seconds, "ts": _series, "haven_labelled": _labelled}
+    classes |= dict.fromkeys(["Date", "yearmonth", "yearquarter", "yearweek"], _days)  # the last three are tsibble's
+    classes |= {"POSIXct": _seconds, "ts": _series, "haven_labelled": _labelled}
     sequences = dict.fromkeys([b"compact_intseq", b"compact_realseq"], _sequence)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of classes that it does not know, such as a tibble's

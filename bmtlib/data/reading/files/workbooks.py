@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 from functools import cache
 
 import numpy as np
@@ -17,6 +18,26 @@ _REPEATED = re.compile(rb"number-(?:rows|columns)-repeated=[\"'](\d{1,18})")
 
 
 def read_workbook(raw: bytes, sheet: str | int | None) -> Grid:
+    from python_calamine import CalamineError
+
+    try:
+        return _read(raw, sheet)
+    except CalamineError:
+        if not zipfile.is_zipfile(io.BytesIO(raw)):
+            raise
+    return _read(_repacked(raw), sheet)
+
+
+def _repacked(raw: bytes) -> bytes:
+    """Calamine refuses an archive whose two records of a member differ even in its time. Python checks the contents."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(raw)) as old, zipfile.ZipFile(packed, "w") as new:
+        for name in dict.fromkeys(old.namelist()):
+            new.writestr(name, old.read(name))
+    return packed.getvalue()
+
+
+def _read(raw: bytes, sheet: str | int | None) -> Grid:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(raw))

@@ -16,6 +16,7 @@ from bmtlib.errors import BmtError, counted, listing
 MOST = 60  # values in a text column that is taken for a category: enough for the American states
 FLAG_NAME = re.compile(r".*(flag|footnote|status|symbol|comment|remark|terminated).*|notes?", re.IGNORECASE)
 _STATUS_OF_SOMEONE = re.compile(r"(?!obs|conf).+status.*", re.IGNORECASE)  # marital status is no flag
+_FLAG_WORDS = re.compile(r"prov|prel|final|revis|estim|normal|actual|forecast|project|official|break|valid", re.I)
 
 Meanings = dict[str, dict[float, str]]
 
@@ -24,12 +25,19 @@ def is_flag(name: str) -> bool:
     return bool(FLAG_NAME.fullmatch(name)) and not _STATUS_OF_SOMEONE.fullmatch(name)
 
 
+def _holds_flags(name: str, labels: Iterable[str], undated: bool) -> bool:
+    """A status may be a loan's or a person's. It is a figure's only in dated rows, and if it reads like one."""
+    if not is_flag(name) or not re.search("status|flag", name, re.IGNORECASE):
+        return is_flag(name)
+    return not undated and any(len(label) <= 2 or _FLAG_WORDS.match(label) for label in labels)
+
+
 def texts_of(table: RawTable, column: int, rows: np.ndarray) -> pd.Categorical:
     """A column's cells as words: its value labels if it has them, and whole numbers always written alike."""
     grid = table.grid
     labels = grid.value_labels.get(table.names[column], {})
     codes, cells = pd.factorize(np.array(grid.column(column, rows), dtype=object))
-    values = grid.readings[0][rows[np.unique(codes, return_index=True)[1]], column].tolist()
+    values = grid.values[rows[np.unique(codes, return_index=True)[1]], column].tolist()
     words = [
         labels.get(value) or re.sub(r"^(\d+)\.0+$", r"\1", unicodedata.normalize("NFC", one_line(c)))
         for c, value in zip(cells, values, strict=True)
@@ -41,7 +49,7 @@ def texts_of(table: RawTable, column: int, rows: np.ndarray) -> pd.Categorical:
 
 
 def text_categories(
-    table: RawTable, rows: np.ndarray, columns: np.ndarray, options: Options
+    table: RawTable, rows: np.ndarray, columns: np.ndarray, options: Options, *, undated: bool
 ) -> dict[int, tuple[np.ndarray, dict[float, str]]]:
     """The codes and their labels, for those of the text columns that have few values. Codes go by the alphabet."""
     grid = table.grid
@@ -55,7 +63,7 @@ def text_categories(
         known = int((codes >= 0).sum())
         few = 2 <= len(labels) <= min(MOST, known / 2) and 2 * known >= len(rows)
         words = not (grid.is_number[rows, column].any() or grid.is_date[rows, column].any())
-        if table.names[column] in asked or (few and words and not is_flag(table.names[column])):
+        if table.names[column] in asked or (few and words and not _holds_flags(table.names[column], labels, undated)):
             found[column] = np.where(codes < 0, np.nan, codes + 1), dict(enumerate(labels, 1))
     return found
 

@@ -9,6 +9,8 @@ from bmtlib.data.reading.cells.grid import number_text
 from bmtlib.errors import counted, listing
 
 USUAL = [-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0]
+_BEYOND = 10_000  # times the largest other value
+_NINES_BEYOND = 50  # a row of nines needs less
 _IN_TEXT = re.compile(r"(?<![\w.)\]])[-−]?9{2,6}(?:[.,]9{1,2})?(?!\w|[.,]\d)")
 _SAYS_MISSING = re.compile(r"missing|not available|unavailable|no data|unknown", re.IGNORECASE)
 
@@ -42,6 +44,9 @@ def without_codes(
                     f"{number_text(code)} in {listing(names[columns])} is far below the other values, but comes only "
                     "once and was kept. If it means missing, name it as a missing-value code."
                 )
+        for code, columns in _huge(values, list(sure)).items():
+            marks[code] = columns
+            sure[code] = "for it repeats far beyond the other values"
     codes = [code for code in marks if marks[code].any()]
     notes = []
     for code in codes:
@@ -50,6 +55,22 @@ def without_codes(
         where = f"{counted(int(found.sum()), 'value')} of {listing(names[marks[code]])}"
         notes.append(f"{number_text(float(code))} was read as missing, {sure[code]}: {where}.")
     return pd.DataFrame(values, frame.index, names, copy=False), codes, notes + doubts
+
+
+def _huge(values: np.ndarray, known: list[float]) -> dict[float, np.ndarray]:
+    """Each number that repeats and dwarfs the rest of its series, such as 123456789, and the columns where it does."""
+    found: dict[float, np.ndarray] = {}
+    for extremes in (np.fmax.reduce(values, axis=0), np.fmin.reduce(values, axis=0)):
+        suspects = np.flatnonzero((np.abs(extremes) >= 999) & ~np.isin(extremes, known))
+        suspects = suspects[(values[:, suspects] == extremes[suspects]).sum(axis=0) >= 2]
+        for column in suspects:
+            code = float(extremes[column])
+            rest = np.unique(np.abs(values[values[:, column] != code, column]))
+            rest = rest[~np.isnan(rest)]
+            times = _NINES_BEYOND if set(number_text(code)) <= set("-9.") else _BEYOND
+            if len(rest) >= 5 and abs(code) >= times * rest.max():
+                found.setdefault(code, np.zeros(values.shape[1], dtype=bool))[column] = True
+    return found
 
 
 def _far_outside(values: np.ndarray, known: list[float]) -> list[tuple[float, np.ndarray, bool]]:

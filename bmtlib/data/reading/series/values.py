@@ -5,6 +5,8 @@ import pandas as pd
 
 from bmtlib.data.reading.cells.grid import Grid, numbered_rows, quoted
 from bmtlib.data.reading.cells.numbers import FLAG, SIGNS, with_powers
+from bmtlib.data.reading.options import Options
+from bmtlib.data.reading.series.dashes import with_dashes
 from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.errors import BmtError, listing
 
@@ -23,7 +25,7 @@ def sort_columns(table: RawTable, rows: np.ndarray, taken: list[int]) -> tuple[n
     unnamed = free & table.unnamed & ~worded & (numbers > 0)
     nameless = unnamed & (numbers >= min(_FEWEST_UNNAMED, len(rows) / 2))
     for column in np.flatnonzero(nameless & (columns < table.unnamed.argmin())):
-        nameless[column] = (grid.readings[0][rows, column] % 1 > 0).any()  # or else it numbers the rows
+        nameless[column] = (grid.values[rows, column] % 1 > 0).any()  # or else it numbers the rows
     margin = unnamed & (columns > columns[~table.unnamed].max(initial=-1))
     if margin.sum() > 1:
         nameless &= ~margin  # one may have lost its name, but several beyond the last name are someone's workings
@@ -70,7 +72,7 @@ def undated_rows(table: RawTable) -> tuple[np.ndarray, list[str]]:
 
 
 def read_values(
-    table: RawTable, rows: np.ndarray, columns: np.ndarray, decimal: str | None
+    table: RawTable, rows: np.ndarray, columns: np.ndarray, options: Options
 ) -> tuple[pd.DataFrame, list[str]]:
     grid = table.grid
     block = _block(rows, columns)
@@ -79,8 +81,8 @@ def read_values(
     notes = list[str]()
     if grid.readings[0] is not grid.readings[1]:
         comma = grid.readings[1][block]
-        by_comma = np.full(len(columns), decimal == ",")
-        if decimal is None:
+        by_comma = np.full(len(columns), options.decimal == ",")
+        if options.decimal is None:
             by_comma, notes = _decimal_commas(table, rows, columns, values, comma)
         values = np.where(by_comma, comma, values)
 
@@ -107,7 +109,8 @@ def read_values(
         row, column = divmod(int(flagged.argmax()), len(columns))
         example = quoted(grid.cell(rows[row], columns[column]))
         notes.append(f"Flags were dropped from numbers such as {example}, in {listing(names[flagged.any(axis=0)])}.")
-    return pd.DataFrame(values, columns=pd.Index(names, dtype=object), copy=False), notes
+    values, dash_notes = with_dashes(table, rows, columns, values, options.dash)
+    return pd.DataFrame(values, columns=pd.Index(names, dtype=object), copy=False), notes + dash_notes
 
 
 def _block(rows: np.ndarray, columns: np.ndarray) -> tuple:

@@ -1,17 +1,20 @@
 """Tables with their dates across the columns, which are turned round."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from bmtlib.data.periods import period_name
-from bmtlib.data.reading.cells.date_formats import part_of_year
 from bmtlib.data.reading.cells.grid import Grid, column_letters, numbered_rows, one_line, quoted
 from bmtlib.data.reading.dates import date_parsing
 from bmtlib.data.reading.dates.date_column import dates_note, order_and_holes
 from bmtlib.data.reading.dates.date_row import DateRow
 from bmtlib.data.reading.dates.frequencies import of_one_frequency
+from bmtlib.data.reading.dates.numbered import fiscal_years
+from bmtlib.data.reading.dates.parts import fills_a_year, parts_of_year
+from bmtlib.data.reading.dates.starting import counted_from_start, start_note
 from bmtlib.data.reading.options import Options, Seen, several
 from bmtlib.data.reading.series.values import read_values
 from bmtlib.data.reading.shapes import by_month, keys
@@ -28,19 +31,28 @@ def read_across(grid: Grid, found: DateRow, block: range, options: Options, seen
     seen.columns = list(labels)
     seen.keyed = len(labels) > 1
     sentence = f"The dates run across {numbered_rows(found.rows)}, so the table was turned round."
-    parts = [part_of_year(cell) for cell in next(iter(labels.values()), [])]
-    months_down = len(labels) == 1 and options.shape is None and all(len(cell) == 4 for cell in found.cells)
-    months_down = months_down and by_month.fills_a_year(parts)
-    dates, columns, notes = _dates(found, None if months_down else options.frequency, options.date_order, seen)
+    by_part = _parts_down(found, labels, options)
+    dates, columns, notes = _dates(found, replace(options, frequency=None) if by_part else options, seen)
     names = np.full(grid.width, "", dtype=object)
     names[found.columns] = found.cells
     table = RawTable(grid, names.tolist(), names == "", rows, int(found.rows[0]))
-    values, value_notes = read_values(table, rows, columns, options.decimal)
-    if months_down:
-        name = constant(by_month.title(grid, block.start, found.rows[0]), len(dates))
-        frame, notes = by_month.stack(values.to_numpy().T, dates, parts, name, options.frequency, seen)
+    values, value_notes = read_values(table, rows, columns, options)
+    if by_part:
+        parts = np.array(parts_of_year(list(labels.pop(by_part))))
+        naming = {name: labels[name] for name in _tell_apart(labels, parts, options)}
+        title = by_month.title(grid, block.start, found.rows[0])
+        series = keys.joined(naming.values()) if naming else constant(title, len(rows))
+        cells = by_month.Cells(
+            values=values.to_numpy().ravel(),
+            years=dates[np.tile(np.arange(len(dates)), len(rows))],
+            parts=parts.repeat(len(dates)),
+            series=repeated(series, len(dates)),
+            fiscal=bool(fiscal_years(found.cells)),
+        )
+        frame, notes = by_month.stack(cells, options, seen)
+        became = f"a series for each {listing(naming)}" if naming else "one series"
         return Shaped(
-            frame, "The years run across and their parts down. They became one series.", notes + value_notes, rows
+            frame, f"The years run across and their parts down. They became {became}.", notes + value_notes, rows
         )
 
     chosen, renamed = _choose(labels, _headings(grid, outline, below, rows), len(rows), options)
@@ -63,12 +75,32 @@ def read_across(grid: Grid, found: DateRow, block: range, options: Options, seen
     return Shaped(frame, sentence, notes, rows, keys.descriptions(series, naming, labels))
 
 
-def _dates(
-    found: DateRow, frequency: str | None, order: str | None, seen: Seen
-) -> tuple[pd.PeriodIndex, np.ndarray, list[str]]:
+def _parts_down(found: DateRow, labels: keys.Keys, options: Options) -> str | None:
+    """The label column that holds months or quarters, if the dates across are years."""
+    fiscal = fiscal_years(found.cells)
+    if options.shape not in (None, "calendar") or not all(len(cell) == 4 or cell in fiscal for cell in found.cells):
+        return None
+    return next((name for name, key in labels.items() if fills_a_year(parts_of_year(list(key.categories)))), None)
+
+
+def _tell_apart(labels: keys.Keys, parts: np.ndarray, options: Options) -> list[str]:
+    """The other labels that name the series. Totals and other rows that are no month or quarter do not count."""
+    counted = np.strings.str_len(parts) > 1
+    some = {name: key[counted] for name, key in labels.items()}
+    names = keys.choose_keys(some, pd.factorize(parts[counted])[0], several(options.key), ask=False)
+    if names is None:
+        raise BmtError("A month or a quarter has two rows, and nothing tells them apart. Keep one, or set the shape.")
+    return [name for name in names if len(labels[name].categories) > 1]
+
+
+def _dates(found: DateRow, options: Options, seen: Seen) -> tuple[pd.PeriodIndex, np.ndarray, list[str]]:
     """The periods, their columns, and notes."""
+    if options.start is not None:
+        dates = counted_from_start(np.arange(len(found.columns)), options)
+        ends = [f"column {column_letters(column)}" for column in found.columns[[0, -1]]]
+        return dates, found.columns, [start_note(dates, *ends)]
     written, notes = date_parsing.parse_column(found.cells)
-    written, other, choice = of_one_frequency(written, frequency, seen)
+    written, other, choice = of_one_frequency(written, options.frequency, seen)
     kept = np.array([date is not None for date in written])
     cells = np.array(found.cells, dtype=object)
     columns = found.columns[kept]
@@ -76,7 +108,9 @@ def _dates(
     if odd.any():
         notes.append(f"Left out for not being dated like the other columns: {listing(map(quoted, cells[odd]))}.")
     rows = np.full(len(columns), found.rows[-1])
-    dates, guesses = date_parsing.to_index([date for date in written if date], cells[kept].tolist(), rows, order)
+    dates, guesses = date_parsing.to_index(
+        [date for date in written if date], cells[kept].tolist(), rows, options.date_order
+    )
     if dates.has_duplicates:
         twice = dates[dates.duplicated()][0]
         where = listing(map(column_letters, columns[dates == twice]))

@@ -1,6 +1,7 @@
 """Tables whose rows are observations: plain ones, long ones with keys, and panels."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,9 @@ import pandas as pd
 from bmtlib.data.panel import panel_index
 from bmtlib.data.periods import period_name
 from bmtlib.data.reading.cells.date_formats import parse
+from bmtlib.data.reading.cells.grid import numbered_rows
 from bmtlib.data.reading.dates.date_column import DateColumn, order_and_holes, repeats_error
+from bmtlib.data.reading.dates.finding import unknown_dates_note
 from bmtlib.data.reading.options import Options, several
 from bmtlib.data.reading.series import categories
 from bmtlib.data.reading.series.values import read_values, sort_columns, undated_rows, words_note
@@ -20,7 +23,7 @@ from bmtlib.errors import BmtError, listing
 
 def read_undated(table: RawTable, options: Options) -> Shaped:
     if options.shape not in (None, "plain") or options.key:
-        raise BmtError("No dates were found, and only a plain table does without. Choose the date column.")
+        raise BmtError("No dates were found, and only a plain table does without. Choose the date column, or a start.")
     rows, notes = undated_rows(table)
     shaped = _series(table, rows, [], options, name_rows=True)
     names = shaped.frame.columns
@@ -28,6 +31,8 @@ def read_undated(table: RawTable, options: Options) -> Shaped:
         notes.insert(0, "The names look like dates, but no column names the rows, so these are undated for now.")
     elif options.date_column is None:
         notes.insert(0, "No dates were found, so the rows are undated.")
+    if options.date_column is None:
+        notes += unknown_dates_note(table, rows)
     shaped.notes[:0] = notes
     return shaped
 
@@ -47,6 +52,9 @@ def read_dated(table: RawTable, dated: DateColumn, options: Options) -> Shaped:
         return shaped
     chosen, candidates = find_keys(table, dated, options)
     columns = _value_columns(table, dated, chosen, candidates)
+    copying = _key_of_copies(table, dated, chosen, columns, options)
+    if copying:
+        return read_dated(table, _without_copies(table, dated, chosen, copying), options)
     if options.shape == "long" or (options.shape is None and len(columns) == 1):
         shaped = _long(table, dated, chosen, candidates, columns, options)
     elif len(columns) == 1 and len(chosen) > 1:
@@ -74,6 +82,34 @@ def find_keys(
     return {name: candidates[name] for name in names}, candidates
 
 
+def _key_of_copies(table: RawTable, dated: DateColumn, chosen: keys.Keys, columns: list[int], options: Options) -> str:
+    """The key, if any, that only parts rows with the same numbers, as when a firm's year is listed in two formats."""
+    if len(chosen) < 2 or len(columns) < 2:
+        return ""
+    values = pd.util.hash_pandas_object(pd.DataFrame(table.grid.values[np.ix_(dated.rows, columns)]), index=False)
+    for name in chosen:
+        same = _alike_but_for(name, dated, chosen)
+        if name not in several(options.key) and values.groupby(same).nunique().max() == 1:
+            return name
+    return ""
+
+
+def _alike_but_for(name: str, dated: DateColumn, chosen: keys.Keys) -> np.ndarray:
+    return keys.combined([dated.index.factorize()[0], *(key.codes for other, key in chosen.items() if other != name)])
+
+
+def _without_copies(table: RawTable, dated: DateColumn, chosen: keys.Keys, name: str) -> DateColumn:
+    copies = pd.Index(_alike_but_for(name, dated, chosen)).duplicated()
+    note = f"Left out for repeating another row's numbers under another {name}: {numbered_rows(dated.rows[copies])}."
+    return replace(
+        dated,
+        index=dated.index[~copies],
+        rows=dated.rows[~copies],
+        columns=[*dated.columns, table.names.index(name)],
+        skipped=[*dated.skipped, note],
+    )
+
+
 def _suspects(candidates: keys.Keys, asked: list[str]) -> list[str]:
     """The likely keys of a panel that has one row twice, so that the message can point at that row."""
     return asked or [name for name in candidates if keys.UNIT_NAME.fullmatch(name) or keys.ID_NAME.fullmatch(name)]
@@ -84,7 +120,7 @@ def _value_columns(table: RawTable, dated: DateColumn, chosen: keys.Keys, candid
     taken = [*dated.columns, *map(table.names.index, chosen)]
     columns = sort_columns(table, dated.rows, taken)[0].tolist()
     named = [column for column in columns if keys.VALUE_NAME.fullmatch(table.names[column])]
-    values = table.grid.readings[0]
+    values = table.grid.values
     series = keys.joined(chosen.values()).codes
     codes = {name for key in chosen.values() for name in keys.twins(key, candidates)}
 
@@ -112,7 +148,7 @@ def _long(
     if len(named) != 1:
         found = listing(table.names[column] for column in columns) or "none"
         raise BmtError(f"A long table has one column of values, but this has {found}. Read it as a panel.")
-    values, notes = read_values(table, dated.rows, np.array(named), options.decimal)
+    values, notes = read_values(table, dated.rows, np.array(named), options)
     name = values.columns[0]
     naming = {title: key for title, key in chosen.items() if title != unit}
     series = keys.joined(naming.values())
@@ -148,7 +184,7 @@ def _panel(table: RawTable, dated: DateColumn, chosen: keys.Keys, candidates: ke
 def _series(table: RawTable, rows: np.ndarray, taken: list[int], options: Options, name_rows: bool = False) -> Shaped:
     """A series from each column of numbers, and from each column of words that is a category."""
     numeric, worded, notes = sort_columns(table, rows, taken)
-    coded = categories.text_categories(table, rows, worded[~table.unnamed[worded]], options)
+    coded = categories.text_categories(table, rows, worded[~table.unnamed[worded]], options, undated=name_rows)
     worded = np.setdiff1d(worded, list(coded))
     row_names = []
     column = categories.names_of_rows(table, rows, worded) if name_rows else None
@@ -159,7 +195,7 @@ def _series(table: RawTable, rows: np.ndarray, taken: list[int], options: Option
     notes[:0] = words_note(table, rows, worded)
     if not len(numeric):
         raise BmtError(" ".join(["No column of numbers was found.", *notes, "Check the header row."]))
-    frame, value_notes = read_values(table, rows, numeric, options.decimal)
+    frame, value_notes = read_values(table, rows, numeric, options)
     if coded:
         codes = pd.DataFrame({table.names[column]: values for column, (values, _) in coded.items()})
         frame = pd.concat([frame, codes], axis=1).iloc[:, np.argsort([*numeric, *coded])]

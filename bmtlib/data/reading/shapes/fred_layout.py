@@ -26,7 +26,7 @@ def read_fred_layout(table: RawTable, dated: DateColumn | None, options: Options
     notes[:0] = words_note(table, rows, worded)
     if not len(columns):
         raise BmtError(" ".join(["No column of numbers was found.", *notes, "Check the header row."]))
-    frame, value_notes = read_values(table, rows, columns, options.decimal)
+    frame, value_notes = read_values(table, rows, columns, options)
     if dated:
         units = pd.Index(texts.get(UNIT, []), dtype=object)
         frame.index = panel_index(units, dated.index) if len(units) else dated.index

@@ -36,7 +36,7 @@ def candidate_keys(table: RawTable, rows: np.ndarray, taken: list[int], dates: n
             usable = not is_flag(name) and 2 * grid.is_date[rows, column].sum() < len(rows)
         else:
             labelled = name in grid.value_labels or bool(ID_NAME.fullmatch(name) or UNIT_NAME.fullmatch(name))
-            usable = not VALUE_NAME.fullmatch(name) and _counts_units(grid.readings[0][rows, column], dates, labelled)
+            usable = not VALUE_NAME.fullmatch(name) and _counts_units(grid.values[rows, column], dates, labelled)
         if usable:
             found[name] = _carried_down(texts_of(table, column, rows))
     return found

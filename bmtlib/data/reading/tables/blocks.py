@@ -68,7 +68,7 @@ def _header_above(grid: Grid, last: int, row: int) -> int | None:
     named = 2 * (grid.is_text[last + 1 : row] & values).sum(axis=1) > values.sum()
     if named.any():
         return int(last + 1 + np.flatnonzero(named)[-1])
-    years = grid.readings[0][row, values]
+    years = grid.values[row, values]
     steps = set(np.diff(years))
     return int(row) if len(years) > 3 and steps in ({1}, {-1}) and 1800 < years[0] < 2100 else None
 

@@ -62,7 +62,7 @@ def _names_are_numbers(grid: Grid, top: int, row: int, of_values: np.ndarray, ha
     if has_text and DATE_NAME.fullmatch(grid.first_cell(row)):
         return True
     above = grid.filled[top:row, of_values].sum(axis=1).max(initial=0)
-    values = grid.readings[0][row, grid.is_number[row]]
+    values = grid.values[row, grid.is_number[row]]
     return bool(above <= 1 and len(values) > (1 if 0 in values[:1] else 2) and (np.diff(values) == 1).all())
 
 
@@ -70,9 +70,10 @@ def _in_record(grid: Grid, above: np.ndarray, best: int) -> int:
     """Among rows of facts about the series, the one with their mnemonics, or else the first."""
     record = above[np.flatnonzero(np.diff(above, prepend=-3) > 2)[-1] :]  # two empty rows part it from the titles
     ends_in_names = best == above[-1] and "note" not in grid.first_cell(best).lower() and not grid.is_date[best].any()
-    if len(record) < _FACTS or best not in record or ends_in_names or not grid.is_text[record, 0].all():
+    titled = grid.is_text[record, 0].all() or (grid.is_date[best].any() and not grid.is_number[record, 0].any())
+    if len(record) < _FACTS or best not in record or ends_in_names or not titled:
         return best
-    full = [int(row) for row in record if (grid.is_text[row] >= grid.is_text[best]).all()]
+    full = [int(row) for row in record if (grid.is_text[row] >= grid.is_text[best])[1:].all()]
     with_mnemonics = (row for row in full if all(map(is_mnemonic, filter(None, grid.row(row)[1:]))))
     return next(with_mnemonics, full[0] if grid.is_date[best].any() or grid.width == 2 else best)
 

@@ -155,4 +155,4 @@ def _has_row_names(grid: Grid, rows: np.ndarray, header: list[str], named: int) 
         return False
     if grid.delimiter == " " and not DATE_NAME.fullmatch(header[0]) and all(map(parse, grid.column(0, rows))):
         return True  # between spaces, an empty first name cannot be seen
-    return bool(grid.is_text[rows, 0].all() or np.array_equal(grid.readings[0][rows, 0], np.arange(len(rows)) + 1))
+    return bool(grid.is_text[rows, 0].all() or np.array_equal(grid.values[rows, 0], np.arange(len(rows)) + 1))

@@ -53,6 +53,10 @@ def joined_names(grid: Grid, header: int, rows: list[int], series: np.ndarray) -
 
 
 def _crossed(upper: list[str], lower: list[str]) -> list[str]:
+    first = next((place for place, cell in enumerate(upper) if cell), 0)
+    if first and all(lower[:first]):  # the first series stand under no group
+        grouped = _crossed(upper[first:], lower[first:])
+        return grouped and lower[:first] + grouped
     merged = not all(upper)  # a merged cell has its words in its first column
     upper = filled_forward(upper)
     pairs = [f"{above} {below}" for above, below in zip(upper, lower, strict=True)]
