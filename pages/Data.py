@@ -5,7 +5,7 @@ import streamlit as st
 from bmtlib.data.dataset import describe
 from bmtlib.ui import keeping, page
 from bmtlib.ui.answers import current_analysis
-from bmtlib.ui.data import files, online, series_tabs, sources, units
+from bmtlib.ui.data import files, nowcast, online, series_tabs, sources, units
 from bmtlib.ui.elements.display import show_tabs
 from bmtlib.ui.elements.text import errors_shown, escape
 from bmtlib.ui.session import history, state
@@ -35,6 +35,7 @@ with messages, errors_shown():
 title.subheader(escape(describe(state.dataset())), anchor=False)
 with st.container(), errors_shown():
     sources.show()
+    nowcast.offer()
     units.choose_units()
     current_analysis.show_changes()
 show_tabs(TABS, "data tab")

@@ -1,12 +1,13 @@
 """`bmtlib run`: repeat a saved analysis or a replication package."""
 
 import argparse
+import contextlib
 import sys
 from pathlib import Path
 
 from bmtlib.analysis import Analysis
-from bmtlib.analysis.analysis import without_provenance
-from bmtlib.data import Dataset, read_data
+from bmtlib.analysis.analysis import provenance_of, without_provenance
+from bmtlib.data import Dataset, join, read_data, recipes
 from bmtlib.errors import BmtError
 from bmtlib.stepwise import finished
 from bmtlib.teaching.known_data import data_saved_with
@@ -28,7 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
     if out is not None and out.exists() and (out.is_file() or any(out.iterdir())):
         raise BmtError(f"{out} is not empty, and nothing in it is to be overwritten. Name another folder.")
     analysis, packaged = open_saved(content := arguments.analysis.read_bytes())
-    data = read_data(arguments.data) if arguments.data else packaged or _at_hand(analysis)
+    data = _read(arguments.data, analysis) if arguments.data else packaged or _at_hand(analysis)
     if differences := analysis.differences(data):
         print("Warning:", *differences, file=sys.stderr)
 
@@ -41,6 +42,28 @@ def run(arguments: argparse.Namespace) -> None:
     for name, content in package_files(work).items() if out is not None else ():
         (out / name).parent.mkdir(parents=True, exist_ok=True)
         (out / name).write_bytes(content)
+
+
+def _read(path: Path, analysis: Analysis) -> Dataset:
+    """With the saved options, unless the file is the saved data as it stands."""
+    record = provenance_of(analysis)
+    if record is None or not record.recipe:
+        return read_data(path)
+    with contextlib.suppress(BmtError):
+        data = read_data(path)
+        if data.checksum == record.checksum:
+            return data
+    try:
+        return _remade(path, record.recipe)
+    except TypeError:
+        raise BmtError("The saved analysis is damaged: its data has an option that is not known.") from None
+
+
+def _remade(path: Path, recipe: recipes.Recipe) -> Dataset:
+    """A join of several sources cannot be made from one file, which is then taken for its result."""
+    if len(recipe.get("join", [])) == 1:
+        return join([_remade(path, recipe["join"][0])], **recipe["options"])
+    return read_data(path, **recipe["options"]) if "file" in recipe else read_data(path)
 
 
 def _at_hand(analysis: Analysis) -> Dataset:

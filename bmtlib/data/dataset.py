@@ -11,7 +11,8 @@ import pandas as pd
 
 from bmtlib.data import panel
 from bmtlib.data.periods import dates_of, frequency_words, span
-from bmtlib.data.tidying import Categories, checked_categories, checked_codes, tidy
+from bmtlib.data.recipes import Recipe
+from bmtlib.data.tidying import Categories, checked_categories, checked_codes, checked_nowcast, tidy
 from bmtlib.data.transform import transform
 from bmtlib.data.writing import fred_csv
 from bmtlib.errors import BmtError, counted, listing
@@ -40,6 +41,10 @@ class Dataset:
         For each series that holds codes rather than amounts, the label of each code.
     row_names
         A text for each row, such as a country's name; or empty.
+    nowcast
+        The period for whose nowcast `join(how="latest")` aligned the series; or None.
+    recipe
+        The calls of `read_data` and `join` that made it, with their options, as plain data. Saved analyses keep it.
 
     Examples
     --------
@@ -58,6 +63,8 @@ class Dataset:
     _: KW_ONLY
     categories: Categories = field(default_factory=dict)
     row_names: Sequence[str] = ()
+    nowcast: pd.Period | None = None
+    recipe: Recipe = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         frame, order = tidy(self.frame)
@@ -73,6 +80,7 @@ class Dataset:
             "notes": (self.notes,) if isinstance(self.notes, str) else tuple(self.notes),
             "categories": checked_categories(self.categories, frame),
             "row_names": tuple(row_names[row] for row in order) if row_names else (),
+            "nowcast": checked_nowcast(self.nowcast, frame.index),
         }
         for name, value in tidied.items():
             object.__setattr__(self, name, value)
@@ -102,6 +110,7 @@ class Dataset:
             notes=(*self.notes, f"Of the panel's {counted(len(self.units), 'unit')}, only {unit} was kept."),
             source=f"{self.source or 'Panel'} ({unit})",
             row_names=[self.row_names[row] for row in rows] if self.row_names else (),
+            recipe={},
         )
 
     def side_by_side(self) -> "Dataset":
@@ -148,7 +157,7 @@ class Dataset:
 
     def to_csv(self) -> bytes:
         """A file in FRED's layout that `read_data` turns back into this data, but for its notes and source."""
-        return fred_csv(self.frame, self.codes, self.labels, self.groups, self.categories, self.row_names)
+        return fred_csv(self.frame, self.codes, self.labels, self.groups, self.categories, self.row_names, self.nowcast)
 
 
 def describe(data: Dataset) -> str:

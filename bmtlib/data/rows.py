@@ -53,7 +53,7 @@ class DatedRows(Rows):
         calendar = calendar_of(self.index)
         step = step_of(self.index)
         future = pd.period_range(calendar[-1] + step, periods=7 * periods * step)[::step]
-        return calendar.append(_working(future, self.index))[self.times + periods]
+        return calendar.append(working(future, self.index))[self.times + periods]
 
 
 class PanelRows(Rows):
@@ -118,7 +118,7 @@ def on_calendar(frame: pd.DataFrame) -> pd.DataFrame:
 
 def calendar_of(index: pd.PeriodIndex) -> pd.PeriodIndex:
     calendar = pd.period_range(index.min(), index.max(), name=index.name)[:: step_of(index)]
-    return _working(calendar, index)
+    return working(calendar, index)
 
 
 def periods_per_year(index: pd.Index) -> float:
@@ -141,7 +141,7 @@ def _panel_calendar(index: pd.MultiIndex) -> pd.MultiIndex:
     return panel_index(first.index.repeat(last - first + 1), calendar[places])
 
 
-def _working(calendar: pd.PeriodIndex, index: pd.PeriodIndex) -> pd.PeriodIndex:
+def working(calendar: pd.PeriodIndex, index: pd.PeriodIndex) -> pd.PeriodIndex:
     """Without daily data's days off, and likewise without 53rd weeks."""
     if index.freqstr == "D" and step_of(index) == 1:
         return calendar[are_working(calendar, index)]

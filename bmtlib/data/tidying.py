@@ -1,5 +1,6 @@
 """Check a DataFrame, and give it the form that a Dataset promises."""
 
+import contextlib
 from collections.abc import Mapping
 
 import numpy as np
@@ -103,6 +104,17 @@ def checked_codes(codes: Mapping[str, int], names: set[str]) -> dict[str, int]:
         if code not in TRANSFORMATIONS:
             raise BmtError(f"{name} has transformation code {code!r}. A code is a whole number from 1 to 7.")
     return {str(name): int(code) for name, code in codes.items()}
+
+
+def checked_nowcast(period: pd.Period | str | None, index: pd.Index) -> pd.Period | None:
+    if period is None:
+        return None
+    if isinstance(index, pd.PeriodIndex):
+        with contextlib.suppress(ValueError, TypeError):
+            found = pd.Period(period, index.freq)
+            if isinstance(found, pd.Period):
+                return found
+    raise BmtError(f"nowcast is {period!r}. It must be a date, and the rows one time series.")
 
 
 def checked_categories(categories: Categories, frame: pd.DataFrame) -> dict[str, dict[float, str]]:

@@ -8,7 +8,7 @@ from itertools import zip_longest
 import pandas as pd
 
 from bmtlib.data.fred import catalogue
-from bmtlib.data.periods import dates_of, frequency_of, to_periods
+from bmtlib.data.periods import dates_of, frequency_of, period_name, to_periods
 
 DATED = "sasdate"
 UNDATED = "row"  # the first cell of the file
@@ -23,6 +23,7 @@ def fred_csv(
     groups: Mapping[str, str],
     categories: Mapping[str, Mapping[float, str]],
     row_names: Sequence[str],
+    nowcast: pd.Period | None,
 ) -> bytes:
     names = frame.columns.tolist()
     dated = frequency_of(frame.index) is not None
@@ -33,6 +34,8 @@ def fred_csv(
     writer = csv.writer(text)
     writer.writerow([DATED if dated else UNDATED, *(_unused(role, names) for role in roles), *map(protect, names)])
     writer.writerow(["transform", *blank, *(codes.get(name, "") for name in names)])
+    if nowcast is not None:
+        writer.writerow(["nowcast", *blank, period_name(nowcast), *[""] * (len(names) - 1)])
     if roles:
         writer.writerow(["role", *roles, *[""] * len(names)])
     for title, given, known in (("label", labels, catalogue.labels), ("group", groups, catalogue.groups)):

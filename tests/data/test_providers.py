@@ -1,33 +1,83 @@
 """Files as their providers publish them: small made-up ones in `forms`, and real ones where they are at hand."""
 
 import io
+import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from bmtlib.data import identifiers, read_data
+from bmtlib.data import identifiers, join, read_data
 from bmtlib.data.periods import frequency_of, span
+from bmtlib.errors import BmtError
 
-FORMS = sorted(path for path in Path(__file__).with_name("forms").iterdir() if ".expected" not in path.name)
+FOLDER = Path(__file__).with_name("forms")
+# The forms that have no one right reading, and what the reader says of each.
+OPEN = {
+    "era_dates.csv": "日付 may hold dates, but 'H31.4.22' is in no known form. Write them like 1990-01-31",
+    "fiscal_quarters_across.csv": "fiscal ones, and the table does not say when they begin.*start='2014Q2'",
+    "gretl.gdt": "gretl's own format.*export the data as CSV",
+    "matlab.mat": "MATLAB's own format.*as CSV",
+    "twice_in_a_day.csv": "2001-01-04 is in rows 5 and 6. Remove",
+}
+FORMS = sorted(path for path in FOLDER.iterdir() if ".expected" not in path.name and path.name not in OPEN)
 BETTER_NAMES = {
     "decimal_months_tall_header": {"Yield": "Short Yield", "Yield (2)": "Middle Yield", "Yield (3)": "Long Yield"},
+    "fiscal_year_by_month": {"value": "Value"},
     "year_by_month": {"value": "Made-up price index"},
 }
 
 
 @pytest.mark.parametrize("path", FORMS, ids=lambda path: path.name)
 def test_each_form_gives_its_dates_and_values(path):
-    expected = pd.read_csv(path.with_suffix(".expected.csv"), index_col=0)
     data = read_data(path)
+    assert read_data(io.BytesIO(data.to_csv())).checksum == data.checksum
+    if path.stem == "quarterly_in_monthly":
+        assert any("quarterly is quarterly" in note for note in data.notes)
+        data = join([data], frequency="Q")
+    assert_as_expected(data, path)
+
+
+def assert_as_expected(data, path):
+    expected = pd.read_csv(path.with_suffix(".expected.csv"), index_col=0)
     frame = (data.side_by_side() if data.units else data).frame
     for name, labels in data.categories.items():
         dummies = {f"{name}={label}": frame[name] == code for code, label in list(labels.items())[1:]}
         frame = frame.drop(columns=name).assign(**dummies)
-    assert list(frame) == list(expected.rename(columns=BETTER_NAMES.get(path.stem, {})))
-    assert list(map(str, frame.index if data.dated else frame.index + 1)) == list(map(str, expected.index))
-    np.testing.assert_allclose(frame.astype(float), expected, rtol=1e-14)
+    if expected.index.name in frame:  # these tables have no column of row numbers
+        frame = frame.set_index(expected.index.name).rename(index=int)
+    elif not data.dated:
+        frame.index += 1
+    expected = expected.rename(columns=BETTER_NAMES.get(path.stem, {}))
+    if data.units and sorted(frame) == sorted(expected):  # they go by unit in some files, and by series in others
+        expected = expected[frame.columns]
+    assert list(frame) == list(expected)
+    assert [str(date).lstrip("0") or "0" for date in frame.index] == list(map(str, expected.index))
+    rounding = 5e-7 if path.stem == "quarterly_in_monthly" else 0  # its means are written to six decimals
+    np.testing.assert_allclose(frame.astype(float), expected, rtol=1e-14, atol=rounding)
+
+
+@pytest.mark.parametrize("name", OPEN)
+def test_an_open_form_gets_its_cause_and_a_way_on(name):
+    try:
+        data = read_data(FOLDER / name)
+        assert not data.dated
+        words = " ".join(data.notes)
+    except BmtError as error:
+        words = str(error)
+    assert re.search(OPEN[name], words)
+
+
+def test_the_way_on_from_fiscal_quarters_works():
+    path = FOLDER / "fiscal_quarters_across.csv"
+    assert_as_expected(read_data(path, start="2014Q2"), path)
+
+
+def test_monday_follows_saturday_only_while_saturdays_were_worked():
+    expected = pd.read_csv(FOLDER / "early_saturdays.differenced.expected.csv")
+    differences = read_data(FOLDER / "early_saturdays.csv").transformed({"rate": 2})
+    np.testing.assert_allclose(differences["rate"], expected["rate"], atol=1e-12)
 
 
 # Each file's frequency and span, and values by series (a name or a position) and date.
@@ -95,6 +145,46 @@ def test_each_real_file_gives_its_facts_and_survives_its_csv(providers, file):
         assert column[pd.Period(date, frame.index.freq)] == pytest.approx(value, abs=5e-5, nan_ok=True)
     assert identifiers(data) == (["ifs"] if data.units else [])
     assert read_data(io.BytesIO(data.to_csv())).checksum == data.checksum
+
+
+MORE_FACTS = {
+    "abs_births.csv": ("1975-01 to 2022-12", 9, {("AUS", "1975-01"): 20017}),
+    "bundesbank_fx.csv": (
+        "1999-01-01 to 2022-04-14",
+        1,
+        {("BBEX3.D.USD.EUR.BB.AC.000", "1999-01-04"): 1.1789, (0, "2022-04-14"): 1.0878},
+    ),
+    "destatis_cpi.csv": ("1991-01 to 2021-12", 3, {(0, "1991-01"): 64, (0, "2021-06"): 109.1, (2, "1991-03"): 0}),
+    "fpp3_insurance.rda": ("2002-01 to 2005-04", 2, {("Quotes", "2002-01"): 12.97065, (0, "2002-02"): 15.38714}),
+    "gk2015.xlsx": ("1979-07 to 2012-06", 5, {("gs1", "1979-07"): 9.64, ("gs1", "2012-06"): 0.19}),
+    "ibge_ipca.tsv": ("1979-12 to 2021-07", 1, {(0, "1980-01"): 6.62, (0, "1980-02"): 4.62}),
+    "nyfed_nowcast.xls": ("1985-01 to 2016-06", 29, {("PAYEMS", "1985-01"): 96373, ("PAYEMS", "2016-05"): 143894}),
+    "rbi_wpi.xlsx": ("2012-04 to 2025-10", 1, {(0, "2012-04"): 104.7, (0, "2025-10"): 154.8}),
+    "ssb_power.csv": ("2012Q1 to 2021Q3", 1, {(0, "2012Q1"): 42, (0, "2021Q3"): 93.1}),
+}
+
+
+@pytest.mark.parametrize("file", MORE_FACTS)
+def test_each_further_file_gives_its_facts(shared_data, file):
+    frame = read_data(shared_data / "more-providers" / file).frame
+    dates, width, values = MORE_FACTS[file]
+    assert (span(frame.index), frame.shape[1]) == (dates, width)
+    for (series, date), value in values.items():
+        column = frame.iloc[:, series] if isinstance(series, int) else frame[series]
+        assert column[pd.Period(date, frame.index.freq)] == pytest.approx(value)
+
+
+def test_what_the_further_files_used_to_lose(shared_data):
+    folder = shared_data / "more-providers"
+    assert set(pd.read_csv(folder / "index.tsv", sep="\t")["file"]) == set(MORE_FACTS)
+    assert read_data(folder / "gk2015.xlsx").frame["ff4_tc"].isna().sum() == 126
+    prices = read_data(folder / "destatis_cpi.csv").frame
+    assert prices.iloc[:, 2].mean() == pytest.approx(0.148, abs=5e-4)
+    assert str(prices.last_valid_index()) == "2021-06"  # the file lists the months still to come
+    rates = read_data(folder / "bundesbank_fx.csv")
+    changes = rates.transformed(dict.fromkeys(rates.frame, 2)).iloc[:, 0]
+    assert changes["1999-01-11"] == pytest.approx(rates.frame.iloc[:, 0].dropna().diff()["1999-01-11"])
+    assert changes[changes.index.day_of_week == 0].count() > 1150  # of 1,180, some of which follow a holiday
 
 
 def test_no_real_file_is_left_untested(providers):

@@ -5,8 +5,10 @@ import calendar
 import numpy as np
 import pandas as pd
 import pytest
+from babel import dates as spelling
 
 SEEDS = range(25)
+LANGUAGES = "de fr es pt it nl sv da fi pl cs hu ro tr ru uk el id vi ja zh ko".split()  # noqa: SIM905
 NAMES = ["Chile", "Peru", "S&P 500", "Real GDP, chained", "M2", "Côte d'Ivoire", "x_1", "Exports (net)", "Oil"]
 
 
@@ -22,7 +24,8 @@ def table(rng, frequency=None, rows=None):
 
 def written(frame, rng, **options):
     title = rng.choice(["", "Table 3. Made-up figures\n\n"])
-    return title + frame.to_csv(sep=rng.choice([",", "\t"]), na_rep=rng.choice(["", "..", "NA"]), **options)
+    delimiter, decimal = [(",", "."), ("\t", "."), (";", ","), ("\t", ","), (";", ".")][rng.integers(5)]
+    return title + frame.to_csv(sep=delimiter, decimal=decimal, na_rep=rng.choice(["", "..", "NA"]), **options)
 
 
 def plain(rng):
@@ -126,8 +129,48 @@ def local_midnights(rng):
     return written(frame.set_axis(times.rename("Date")), rng), frame
 
 
+def spelt(periods, rng, *patterns):
+    """As a random language writes them."""
+    language = rng.choice(LANGUAGES)
+    pattern = rng.choice(patterns)
+    if language in ("ja", "zh", "ko") and "y" in pattern:
+        pattern = {"ko": "y년 "}.get(language, "y年") + ("QQQQ" if "Q" in pattern else "MMM")
+        pattern = pattern.replace("QQQQ", "QQQ") if language == "ko" else pattern
+    return [spelling.format_date(period.start_time.date(), pattern, locale=language) for period in periods]
+
+
+def in_another_language(rng):
+    frame = table(rng, rng.choice(["M", "Q"]), rng.integers(8, 30))
+    patterns = ["LLLL y", "LLL y", "y LLLL", "d MMMM y"] if frame.index.freqstr == "M" else ["QQQ y", "y QQQ"]
+    dated = frame.set_axis(pd.Index(spelt(frame.index, rng, *patterns), name="Tid"))
+    return written(dated if rng.random() < 0.7 else dated.T.rename_axis("Serie"), rng), frame
+
+
+def months_in_another_language(rng):
+    frame = table(rng, "M", 12 * rng.integers(3, 6))
+    months = spelt(frame.index, rng, "LLLL", "LLL")
+    if rng.random() < 0.5:
+        return written(frame.set_axis(pd.MultiIndex.from_arrays([frame.index.year, months])), rng), frame
+    frame = frame.iloc[:, :1].set_axis(["Value"], axis=1)
+    grid = pd.DataFrame(frame.to_numpy().reshape(-1, 12), frame.index.year.unique(), months[:12])
+    return grid.rename_axis("År").to_csv(sep=";"), frame
+
+
+def working_weeks(rng):
+    """Days off are left out of the file or left blank, and the working week may change."""
+    frame = table(rng, "D", 7 * 16).ffill()
+    weeks = [[5, 6], [6], [4, 5], [4], []]
+    early, late = (weeks[place] for place in rng.integers(len(weeks), size=2))
+    change = frame.index[7 * 8 - frame.index[0].day_of_week]  # a Monday
+    days = frame.index.day_of_week
+    off = np.where(frame.index < change, days.isin(early), days.isin(late))
+    listed = frame[~off].reindex(frame.index) if rng.random() < 0.5 else frame[~off]
+    return written(listed.rename_axis("date"), rng), frame[~off]
+
+
 SHAPES = [plain, wide, wide_in_two_rows, long, panel, wide_panel, years_by_months, mixed_frequencies, stacked]
 SHAPES += [missing_codes, flags, names_in_two_rows, quoted_lines, decimal_months, local_midnights]
+SHAPES += [in_another_language, months_in_another_language, working_weeks]
 
 
 @pytest.mark.parametrize("shape", SHAPES, ids=lambda shape: shape.__name__)
@@ -137,6 +180,13 @@ def test_each_shape_gives_back_its_numbers(read, shape):
         frame = read(content).frame
         assert (list(frame), list(frame.index)) == (list(expected), list(expected.index)), content
         np.testing.assert_array_equal(frame, expected, err_msg=content)
+
+
+def test_each_working_day_follows_the_one_before(read):
+    for seed in range(60):
+        content, expected = working_weeks(np.random.default_rng(seed))
+        differences = read(content).transformed(dict.fromkeys(expected, 2))
+        np.testing.assert_array_equal(differences, expected.diff(), err_msg=content)
 
 
 TEMPTING_NAMES = [

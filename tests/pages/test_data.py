@@ -5,12 +5,13 @@ from pathlib import Path
 import pytest
 import streamlit as st
 
-from bmtlib import Analysis, bundled_data
+from bmtlib import Analysis, Dataset, bundled_data, join
 from bmtlib.paths import BUNDLED
 from bmtlib.report.export.package import saved
 from bmtlib.ui.data import upload as uploading
 from tests.data.conftest import server  # noqa: F401
 from tests.data.test_fred_api import KEY, like_fred
+from tests.data.test_nowcast import sources
 from tests.pages.running import open_page, ran, words
 from tests.samples import quarterly
 
@@ -220,3 +221,49 @@ def test_the_servers_key_is_not_lent_to_other_machines(server, monkeypatch, addr
     app = press(ran(app.text_input(key="fred ids").set_value("GDP")), "Fetch")
     assert {query["api_key"] for _, query, _ in server.requests} == keys
     assert ("her own key" in words(app)) == (not keys)
+
+
+def test_undated_rows_are_offered_a_first_date():
+    app = upload(open_page("Data"), "mine.csv", b"season,x\nwinter,1\nspring,2\nsummer,4\n")
+    app = ran(app.text_input(key="file start").set_value("soon"))
+    assert "Write the first date like" in words(app)
+    app = ran(app.text_input(key="file start").set_value("2012Q1"))
+    assert "3 quarterly rows, 2012Q1 to 2012Q3" in words(app)
+    assert "3 undated rows" in words(ran(app.text_input(key="file start").set_value("")))
+
+
+def test_the_encoding_and_the_dash_are_offered_only_where_they_matter():
+    app = upload(open_page("Data"), "plain.csv", b"year,x\n2001,1\n2002,2\n2003,4\n")
+    assert not {"file encoding", "file dash", "file start"} & {box.key for box in [*app.selectbox, *app.text_input]}
+    app = upload(app, "mine.csv", "rok,Łódź\n2001,1\n2002,-\n2003,4\n".encode("cp1250"))
+    app = ran(app.selectbox(key="file encoding").set_value("utf-8"))
+    assert "is not utf-8 text" in words(app)
+    app = ran(app.selectbox(key="file encoding").set_value("cp1250"))
+    app = ran(app.selectbox(key="file dash").set_value("zero"))
+    assert app.session_state["dataset"].frame.to_dict("list") == {"Łódź": [1, 0, 4]}
+
+
+def one_file():
+    quarters, months = sources()
+    return months.join(quarters.set_axis(quarters.index.asfreq("M"))).to_csv(index_label="date").encode()
+
+
+def test_one_file_is_offered_a_nowcast_and_the_way_back():
+    app = upload(open_page("Data"), "mine.csv", one_file())
+    assert "gdp is quarterly" in words(app)
+    app = press(app, "Use the latest months to nowcast 2015Q2")
+    assert str(app.session_state["dataset"].nowcast) == "2015Q2"
+    app = press(app, "Stop nowcasting")
+    assert app.session_state["dataset"].nowcast is None
+    assert "102 quarterly rows" in words(app)
+
+
+def test_two_sources_are_offered_a_nowcast_once_they_are_joined():
+    quarters, months = map(Dataset, sources())
+    app = upload(upload(open_page("Data"), "gdp", quarters.to_csv()), "months", months.to_csv())
+    assert "nowcast" not in words(app)
+    app = ran(app.multiselect(key="sources in use").set_value(["gdp", "months"]))
+    app = press(app, "Use the latest months to nowcast 2015Q2")
+    assert app.session_state["dataset"].checksum == join([quarters, months], how="latest").checksum
+    app = ran(app.multiselect(key="sources in use").set_value(["months"]))
+    assert app.session_state["dataset"].checksum == months.checksum

@@ -1,12 +1,13 @@
 """A record of the data that an analysis was saved with: enough to say later what differs."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from bmtlib.data import Dataset
 from bmtlib.data.periods import dates_of, span
+from bmtlib.data.recipes import Recipe, as_code, has_choices
 from bmtlib.errors import listing
 
 
@@ -22,6 +23,7 @@ class Provenance:
     series: dict[str, str]  # a short checksum of each one's values
     codes: dict[str, int]
     groups: dict[str, str]
+    recipe: Recipe = field(default_factory=dict)  # empty unless the data took options or a join
 
     @classmethod
     def of(cls, data: Dataset) -> "Provenance":
@@ -31,7 +33,8 @@ class Provenance:
             name: _digest(times[~np.isnan(values)], values[~np.isnan(values)])
             for name, values in zip(data.frame.columns.tolist(), data.frame.to_numpy().T, strict=True)
         }
-        return cls(data.source, data.checksum, rows, series, dict(data.codes), dict(data.groups))
+        recipe = data.recipe if has_choices(data.recipe) else {}
+        return cls(data.source, data.checksum, rows, series, dict(data.codes), dict(data.groups), recipe)
 
     def differences(self, data: Dataset) -> list[str]:
         """Sentences on how `data` differs. None if it is the same."""
@@ -49,7 +52,8 @@ class Provenance:
         found = [f"It had {self.rows}; this has {now.rows}."] if self.rows != now.rows else []
         found += [f"{what} ({len(names):,}): {listing(names)}." for what, names in changes.items() if names]
         saved = f"The analysis was saved with other data ({self.source or 'unnamed'}), so its numbers may differ."
-        return [saved, *(found or ["The series are in another order."])]
+        made = [f"It was made by {as_code(self.recipe)}."] if self.recipe and self.recipe != now.recipe else []
+        return [saved, *(found or ["The series are in another order."]), *made]
 
 
 def _digest(times: np.ndarray, values: np.ndarray) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.provenance import Provenance
+from bmtlib.data import recipes
 from bmtlib.errors import BmtError, listing
 from bmtlib.selection import METHODS, Method
 from bmtlib.version import VERSION as RELEASE
@@ -97,6 +98,6 @@ def _provenance(record: Any) -> Provenance | None:
     if record is None:
         return None
     texts = [str(record[name]) for name in ("source", "checksum", "rows")]
-    return Provenance(
-        texts[0], texts[1], texts[2], dict(record["series"]), dict(record["codes"]), dict(record["groups"])
-    )
+    tables = [dict(record[name]) for name in ("series", "codes", "groups")]
+    recipe = recipes.checked(record.get("recipe"))
+    return Provenance(texts[0], texts[1], texts[2], tables[0], tables[1], tables[2], recipe)

@@ -15,7 +15,7 @@ import pandas as pd
 
 from bmtlib.data.dataset import Dataset
 from bmtlib.data.fred import web
-from bmtlib.data.joining import join
+from bmtlib.data.joining.joining import join
 from bmtlib.errors import BmtError, listing
 
 KEY_PAGE = "https://fred.stlouisfed.org/docs/api/api_key.html"

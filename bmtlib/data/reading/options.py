@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Literal
+from typing import Any, Literal
 
 from bmtlib.data.periods import FREQUENCIES
+from bmtlib.data.recipes import plain
 from bmtlib.errors import BmtError, listing
 
 SHAPES = {
@@ -58,6 +59,12 @@ class Options:
                 "Undated rows can only be a plain table. Leave out the shape and the key, or choose a date column."
             )
 
+    def given(self) -> dict[str, Any]:
+        """Those that are not left to be worked out, as plain data."""
+        values = plain(vars(self))
+        usual = plain(vars(Options()))
+        return {name: value for name, value in values.items() if value != usual[name]}
+
 
 @dataclass
 class Seen:
@@ -68,6 +75,7 @@ class Seen:
     tables: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     keyed: bool = False  # some of the columns may be needed to tell the series apart
+    dashes: bool = False  # some cells hold only a dash
     frequencies: list[str] = field(default_factory=list)
     missing_codes: list[float] = field(default_factory=list)
 

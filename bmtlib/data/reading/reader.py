@@ -11,6 +11,7 @@ import pandas as pd
 
 from bmtlib.data import limits
 from bmtlib.data.dataset import Dataset
+from bmtlib.data.joining.slower import slower_notes
 from bmtlib.data.panel import units_of
 from bmtlib.data.periods import dates_of, frequency_of, frequency_words
 from bmtlib.data.reading.cells.grid import Grid
@@ -21,6 +22,7 @@ from bmtlib.data.reading.dates.frequencies import no_such_frequency
 from bmtlib.data.reading.files.formats import read_grid
 from bmtlib.data.reading.options import ROW_FREQUENCIES, Options, Seen, several
 from bmtlib.data.reading.series.categories import settle
+from bmtlib.data.reading.series.dashes import dashes_in
 from bmtlib.data.reading.series.missing_codes import stated_codes, without_codes
 from bmtlib.data.reading.shapes import down, fred_layout
 from bmtlib.data.reading.shapes.across import read_across
@@ -133,6 +135,7 @@ def read_data(
 def interpret(grid: Grid, source: str, options: Options, seen: Seen) -> Dataset:
     """The grid is left as it was, so that it can be read again with other options."""
     block, block_notes = choose_block(grid, options, seen)
+    seen.dashes = bool(dashes_in(grid).any())
     shaped, table = _shaped(grid, block, options, seen)
     _check_frequency(shaped, options, seen)
 
@@ -160,7 +163,16 @@ def interpret(grid: Grid, source: str, options: Options, seen: Seen) -> Dataset:
     ]
     seen.first_row = max(seen.first_row, int(shaped.rows[0]) - _SHOWN_ABOVE)
     return Dataset(
-        frame, codes, labels or shaped.labels, groups, notes, source, categories=categories, row_names=shaped.row_names
+        frame,
+        codes,
+        labels or shaped.labels,
+        groups,
+        notes + slower_notes(frame),
+        source,
+        categories=categories,
+        row_names=shaped.row_names,
+        nowcast=fred_layout.nowcast_of(table) if table else None,
+        recipe={"file": source, "options": options.given()},
     )
 
 

@@ -86,7 +86,10 @@ def open_saved(content: bytes) -> tuple[Analysis, Dataset | None]:
     with _opened(content) as archive:
         choices, table = (_member(archive, name) for name in (ANALYSIS_FILE, DATA_FILE))
     analysis, provenance = Analysis.load(io.BytesIO(choices)), storage.decode(choices)[1]
-    return analysis, replace(read_data(io.BytesIO(table)), source=provenance.source if provenance else DATA_FILE)
+    data = read_data(io.BytesIO(table))
+    if provenance is None:
+        return analysis, replace(data, source=DATA_FILE)
+    return analysis, replace(data, source=provenance.source, recipe=provenance.recipe)
 
 
 def packaged_vintages(content: bytes) -> dict[str, Dataset]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.analysis import changed_choices
-from bmtlib.data import Dataset, bundled_data
+from bmtlib.data import Dataset, bundled_data, recipes
 from bmtlib.selection import Method
 from bmtlib.selection.diagnostics.sensitivity import ranged_settings
 from bmtlib.selection.methods import is_logit
@@ -30,6 +30,8 @@ def script(analysis: Analysis, data: Dataset | None, *parts: Sequence[str], from
     set_up = ["analysis = bmtlib.Analysis(", *arguments, ")"]
     if data is not None:
         set_up.insert(0, f"data = bmtlib.{source}")
+        if recipes.has_choices(data.recipe):
+            set_up.insert(0, f"# {DATA_FILE} holds the result of {recipes.as_code(data.recipe)}")
     blocks = [["import bmtlib"], set_up, *parts]
     return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 

@@ -9,7 +9,8 @@ import streamlit as st
 
 from bmtlib.data import vintage_of
 from bmtlib.data.reading.cells.grid import Grid, column_letters, number_text
-from bmtlib.data.reading.options import DATE_ORDERS, DECIMAL_MARKS, ROW_FREQUENCIES, SHAPES, several
+from bmtlib.data.reading.files.encodings import ENCODINGS
+from bmtlib.data.reading.options import DASH_MEANINGS, DATE_ORDERS, DECIMAL_MARKS, ROW_FREQUENCIES, SHAPES, several
 from bmtlib.errors import BmtError
 from bmtlib.report.figures.series import first_rows
 from bmtlib.ui.data.upload import Upload
@@ -58,7 +59,7 @@ def show() -> None:
         )
         return
     upload: Upload = uploads[-1]
-    if upload.grid is None and not upload.sheets:
+    if upload.grid is None and not upload.sheets and not upload.options.encoding:
         return
     if upload.data:
         say(*upload.seen.summary)
@@ -89,6 +90,11 @@ def _main_options(upload: Upload) -> None:
         names = including(seen.columns[:MOST_NAMES], *held)
         about = {"options": names, "placeholder": GUESS, "select_all": False, "help": words}
         synced(st.multiselect, "Key", "file key", held, lambda new: upload.set("key", new or None), **about)
+    if options.start or not (upload.data and upload.data.dated):
+        words = "If the rows follow one another in time, date them from here: 2012, 2012Q1, 2012-01 or 2012-01-31."
+        about = {"placeholder": "Such as 2012Q1", "help": words}
+        write = partial(_set_start, upload)
+        synced(st.text_input, "First date", "file start", options.start or "", write, **about)
     codes = options.missing_codes
     written = "" if codes is None else " ".join(map(number_text, several(codes))) or "none"
     about = {
@@ -97,6 +103,10 @@ def _main_options(upload: Upload) -> None:
     }
     write = partial(_set_codes, upload)
     synced(st.text_input, "Missing-value codes", "file missing_codes", written, write, **about)
+
+
+def _set_start(upload: Upload, text: str) -> None:
+    upload.set("start", text.strip() or None)
 
 
 def _set_codes(upload: Upload, text: str) -> None:
@@ -122,6 +132,10 @@ def _more_options(upload: Upload) -> None:
         _option(upload, "Date column", "date_column", [NO_DATES, *upload.seen.columns[:MOST_NAMES]])
         _option(upload, "Date order", "date_order", DATE_ORDERS)
         _option(upload, "Decimal mark", "decimal", DECIMAL_MARKS)
+        if upload.options.dash or upload.seen.dashes:
+            _option(upload, "A dash means", "dash", DASH_MEANINGS)
+        if upload.options.encoding or (upload.grid and upload.grid.encoding_guessed):
+            _option(upload, "Encoding", "encoding", ENCODINGS)
     held = list(upload.data.categories if upload.data else upload.options.categories)
     if names := including(upload.data.frame.columns[:MOST_NAMES] if upload.data else [], *held):
         words = "A category enters a model as dummies. Take one out of this list to call it a number."
@@ -135,7 +149,7 @@ def _option(upload: Upload, label: str, option: str, choices: list[str] | dict[s
 
     held = getattr(upload.options, option)
     value = GUESS if held is None else NO_DATES if held is False else held
-    words = {name: text.capitalize() for name, text in choices.items()} if isinstance(choices, dict) else {}
+    words = {name: text[:1].upper() + text[1:] for name, text in choices.items()} if isinstance(choices, dict) else {}
     options = {"options": including([GUESS, *choices], value), "format_func": lambda each: words.get(each, each)}
     synced(st.selectbox, label, f"file {option}", value, write, **options)
 

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from bmtlib.data import Dataset, bundled_data, join
-from bmtlib.data.converting import HOW
+from bmtlib.data.joining.converting import HOW
 from bmtlib.data.periods import FREQUENCIES, frequency_of, frequency_words
 from bmtlib.errors import BmtError
 from bmtlib.ui.elements.text import escape
@@ -52,6 +52,10 @@ def _joinable(data: Dataset) -> bool:
     return data.dated and not data.units
 
 
+def without_nowcast(current: Join) -> Join:
+    return replace(current, how={name: how for name, how in current.how.items() if how != "latest"})
+
+
 def add_vintage(month: str, data: Dataset) -> None:
     state.vintages()[month] = data
     add(data)
@@ -67,7 +71,7 @@ def show() -> None:
             "Data in use",
             "sources in use",
             list(current.names),
-            lambda names: use(replace(current, names=tuple(names), frequency=None)),
+            lambda names: use(replace(without_nowcast(current), names=tuple(names), frequency=None)),
             options=list(state.sources()),
             select_all=False,
             help="Several sources are joined by date. Everything that you have loaded is in this list.",
@@ -80,7 +84,8 @@ def show() -> None:
 
 def _conversion(current: Join, chosen: list[Dataset]) -> None:
     def change(label: str, name: str, value: Any, widget: Any, **options: Any) -> None:
-        synced(widget, label, f"join {name}", value, lambda new: use(replace(current, **{name: new})), **options)
+        base = without_nowcast(current) if name == "frequency" else current
+        synced(widget, label, f"join {name}", value, lambda new: use(replace(base, **{name: new})), **options)
 
     order, now = list(FREQUENCIES), frequency_of(state.dataset().frame.index)
     slowest = min(order.index(source.frame.index.freqstr[0]) for source in chosen)

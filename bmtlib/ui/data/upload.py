@@ -13,7 +13,7 @@ from bmtlib.errors import BmtError
 from bmtlib.ui.data import sources
 
 # A change to one of these undoes the choices after it, which were made about other rows or columns.
-_IN_ORDER = ["sheet", "table", "header_row", "shape"]
+_IN_ORDER = ["encoding", "sheet", "table", "header_row", "shape"]
 _OF_COLUMNS: dict[str, Any] = {"date_column": None, "key": None, "frequency": None, "numbers": (), "categories": ()}
 
 
@@ -44,7 +44,7 @@ class Upload:
             self.error = str(error)
 
     def set(self, option: str, value: Any) -> None:
-        renames = option in ("key", "date_column", "frequency")
+        renames = option in ("key", "date_column", "frequency", "start")
         stale: dict[str, Any] = {"numbers": (), "categories": ()} if renames else {}
         if option in _IN_ORDER:
             stale = dict.fromkeys(_IN_ORDER[_IN_ORDER.index(option) :]) | _OF_COLUMNS

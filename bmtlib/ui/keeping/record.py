@@ -13,7 +13,7 @@ import streamlit as st
 
 from bmtlib.analysis.choices.storage import damage_reported
 from bmtlib.analysis.link import Link
-from bmtlib.data import Dataset, bundled_data, limits, read_data
+from bmtlib.data import Dataset, bundled_data, limits, read_data, recipes
 from bmtlib.errors import BmtError
 from bmtlib.ui.session import state
 
@@ -89,7 +89,7 @@ def _session(record: dict[str, Any], files: Mapping[str, str]) -> dict[str, Any]
 
 
 def packed(data: Dataset) -> str:
-    about = json.dumps({"source": data.source, "notes": data.notes}).encode()
+    about = json.dumps({"source": data.source, "notes": data.notes, "recipe": data.recipe}).encode()
     return base64.b64encode(zlib.compress(about + b"\n" + data.to_csv(), 1)).decode()
 
 
@@ -98,4 +98,5 @@ def _unpacked(file: str) -> Dataset:
     limits.check_bytes(len(content), unpacked=True)
     about, _, table = content.partition(b"\n")
     named = json.loads(about)
-    return replace(read_data(io.BytesIO(table)), source=str(named["source"]), notes=named["notes"])
+    recipe = recipes.checked(named.get("recipe"))
+    return replace(read_data(io.BytesIO(table)), source=str(named["source"]), notes=named["notes"], recipe=recipe)

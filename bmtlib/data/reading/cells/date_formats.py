@@ -16,9 +16,8 @@ _GAP = r"[-–/.:,_ ]{0,3}"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _ISO = rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_TIME = (
-    r"(?:(?:t|,? )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|uhr|h|[a-z]{2,3}t|[+-]\d\d(?::?\d\d)?)?)?"
-)
+_ZONE = r"(?:z|utc|uhr|h|[a-z]{2,3}t|[+-]\d\d(?::?\d\d)?)?"
+_TIME = rf"(?:(?:t|,? )\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?{_ZONE})?"
 _FOOTNOTE = r"(?: ?(?:\*+|[(\[][a-z]{1,12}\.?[)\]]|[pre]))?"
 
 # The kinds "either" (day and month in either order) and "part" (a quarter or a month) depend on the column.

@@ -30,6 +30,7 @@ class Grid:
     labels: dict[str, str] = field(default_factory=dict)
     value_labels: dict[str, dict[float, str]] = field(default_factory=dict)
     delimiter: str = ""
+    encoding_guessed: bool = False
     lengths: np.ndarray | None = None  # the cells in each row of a text file, before padding
     sheets: Sequence[str] = ()
     notes: list[str] = field(default_factory=list)

@@ -5,12 +5,13 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cache
 
-from bmtlib.data.reading.cells.date_formats import MONTHS, ROMAN
+from bmtlib.data.reading.cells.date_formats import MONTHS, ROMAN, parse
 
 LANGUAGES = "de fr es pt it nl sv da no fi pl cs sk hu ro tr ru uk bg el id vi ar he ja zh ko"
 
 # The tables take a tenth of a second to load, so they are asked only about cells that look like these.
-_WITH_YEAR = r"(?:\D{0,12}\d\d?)?\D{0,24}(?:1[6-9]|20)\d\d(?:\D{1,16}\d\d?){0,2}\D{0,16}"
+_WORDS = r"[^\d\t;|]{0,24}"
+_WITH_YEAR = rf"(?:{_WORDS}\d\d?)?{_WORDS}(?:1[6-9]|20)\d\d(?:[^\d\t;|]{{1,16}}\d\d?){{0,2}}{_WORDS}"
 _WITH_SHORT_YEAR = r"(?:\d\d?[-. ]+)?([^\d -]{3,10})[-/ ]\d\d"
 MAY_BE_DATE = f"^(?:{_WITH_YEAR}|{_WITH_SHORT_YEAR})$"
 _MAY_BE_DATE = re.compile(MAY_BE_DATE, re.ASCII)
@@ -28,7 +29,7 @@ def translated_dates(cells: Iterable[str]) -> dict[str, str]:
     if len({found[1] for found in possible if found[1]}) == 1:  # Set 10, Set 11 and Set 12 are not Septembers
         possible = [found for found in possible if not found[1]]
     dates = {found[0]: _date(found[0]) for found in possible}
-    return {cell: date for cell, date in dates.items() if date}
+    return {cell: date for cell, date in dates.items() if parse(date)}
 
 
 def translated_part(cell: str) -> str:

@@ -35,11 +35,13 @@ def read_text(raw: bytes, options: Options) -> Grid:
                 return grid
     text, notes = decode(raw, options.encoding)
     grid = _cells(text.lstrip("\ufeff").rstrip("\x1a\x00"))
+    guessed = bool(notes)
     lines = _quoted_lines(grid, text)
     if lines:
         grid = _cells("\n".join(lines))
         notes.append("Each whole line was in quotation marks, which were taken off.")
     grid.notes += notes
+    grid.encoding_guessed = guessed
     return grid
 
 

@@ -9,9 +9,31 @@ from functools import cache
 from bmtlib.errors import BmtError
 
 WESTERN = "Windows-1252"
+ENCODINGS = {  # those that the dashboard offers
+    "utf-8": "Unicode (UTF-8)",
+    "cp1252": "Western European (Windows)",
+    "mac_roman": "Western European (Mac)",
+    "cp850": "Western European (DOS)",
+    "cp1250": "Central European",
+    "cp1257": "Baltic",
+    "cp1254": "Turkish",
+    "cp1253": "Greek",
+    "cp1251": "Cyrillic (Windows)",
+    "koi8_r": "Cyrillic (KOI8)",
+    "cp866": "Cyrillic (DOS)",
+    "cp1256": "Arabic",
+    "cp1255": "Hebrew",
+    "cp874": "Thai",
+    "gb18030": "Chinese, simplified",
+    "big5": "Chinese, traditional",
+    "cp932": "Japanese (Shift JIS)",
+    "euc_jp": "Japanese (EUC)",
+    "cp949": "Korean",
+}
 # The code pages that are guessed from a few letters, the commoner first, each with a language that uses it.
-_GUESSED = {"cp1251": "ru", "gb18030": "zh", "cp932": "ja", "cp949": "ko", "big5": "zh_Hant", "cp1253": "el"}
+_GUESSED = {"cp1251": "ru", "gb2312": "zh", "cp932": "ja", "euc_kr": "ko", "big5": "zh_Hant", "cp1253": "el"}
 _GUESSED |= {"cp1256": "ar", "cp1255": "he", "cp874": "th"}
+_EXTENDED = {"gb2312": "gb18030", "euc_kr": "cp949"}  # these accept nearly any bytes, so their cores are judged
 _WESTERN_LANGUAGES = "fr de es pt sv da"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -78,7 +100,8 @@ def _code_page(raw: bytes) -> str:
             return best.encoding
     pages = {WESTERN: _WESTERN_LANGUAGES, **_GUESSED}
     scores = {page: _likelihood(sample.decode(page, errors="replace"), pages[page]) for page in pages}
-    return max(pages, key=lambda page: scores[page] - list(pages).index(page) / 2)
+    page = max(pages, key=lambda page: scores[page] - list(pages).index(page) / 2)
+    return _EXTENDED.get(page, page)
 
 
 def _likelihood(text: str, languages: str) -> float:

@@ -86,7 +86,9 @@ def _key_of_copies(table: RawTable, dated: DateColumn, chosen: keys.Keys, column
     """The key, if any, that only parts rows with the same numbers, as when a firm's year is listed in two formats."""
     if len(chosen) < 2 or len(columns) < 2:
         return ""
-    values = pd.util.hash_pandas_object(pd.DataFrame(table.grid.values[np.ix_(dated.rows, columns)]), index=False)
+    values = pd.util.hash_pandas_object(
+        pd.DataFrame(table.grid.values[np.ix_(dated.rows, np.array(columns))]), index=False
+    )
     for name in chosen:
         same = _alike_but_for(name, dated, chosen)
         if name not in several(options.key) and values.groupby(same).nunique().max() == 1:

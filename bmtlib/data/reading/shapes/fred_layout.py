@@ -63,6 +63,10 @@ def described(table: RawTable, frame: pd.DataFrame) -> tuple[dict[str, int], dic
     return codes, labels, groups, notes
 
 
+def nowcast_of(table: RawTable) -> str | None:
+    return next(filter(str.strip, table.about.get("nowcast", [])[1:]), None)
+
+
 def _texts(cells: dict[str, str]) -> dict[str, str]:
     return {name: unprotect(cell) for name, cell in cells.items()}
 

@@ -12,7 +12,7 @@ from bmtlib.data.writing import DATED, unprotect
 from bmtlib.errors import BmtError, counted, listing
 
 _TITLES = {"factors": "factors", "transform": "transform", "tcode": "transform"}
-_OWN_TITLES = {title: title for title in ("label", "group", "role", "category")}  # only in FRED's layout
+_OWN_TITLES = {title: title for title in ("label", "group", "role", "category", "nowcast")}  # only in FRED's layout
 
 
 @dataclass(eq=False)

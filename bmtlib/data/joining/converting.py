@@ -11,7 +11,7 @@ from bmtlib.data.rows import calendar_of, has_52_weeks
 from bmtlib.data.working_days import are_working
 from bmtlib.errors import BmtError, counted, listing
 
-HOW = {"mean": "means", "sum": "sums", "last": "last values"}
+HOW = {"mean": "means", "sum": "sums", "last": "last values", "latest": "latest values, for a nowcast"}
 
 
 @dataclass(frozen=True)
@@ -73,9 +73,11 @@ def target_of(sources: dict[str, Dataset], frequency: str | None) -> Spacing:
     return Spacing(pd.Period("2000", frequency).freqstr)
 
 
-def convert(data: Dataset, target: Spacing, how: str, keep_incomplete: bool) -> tuple[pd.DataFrame, list[str]]:
-    frame = data.frame
-    own = Spacing.of(data.frame.index)
+def convert(
+    data: Dataset, frame: pd.DataFrame, target: Spacing, how: str, keep_incomplete: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    """`frame` holds those of the data's series that share a frequency."""
+    own = Spacing.of(frame.index)
     if own == target:
         return frame, []
     dates = target.holding(frame.index, own)
@@ -90,7 +92,7 @@ def convert(data: Dataset, target: Spacing, how: str, keep_incomplete: bool) -> 
         notes.append(_span_note(converted.index[-1], target))
     if data.codes:
         notes.append(f"Each series keeps its code, so a difference is now from one {period} to the next.")
-    categories = list(data.categories)
+    categories = [name for name in data.categories if name in frame]
     if categories:
         converted[categories] = grouped[categories].last()
         notes.append(f"A category takes its last value in each {period}: {listing(categories)}.")

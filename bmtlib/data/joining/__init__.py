@@ -1,0 +1,1 @@
+"""Bring datasets to one frequency and put them side by side."""
