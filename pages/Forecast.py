@@ -1,8 +1,7 @@
 """Would the selected models have forecast? A backtest of the analysis that Select edits."""
 
 from bmtlib.analysis.checks.warnings import backtest_warnings
-from bmtlib.analysis.choices.choices import fits_logit
-from bmtlib.analysis.sample.groups import check_can_forecast
+from bmtlib.needs import FORECAST, OUTLOOK, allows, require
 from bmtlib.ui import page
 from bmtlib.ui.answers import current_analysis, warnings
 from bmtlib.ui.choosing import first_question, sidebar
@@ -29,9 +28,9 @@ first_question.ask_for_target()
 sidebar.show()
 choose_units()
 with errors_shown(stop=True):
-    check_can_forecast(state.analysis(), state.dataset())
+    require(FORECAST, state.situation())
 sample = current_analysis.heading()
 warnings.show(backtest_warnings)
 settings.show(sample)
-hidden = NEED_DATES if not sample.dated else NOT_FOR_PROBABILITIES if fits_logit(state.analysis()) else ()
+hidden = NEED_DATES if not sample.dated else () if allows(OUTLOOK, state.situation()) else NOT_FOR_PROBABILITIES
 show_tabs({title: tab for title, tab in TABS.items() if title not in hidden}, "forecast tab")

@@ -13,7 +13,8 @@ import pandas as pd
 from bmtlib import showing
 from bmtlib.analysis.checks.trust import Checks, Trust
 from bmtlib.analysis.choices import storage
-from bmtlib.analysis.choices.choices import VIEWS, Choices
+from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.derived import changed
 from bmtlib.analysis.choices.provenance import DataChangedWarning, Provenance
 from bmtlib.analysis.questions.backtest import next_forecast, revised_evaluation, scored
 from bmtlib.analysis.questions.effect import EffectResults
@@ -195,7 +196,7 @@ class Analysis(Choices):
         return data
 
     def __repr__(self) -> str:
-        return f"Analysis({', '.join(f'{name}={value!r}' for name, value in changed_choices(self).items())})"
+        return f"Analysis({', '.join(f'{name}={value!r}' for name, value in changed(self).items())})"
 
 
 def provenance_of(analysis: Analysis) -> Provenance | None:
@@ -205,13 +206,3 @@ def provenance_of(analysis: Analysis) -> Provenance | None:
 def without_provenance(analysis: Analysis) -> Analysis:
     """For a caller that has shown the differences itself, and wants no warning."""
     return replace(analysis, _saved_with=None)
-
-
-def without_views(analysis: Analysis) -> Analysis:
-    """The same for any two analyses that make the same fits."""
-    return replace(analysis, **{name: getattr(Choices, name) for name in VIEWS})
-
-
-def changed_choices(analysis: Analysis) -> dict[str, Any]:
-    """The target, and the choices that are not at their defaults."""
-    return {name: getattr(analysis, name) for name in storage.to_plain(analysis, defaults=False)}

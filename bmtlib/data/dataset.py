@@ -16,6 +16,7 @@ from bmtlib.data.tidying import Categories, checked_categories, checked_codes, c
 from bmtlib.data.transform import transform
 from bmtlib.data.writing import fred_csv
 from bmtlib.errors import BmtError, counted, listing
+from bmtlib.row_kind import RowKind
 
 UNGROUPED = "Ungrouped"
 
@@ -89,8 +90,12 @@ class Dataset:
         return f"<Dataset {self.source + ': ' if self.source else ''}{describe(self)}>"
 
     @property
+    def kind(self) -> RowKind:
+        return RowKind.of(self.frame.index)
+
+    @property
     def dated(self) -> bool:
-        return isinstance(self.frame.index, pd.PeriodIndex | pd.MultiIndex)
+        return self.kind.dated
 
     @cached_property
     def units(self) -> tuple[str, ...]:

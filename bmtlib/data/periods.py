@@ -105,3 +105,8 @@ def period_name(period: object) -> str:
     if isinstance(period, tuple):
         return f"{period[0]} {period_name(period[1])}"
     return str(period).rpartition("/")[2]
+
+
+def has_seasons(index: pd.Index) -> bool:
+    """Whether the rows are quarters or months."""
+    return frequency_of(index) in ("Q", "M") and step_of(index) == 1

@@ -1,6 +1,7 @@
 """The rows of a Dataset. They lag and split themselves, so that nothing above them need ask what kind they are."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.data.panel import panel_index, unit_numbers
-from bmtlib.data.periods import PER_YEAR, dates_of, step_of
+from bmtlib.data.periods import PER_YEAR, dates_of, period_name, span, step_of
 from bmtlib.data.working_days import are_working
+from bmtlib.errors import counted
+from bmtlib.row_kind import RowKind
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +20,19 @@ class Rows:
     """Undated rows, which go by their order in the file."""
 
     index: pd.Index
+
+    @property
+    def kind(self) -> RowKind:
+        return RowKind.of(self.index)
+
+    def names(self, given: Sequence[str] = ()) -> pd.Series:
+        """What to call each row: its name among those `given`, or its number from 1. Dates need none."""
+        names = np.array(given)[self.index] if len(given) else (self.index + 1).astype(str)
+        return pd.Series(names, self.index)
+
+    def in_words(self) -> str:
+        """Their count, with any units and dates."""
+        return counted(len(self.index), "row")
 
     @cached_property
     def times(self) -> np.ndarray:
@@ -45,6 +61,12 @@ class Rows:
 class DatedRows(Rows):
     """A missing date is a hole, and no lag is taken across it."""
 
+    def names(self, given: Sequence[str] = ()) -> pd.Series:
+        return pd.Series(dtype=str)
+
+    def in_words(self) -> str:
+        return f"{super().in_words()}, {span(self.index)}"
+
     @cached_property
     def times(self) -> np.ndarray:
         return calendar_of(self.index).get_indexer(self.index)
@@ -58,6 +80,12 @@ class DatedRows(Rows):
 
 class PanelRows(Rows):
     """Units on one calendar. No lag reaches from one unit into another."""
+
+    def names(self, given: Sequence[str] = ()) -> pd.Series:
+        return pd.Series([period_name(row) for row in self.index], self.index)
+
+    def in_words(self) -> str:
+        return f"{super().in_words()} of {counted(len(self.index.unique(0)), 'unit')}, {span(self.index)}"
 
     @cached_property
     def _dates(self) -> DatedRows:
@@ -83,10 +111,9 @@ def _lagged(values: np.ndarray, times: np.ndarray, periods: int) -> np.ndarray:
     return lagged
 
 
-def rows_of(frame: pd.DataFrame) -> Rows:
-    if isinstance(frame.index, pd.MultiIndex):
-        return PanelRows(frame.index)
-    return DatedRows(frame.index) if isinstance(frame.index, pd.PeriodIndex) else Rows(frame.index)
+def rows_of(table: pd.DataFrame | pd.Series) -> Rows:
+    classes = {RowKind.UNDATED: Rows, RowKind.TIME_SERIES: DatedRows, RowKind.PANEL: PanelRows}
+    return classes[RowKind.of(table.index)](table.index)
 
 
 def during(dates: pd.Index, first: str | None, last: str | None) -> np.ndarray:

@@ -9,14 +9,15 @@ import pandas as pd
 
 from bmtlib import showing
 from bmtlib.errors import BmtError, listing
+from bmtlib.needs import EFFECT, Situation, require
 from bmtlib.selection.fits.covariance import Covariance
-from bmtlib.selection.methods import Method, is_logit
+from bmtlib.selection.methods import Method, family_of
 from bmtlib.selection.problems.basis import Basis, CollinearControlsError
 from bmtlib.selection.problems.inputs import as_columns, as_tables, shared_index
 from bmtlib.selection.problems.problem import prepare
 from bmtlib.selection.results.selection import Selection
 from bmtlib.selection.settings.declarations import COMMON
-from bmtlib.selection.settings.kinds import check_values
+from bmtlib.selection.settings.kinds import check_call
 
 CAUSAL = "It is causal only if the controls and the candidates hold everything that moves both {cause} and {target}."
 
@@ -88,7 +89,7 @@ class Question:
     def __init__(
         self, y: Any, d: Any, X: Any, controls: Any, cov: str, hac_lags: int | None, intercept: bool, **roles: Any
     ) -> None:
-        check_values(COMMON, {"cov": cov, "hac_lags": hac_lags})
+        check_call(COMMON, {"cov": cov, "hac_lags": hac_lags, **roles})
         (target, candidates, kept), cause = as_tables(y, X, controls), as_columns(d, "d")
         if len(cause.names) != 1:
             raise BmtError(f"d must be one column; got {len(cause.names)}.")
@@ -128,10 +129,7 @@ class Question:
 
     def by_double_selection(self, method: Method) -> Effect:
         """Missing a confounder costs more than an extra control, so both selections use classical errors."""
-        if is_logit(method):
-            raise BmtError(
-                "An effect by double selection is estimated by least squares, not a logit. Change the model."
-            )
+        require(EFFECT, Situation(family=family_of([method]).name))
         if method.settings.get("outliers"):
             raise BmtError("The two selections would set aside different rows. Switch off setting rows aside.")
         method = method.sharing({"cov": "classical", "test_first_stage": True})

@@ -75,16 +75,3 @@ def _t_ratio(differences: np.ndarray, horizon: int) -> float:
     if variance <= 0:
         return np.nan
     return float(differences.mean() / np.sqrt(variance / n) * np.sqrt((n + 1 - 2 * h + h * (h - 1) / n) / n))
-
-
-def log_loss(outcomes: np.ndarray, probabilities: np.ndarray) -> float:
-    """A certainty that proves wrong counts as a probability of one rounding unit."""
-    return float(
-        -np.log(np.maximum(np.where(outcomes == 1, probabilities, 1 - probabilities), np.finfo(float).eps)).mean()
-    )
-
-
-def auc(outcomes: np.ndarray, probabilities: np.ndarray) -> float:
-    """How often a yes gets a higher probability than a no. NaN without both."""
-    ranks, yes, no = pd.Series(probabilities).rank().to_numpy(), outcomes.sum(), (1 - outcomes).sum()
-    return float((ranks @ outcomes - yes * (yes + 1) / 2) / (yes * no)) if yes and no else np.nan

@@ -3,15 +3,18 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
+from bmtlib import needs
 from bmtlib.forecasting.windows import Window
+from bmtlib.selection.families import Family
 from bmtlib.selection.fits.covariance import Covariance
-from bmtlib.selection.fits.logit import Logit
 from bmtlib.selection.fits.regression import Regression
 from bmtlib.selection.problems.basis import Basis
 
-MEAN, NO_CHANGE, AUTOREGRESSION, CONTROLS_ONLY = "Training mean", "No change", "Autoregression", "Controls only"
+MEAN = "Training mean"
+NO_CHANGE = "No change"
+AUTOREGRESSION = "Autoregression"
+CONTROLS_ONLY = "Controls only"
 
 
 def least_squares(y: np.ndarray, columns: np.ndarray) -> Regression:
@@ -27,40 +30,39 @@ def fit_autoregression(y: np.ndarray, lags: np.ndarray) -> Regression:
     return least_squares(y, lags[:, :0])
 
 
-def _training_mean(window: Window) -> np.ndarray:
+def _training_mean(window: Window, _: Family) -> np.ndarray:
     return np.full(len(window.X), window.train.y.to_numpy().mean())
 
 
-def _no_change(window: Window) -> np.ndarray:
+def _no_change(window: Window, _: Family) -> np.ndarray:
     assert window.history is not None
     return window.history[:, 0] if window.latest is None else window.latest
 
 
-def _autoregression(window: Window) -> np.ndarray:
+def _autoregression(window: Window, _: Family) -> np.ndarray:
     assert window.history is not None
     assert window.train_history is not None
     fit = fit_autoregression(window.train.y.to_numpy(), window.train_history)
     return fit.constant + window.history[:, : len(fit.slopes)] @ fit.slopes
 
 
-def _controls_only(window: Window) -> np.ndarray:
-    fit = least_squares(window.train.y.to_numpy(), window.train.controls.to_numpy(dtype=float))
-    return fit.constant + window.controls.to_numpy(dtype=float) @ fit.slopes
+def _controls_only(window: Window, family: Family) -> np.ndarray:
+    y = window.train.y.to_numpy()
+    if not np.ptp(y):
+        return _training_mean(window, family)
+    controls = window.train.controls.to_numpy(dtype=float)
+    fit = family.fit(y, controls, controls.shape[1], Basis(len(y), intercept=True), Covariance("classical"))
+    return family.prediction(fit.constant + window.controls.to_numpy(dtype=float) @ fit.slopes)
 
 
-def _logit_on_controls(window: Window) -> np.ndarray:
-    if not np.ptp(y := window.train.y.to_numpy()):
-        return _training_mean(window)
-    fit = Logit(y, window.train.controls.to_numpy(dtype=float), True, Covariance("classical"))
-    return special.expit(fit.constant + window.controls.to_numpy(dtype=float) @ fit.slopes)
-
-
-# The training mean is the past frequency. The other benchmarks would not be probabilities.
-PROBABILITY_BENCHMARKS = {MEAN: _training_mean, CONTROLS_ONLY: _logit_on_controls}
-BENCHMARKS: dict[str, Callable[[Window], np.ndarray]] = {
+BENCHMARKS: dict[str, Callable[[Window, Family], np.ndarray]] = {
     MEAN: _training_mean,
     NO_CHANGE: _no_change,
     AUTOREGRESSION: _autoregression,
     CONTROLS_ONLY: _controls_only,
 }
-UNDATED_BENCHMARKS = (MEAN, CONTROLS_ONLY)
+BENCHMARK_NEEDS = [needs.BENCHMARK_WITH_DATES, needs.BENCHMARK_IN_LEAST_SQUARES]
+
+
+def offered_benchmarks(now: needs.Situation) -> list[str]:
+    return [name for name in BENCHMARKS if needs.allows(BENCHMARK_NEEDS, now, name)]

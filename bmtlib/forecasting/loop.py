@@ -9,11 +9,13 @@ import pandas as pd
 
 from bmtlib.checks import SettingError
 from bmtlib.errors import BmtError, listing
-from bmtlib.forecasting.benchmarks import BENCHMARKS, CONTROLS_ONLY, MEAN, PROBABILITY_BENCHMARKS
+from bmtlib.forecasting.benchmarks import BENCHMARKS, CONTROLS_ONLY, MEAN, offered_benchmarks
 from bmtlib.forecasting.result import Backtest
 from bmtlib.forecasting.rivals import COMBINATION, FITTED_RIVALS, FOREST, RIDGE
 from bmtlib.forecasting.windows import Window
-from bmtlib.selection.methods import Selector, fit_on_part, is_logit, is_slow
+from bmtlib.needs import RIVALS_IN_LEAST_SQUARES, Situation, require
+from bmtlib.selection.families import Family
+from bmtlib.selection.methods import Selector, family_of, fit_on_part, is_slow
 from bmtlib.stepwise import Steps, finished, one_after_another
 
 
@@ -65,15 +67,16 @@ class Evaluation:
             raise BmtError(f"{listing(taken)} is the name of a benchmark or a rival. Give the method another.")
         if COMBINATION in self.rivals and not self.methods:
             raise BmtError("The combination averages the first method with ridge, so it needs a method.")
-        if self.probabilities:
-            self.benchmarks = [name for name in self.benchmarks if name in PROBABILITY_BENCHMARKS]
-            if self.rivals or not all(map(is_logit, self.methods.values())):
-                raise BmtError("Probabilities are scored only against other logits. Drop the rivals and least squares.")
+        now = Situation(family=self.family.name)
+        self.benchmarks = [name for name in self.benchmarks if name in offered_benchmarks(now)]
+        mixed = any(family_of([method]) is not self.family for method in self.methods.values())
+        if self.rivals or mixed:
+            require([RIVALS_IN_LEAST_SQUARES], now)
         self._done = {name: [] for name in [*self.methods, *self._fitted_rivals, *self.benchmarks]}
 
     @property
-    def probabilities(self) -> bool:
-        return any(map(is_logit, self.methods.values()))
+    def family(self) -> Family:
+        return family_of(self.methods.values())
 
     @property
     def _fitted_rivals(self) -> list[str]:
@@ -109,7 +112,7 @@ class Evaluation:
             return attempt(self.methods[name], window)
         if name in FITTED_RIVALS:
             return Attempt(FITTED_RIVALS[name](window, self.seed))
-        return Attempt((PROBABILITY_BENCHMARKS if self.probabilities else BENCHMARKS)[name](window))
+        return Attempt(BENCHMARKS[name](window, self.family))
 
     def run(self) -> Backtest:
         return finished(self).result()
@@ -150,7 +153,7 @@ class Evaluation:
             notes=(*self.notes, *_dropped_note(done)),
             seed=self.seed,
             rivals=tuple(rivals),
-            probabilities=self.probabilities,
+            probabilities=self.family.probabilities,
         )
 
 

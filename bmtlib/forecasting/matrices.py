@@ -12,8 +12,7 @@ from bmtlib.forecasting.result import Backtest
 from bmtlib.forecasting.rivals import titles
 from bmtlib.forecasting.windows import Observations, Window, delay, histories, splits
 from bmtlib.selection import bmt
-from bmtlib.selection.families import in_family
-from bmtlib.selection.methods import Selector, is_logit
+from bmtlib.selection.methods import Selector, family_of
 from bmtlib.selection.problems.basis import Basis
 from bmtlib.selection.problems.problem import prepare
 
@@ -55,9 +54,7 @@ def backtest(
     methods = {"BMT": bmt} if methods is None else methods
     if not isinstance(methods, Mapping) or not all(map(callable, methods.values())):
         raise BmtError(f'methods must map names to functions, as in {{"BMT": bmtlib.bmt}}; got {methods!r}.')
-    problem = prepare(y, X, controls, intercept=False)
-    if any(map(is_logit, methods.values())):
-        problem = in_family(problem, "logit")
+    problem = family_of(methods.values()).posed(prepare(y, X, controls, intercept=False))
     if not all(Basis(len(problem.y), intercept=True).extended(problem.controls.values).independent):
         # Windows would quietly drop these controls. A method with an intercept refuses them here, by name.
         for method in methods.values():

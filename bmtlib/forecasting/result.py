@@ -9,8 +9,9 @@ import pandas as pd
 from bmtlib import showing
 from bmtlib.checks import check_choice
 from bmtlib.errors import BmtError, counted
-from bmtlib.forecasting.accuracy import CONFIDENCE, auc, clark_west, confidence_set, diebold_mariano, log_loss
+from bmtlib.forecasting.accuracy import CONFIDENCE, clark_west, confidence_set, diebold_mariano
 from bmtlib.forecasting.benchmarks import MEAN
+from bmtlib.selection.families import FAMILIES, Family
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -45,6 +46,10 @@ class Backtest(showing.AsTable):
     seed: int
     rivals: tuple[str, ...] = ()
     probabilities: bool = False
+
+    @property
+    def family(self) -> Family:
+        return next(family for family in FAMILIES.values() if family.probabilities == self.probabilities)
 
     @property
     def errors(self) -> pd.DataFrame:
@@ -82,14 +87,9 @@ class Backtest(showing.AsTable):
             "failed": (self.failures != "").sum().astype("Int64"),
             "saturated": self.saturated.sum().astype("Int64"),
         }
-        if self.probabilities:
-            outcomes, forecasts = (
-                self.outcomes[errors.index].to_numpy(),
-                self.forecasts.loc[errors.index, errors.columns],
-            )
-            columns["brier"] = rmsfe**2
-            columns["log_loss"] = forecasts.apply(lambda each: log_loss(outcomes, each.to_numpy()))
-            columns["auc"] = forecasts.apply(lambda each: auc(outcomes, each.to_numpy()))
+        columns |= self.family.further_scores(
+            self.outcomes[errors.index], self.forecasts.loc[errors.index, errors.columns]
+        )
         return pd.DataFrame(columns, self.forecasts.columns)
 
     def plot(self, *, benchmark: str = MEAN) -> "showing.Figure":

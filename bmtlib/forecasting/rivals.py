@@ -13,6 +13,12 @@ from bmtlib.selection.problems.basis import Basis, squares
 
 RIVALS = {"factors": "Factors", "ridge": "Ridge", "forest": "Random forest", "combination": "Combination"}
 FACTORS, RIDGE, FOREST, COMBINATION = RIVALS.values()
+RIVALS_IN_WORDS = {
+    "factors": "four principal components",
+    "ridge": "ridge regression tuned by leave-one-out",
+    "forest": "a random forest",
+    "combination": "the mean of the first method and ridge",
+}
 FACTOR_COUNT = 4
 PENALTIES = np.geomspace(1e-3, 1e3, 25)  # per row, on standardised candidates
 TREES, LEAF = 100, 5

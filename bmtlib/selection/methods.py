@@ -1,7 +1,7 @@
 """The table of methods, and a method with its settings as plain data."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
 from typing import Any
@@ -11,13 +11,14 @@ import pandas as pd
 
 from bmtlib.checks import SettingError, check_choice
 from bmtlib.errors import BmtError, listing
+from bmtlib.selection.families import FAMILIES, LINEAR, Family
 from bmtlib.selection.multiple_testing import bmt, ocmt
 from bmtlib.selection.penalised import adaptive_lasso, lasso
 from bmtlib.selection.problems.basis import CollinearControlsError
 from bmtlib.selection.results.selection import Selection
 from bmtlib.selection.rules import BmtRule, OcmtRule, Rule
 from bmtlib.selection.settings.declarations import ADAPTIVE_LASSO_SETTINGS, BMT_SETTINGS, LASSO_SETTINGS, OCMT_SETTINGS
-from bmtlib.selection.settings.kinds import Setting, check_values
+from bmtlib.selection.settings.kinds import Setting, check_call, check_values
 
 Selector = Callable[..., Selection]
 ROLES = {"absorb": "absorbed effects", "clusters": "clusters"}  # arguments that are data, not settings
@@ -108,7 +109,7 @@ class Method:
 
     def __call__(self, y: Any, X: Any, controls: Any = None, **settings: Any) -> Selection:
         entry, values = METHODS[self.name], dict(self._changed) | settings
-        check_values(entry.settings, values)
+        check_call(entry.settings, values)
         if lacking := [role for role in ROLES if role in values and role not in entry.parameters]:
             raise SettingError(f"{entry.title} cannot take {listing(ROLES[role] for role in lacking)}.")
         return entry.function(y, X, controls, **values)
@@ -158,5 +159,10 @@ def fit_on_part(method: Selector, y: Any, X: Any, controls: Any, **roles: Any) -
         return method(y, X, fewer, **roles), list(error.redundant)
 
 
-def is_logit(method: Selector) -> bool:
-    return unbound(method)[1].get("family") == "logit"
+def family_of(methods: Iterable[Selector]) -> Family:
+    """That of the first method that is not linear, if there is one."""
+    for method in methods:
+        family = FAMILIES.get(unbound(method)[1].get("family", ""), LINEAR)
+        if family is not LINEAR:
+            return family
+    return LINEAR

@@ -1,4 +1,4 @@
-"""BMT and OCMT on least squares."""
+"""BMT and OCMT."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -7,10 +7,9 @@ import numpy as np
 
 from bmtlib.errors import counted, listing
 from bmtlib.selection.engines.least_squares import LeastSquaresEngine
-from bmtlib.selection.engines.logit import LogitEngine
 from bmtlib.selection.engines.outlier_proof import OutlierProofEngine
 from bmtlib.selection.engines.sign_flips import FEW_CLUSTERS
-from bmtlib.selection.families import in_family
+from bmtlib.selection.families import FAMILIES
 from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.problems.problem import Problem, prepare
 from bmtlib.selection.results.staged import StagedSelection
@@ -73,7 +72,7 @@ def bmt(
     [7, 42]
     """
     rule = BmtRule(p, delta, c, critical, test_first_stage, per_stage, max_stages)
-    problem = in_family(prepare(y, X, controls, intercept, absorb, clusters), family)
+    problem = FAMILIES[family].posed(prepare(y, X, controls, intercept, absorb, clusters))
     return _select("BMT", rule, engine_for(problem, cov, hac_lags, outliers, seed))
 
 
@@ -103,7 +102,7 @@ def ocmt(
     `delta_star` afterwards. The other arguments are those of `bmt`.
     """
     rule = OcmtRule(p, delta, c, critical, delta_star)
-    problem = in_family(prepare(y, X, controls, intercept, absorb, clusters), family)
+    problem = FAMILIES[family].posed(prepare(y, X, controls, intercept, absorb, clusters))
     return _select("OCMT", rule, engine_for(problem, cov, hac_lags, outliers, seed))
 
 
@@ -112,8 +111,7 @@ def engine_for(
 ) -> LeastSquaresEngine:
     if outliers:
         return OutlierProofEngine(problem, cov, hac_lags, seed)
-    engine = LogitEngine if problem.family == "logit" else LeastSquaresEngine
-    return engine(problem, Covariance.of(cov, hac_lags, problem), seed)
+    return FAMILIES[problem.family].engine(problem, Covariance.of(cov, hac_lags, problem), seed)
 
 
 def _select(method: str, rule: Rule, engine: LeastSquaresEngine) -> StagedSelection:
@@ -140,7 +138,7 @@ def _notes(run: Run, engine: LeastSquaresEngine, threshold: Threshold) -> Iterab
     if count := engine.covariance.cluster_count:
         if count < FEW_CLUSTERS:
             yield f"With {count} clusters, fewer than about {FEW_CLUSTERS}, a clustered stage has little power."
-    elif problem.family == "linear" and threshold.is_lenient(first.tests, first.df, engine.covariance):
+    elif not FAMILIES[problem.family].score_tests and threshold.is_lenient(first.tests, first.df, engine.covariance):
         remedies = ["the Student's t threshold"] if threshold.critical == "normal" else []
         if engine.covariance.kind != "classical":
             remedies.append("classical standard errors")

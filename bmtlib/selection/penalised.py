@@ -7,13 +7,11 @@ import numpy as np
 
 from bmtlib.errors import listing
 from bmtlib.selection.engines.least_squares import Candidates
-from bmtlib.selection.families import in_family
+from bmtlib.selection.families import FAMILIES
 from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.fits.outliers import screened
 from bmtlib.selection.multiple_testing import untested_notes
-from bmtlib.selection.penalties.logit_tuning import LogitTuner
-from bmtlib.selection.penalties.tuning import Tuner
-from bmtlib.selection.problems.basis import SPAN, Basis, negligible, squares
+from bmtlib.selection.problems.basis import SPAN, Basis, squares
 from bmtlib.selection.problems.problem import Problem, prepare
 from bmtlib.selection.results.penalised import PenalisedSelection, PenaltyPath
 from bmtlib.selection.settings.declarations import ADAPTIVE_LASSO_SETTINGS, LASSO_SETTINGS
@@ -56,7 +54,7 @@ def lasso(
         search = Search(problem, tuning, seed, select_with_controls, cov, hac_lags)
         return search.result("Lasso", search.path(np.ones(len(search.columns))))
 
-    problem = in_family(prepare(y, X, controls, intercept, absorb, clusters), family)
+    problem = FAMILIES[family].posed(prepare(y, X, controls, intercept, absorb, clusters))
     return _without_outliers(select, problem) if outliers else select(problem)
 
 
@@ -86,7 +84,7 @@ def adaptive_lasso(
             path = search.path(weights)
         return search.result("Adaptive Lasso", path)
 
-    problem = in_family(prepare(y, X, controls, intercept, absorb, clusters), family)
+    problem = FAMILIES[family].posed(prepare(y, X, controls, intercept, absorb, clusters))
     return _without_outliers(select, problem) if outliers else select(problem)
 
 
@@ -107,7 +105,7 @@ class Search:
         rows = len(problem.y)
         self.problem, self.covariance = problem, Covariance.of(cov, hac_lags, problem)
         basis = problem.basis if with_controls else Basis(rows, problem.basis.intercept, problem.basis.effects)
-        self.tuner: Tuner | LogitTuner = Tuner(tuning, seed, basis.intercept, basis.rank, problem.roles)
+        self.tuner, self.y = FAMILIES[problem.family].tuning(tuning, seed, problem, basis)
 
         candidates = Candidates(problem)
         left = basis.leftover(candidates.values)
@@ -117,9 +115,8 @@ class Search:
         scales = np.sqrt(lengths[usable] / rows)
         standardised = left[:, usable] / scales
         repeats = _repeats(standardised)
-        self.y = basis.leftover(problem.y)
         # Strongest first, so that the solver's tolerance cannot make the answer depend on the columns' order.
-        order = np.argsort(-np.abs(self.y @ standardised))
+        order = np.argsort(-np.abs(basis.leftover(problem.y) @ standardised))
         order = order[~repeats[order]]
         self.columns, self.X = usable[order], standardised[:, order]
         self.scales = scales[order] * candidates.units[self.columns]
@@ -128,10 +125,7 @@ class Search:
         if repeats.any():
             names = listing((problem.candidates.names[j] for j in usable[repeats]), 20)
             self.notes.append(f"Not tested because a copy of an earlier candidate: {names}.")
-        if problem.family == "logit":
-            self.y, self.tuner = problem.y, LogitTuner(tuning, seed, basis.vectors.T * rows**0.5, problem.roles)
-        elif squares(self.y) <= negligible(squares(basis.centred(problem.y)), squares(problem.y)):
-            self.y = np.zeros(rows)
+        if not self.y.any():
             self.notes.append("Nothing was selected because the model fits the target perfectly without candidates.")
 
     def path(self, weights: np.ndarray) -> PenaltyPath:

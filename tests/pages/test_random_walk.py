@@ -9,7 +9,8 @@ import pytest
 
 from bmtlib import Dataset, bundled_data
 from bmtlib.analysis.adapting import starter
-from bmtlib.analysis.checks.warnings import for_logit
+from bmtlib.analysis.choices.compatibility import repaired
+from bmtlib.analysis.choices.derived import with_settings
 from bmtlib.paths import DASHBOARD
 from bmtlib.teaching.examples import recession
 from tests.pages.running import open_page, ran
@@ -79,7 +80,11 @@ def test_no_page_ever_raises(title, data, steps):
     cause = dataset.frame.columns[1] if title == "Effect" else None
     analysis = starter(dataset).replace(cause=cause)
     app = open_page(
-        title, dataset=dataset, analysis=for_logit(analysis) if data == "yes or no" and not cause else analysis
+        title,
+        dataset=dataset,
+        analysis=repaired(with_settings(analysis, {"family": "logit"}), dataset)
+        if data == "yes or no" and not cause
+        else analysis,
     )
     for step in range(steps):
         if app.tabs:

@@ -6,7 +6,8 @@ import pytest
 
 from bmtlib import Analysis, Dataset, Method, bundled_data, compare, join, read_data
 from bmtlib.analysis.adapting import starter
-from bmtlib.analysis.choices.choices import VIEWS, Choices
+from bmtlib.analysis.choices.choices import DECLARED, Choices
+from bmtlib.analysis.choices.declaring import Part
 from bmtlib.report.export.package import saved
 from bmtlib.selection.penalties.tuning import Tuner
 from tests.pages.running import open_page, ran, tables, words
@@ -80,7 +81,8 @@ def test_every_choice_is_a_click_and_outlives_the_page():
     for label, value, changes in CLICKS:
         app, expected = ran(widget(app, label).set_value(value)), expected.replace(**changes)
         assert app.session_state["analysis"] == expected
-    on_other_pages = {"transformations", "window", "first_train", "refit_every", "seed", "rivals", *VIEWS}
+    on_other_pages = {"transformations", "window", "first_train", "refit_every", "seed", "rivals"}
+    on_other_pages |= {name for name, each in DECLARED.items() if each.part in (Part.VIEW, Part.EFFECT)}
     on_other_pages |= {"new_series", "unit_effects", "date_effects", "effects", "cluster"}  # or for other data
     assert {name for *_, changes in CLICKS for name in changes} | on_other_pages == {
         field.name for field in dataclasses.fields(Choices)

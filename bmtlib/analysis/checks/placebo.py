@@ -75,7 +75,7 @@ class SimulatedTargets(Placebo):
         self._own_lags = {j: lag for j, (series, lag) in enumerate(sources) if series == plan.choices.target}
 
         times = self._rows + self._horizon
-        lags = histories(plan.target.series, times - 1, times)[0][:, : AR_LAGS if plan.dated else 0]
+        lags = histories(plan.target.series, times - 1, times)[0][:, : AR_LAGS if plan.is_time_series else 0]
         self._fit = fit_autoregression(plan.target.series[times], lags)
         self._first = self._rows[0] - max(self._own_lags.values(), default=0)
         before = histories(plan.target.series, times, np.array([self._first - 1]))[1][0]

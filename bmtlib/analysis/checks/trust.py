@@ -15,16 +15,16 @@ from bmtlib.analysis.checks.verdict import (
     on_variants,
 )
 from bmtlib.analysis.choices.choices import Choices
-from bmtlib.analysis.sample.groups import features
+from bmtlib.analysis.choices.compatibility import situation
 from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.analysis.sample.sample import build_sample
 from bmtlib.checks import check_choice
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
+from bmtlib.needs import SIMULATED_PLACEBO, allows
 from bmtlib.selection import StagedSelection
 from bmtlib.selection.diagnostics import sensitivity
 from bmtlib.selection.diagnostics.bootstrap import Bootstrap
-from bmtlib.selection.methods import is_logit
 from bmtlib.selection.problems.problem import prepare
 from bmtlib.stepwise import Steps, finished, in_turn
 
@@ -56,7 +56,8 @@ class Checks:
     @property
     def _placebo_kinds(self) -> list[str]:
         """A simulated target would have neither the real one's groups nor its two values."""
-        return ["rotation"] if self.sample.roles or is_logit(self.method) else list(PLACEBOS)
+        now = replace(situation(*self.asked), family=self.fit.family)
+        return list(PLACEBOS) if allows(SIMULATED_PLACEBO, now) else ["rotation"]
 
     def new_placebo(self, reps: int, kind: str | None = None) -> Placebo:
         kind = kind or self._placebo_kinds[0]
@@ -68,7 +69,7 @@ class Checks:
 
     @cached_property
     def variants(self) -> pd.DataFrame:
-        return sensitivity.variants(self.method, *self.sample.train, features(*self.asked), **self.sample.roles)
+        return sensitivity.variants(self.method, *self.sample.train, situation(*self.asked), **self.sample.roles)
 
     def steps(self) -> Steps:
         return in_turn([self.bootstrap, *self.placebos.values()])

@@ -3,33 +3,33 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 
-from bmtlib.analysis.choices.choices import Choices, averages, fits_logit, target_code
+from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.compatibility import repaired, situation
+from bmtlib.analysis.choices.derived import averages, family, target_code, with_settings
 from bmtlib.analysis.sample.gaps import gaps_warning
-from bmtlib.analysis.sample.groups import absorbed
 from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.analysis.sample.sample import Sample, build_sample, rows_in_words
 from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.data import Dataset, suggest_transformations
 from bmtlib.data.periods import dates_of
+from bmtlib.data.rows import rows_of
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.errors import BmtError, listing
-from bmtlib.forecasting.benchmarks import MEAN, PROBABILITY_BENCHMARKS
 from bmtlib.selection import METHODS, Method, StagedSelection
 from bmtlib.selection.diagnostics.influence import left_by_controls, thin_winners
 from bmtlib.selection.fits.covariance import usual_lags
-from bmtlib.selection.methods import is_logit
+from bmtlib.selection.methods import family_of
 from bmtlib.selection.problems.basis import SPAN
+from bmtlib.selection.settings.declarations import COV
 
 PERSISTENT = 0.8  # first-order autocorrelation
 IN_RUNS = 0.3  # the same, for a target of two values
 ODD_SHARE = 1 / 3  # of the squares that the controls leave of the target
 FEW_DATES = 30
 COPY = 0.9999  # correlation with the target
-C = TypeVar("C", bound=Choices)
 DIFFERENCED = {1: 2, 2: 3, 4: 5, 5: 6}
 
 
@@ -38,14 +38,19 @@ def find_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
     plan = make_plan(choices, data)
     sample, data = build_sample(plan), plan.data
     if sample.train.y.nunique() == 2:  # its rare value is no outlier, and its runs are no trend
-        found = [_two_values(choices), _runs(choices, sample), _thin(choices, sample), gaps_warning(plan, data)]
+        found = [
+            _two_values(choices, data),
+            _runs(choices, data, sample),
+            _thin(choices, sample),
+            gaps_warning(plan, data),
+        ]
     else:
         odd_rows, thin = _odd_rows(choices, sample), _thin(choices, sample)
         found = [
             _persistence(choices, data, sample),
             _copy(choices, data, sample),
             odd_rows,
-            _overlap(choices, sample),
+            _overlap(choices, data, sample),
             thin,
             gaps_warning(plan, data),
         ]
@@ -69,22 +74,26 @@ def _on_all_rows(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
     ]
 
 
-def _with_setting(choices: Choices, **settings: object) -> Choices:
-    return replace(choices, methods=[method.sharing(settings) for method in choices.methods])
-
-
-def _autocorrelation(sample: Sample, lag: int = 1) -> float:
-    """Of what the controls leave of the target, over the training rows."""
+def autocorrelation(sample: Sample, lag: int = 1) -> float:
+    """Of what the controls and any effects leave of the target, over the training rows and inside units."""
     y, _, controls = sample.train
-    left = left_by_controls(y, controls).to_numpy()
+    left = left_by_controls(y, controls, sample.roles.get("absorb")).to_numpy()
     if not sample.dated or left @ left <= SPAN**2 * len(left):
         return 0.0
-    return float(left[lag:] @ left[:-lag] / (left @ left))
+    return float(np.nansum(left * rows_of(y).lag(left, lag)) / (left @ left))
+
+
+def _with_errors_for_overlap(choices: Choices, data: Dataset, lags: int | None = None) -> tuple[Choices, str]:
+    """Standard errors that allow neighbouring dates to be related, and the words for that change."""
+    if "hac" not in COV.offered(situation(choices, data)):
+        return with_settings(choices, {"cov": "cluster"}), "Use clustered errors"
+    settings = {"cov": "hac", "hac_lags": lags} if lags else {"cov": "hac"}
+    return with_settings(choices, settings), "Use HAC errors"
 
 
 def _persistence(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
     lag = choices.horizon if averages(choices) else 1  # nearer averages overlap, whatever the series does
-    if (found := _autocorrelation(sample, lag)) <= PERSISTENT:
+    if (found := autocorrelation(sample, lag)) <= PERSISTENT:
         return None
     after = " after the controls" if sample.controls.shape[1] else ""
     text = (
@@ -93,7 +102,7 @@ def _persistence(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWar
     )
     for changed, action in _stationary_forms(choices, data):
         with suppress(BmtError):
-            if _autocorrelation(build_sample(make_plan(changed, data)), lag) <= PERSISTENT:
+            if autocorrelation(build_sample(make_plan(changed, data)), lag) <= PERSISTENT:
                 return AnalysisWarning("persistence", text, changed, action)
     return AnalysisWarning("persistence", text)
 
@@ -162,7 +171,7 @@ def _odd_rows(choices: Choices, sample: Sample) -> AnalysisWarning | None:
                 f"with {odd.share:.0%} of the variation to explain."
             )
             action = "Set that row aside" if len(odd.rows) == 1 else "Set those rows aside"
-            return AnalysisWarning("odd rows", text, _with_setting(choices, outliers=True), action)
+            return AnalysisWarning("odd rows", text, with_settings(choices, {"outliers": True}), action)
     return None
 
 
@@ -173,7 +182,9 @@ def _staged(choices: Choices, *, classical: bool) -> list[Method]:
 
 def _thin(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     for method in _staged(choices, classical=False):
-        if method.settings["cov"] == "cluster" or is_logit(method):  # a score test is not fooled by a thin series
+        if (
+            method.settings["cov"] == "cluster" or family_of([method]).score_tests
+        ):  # a score test is not fooled by a thin series
             continue
         with suppress(BmtError):
             fit = sample.fit(method)
@@ -188,27 +199,29 @@ def _thin(choices: Choices, sample: Sample) -> AnalysisWarning | None:
                     f"Robust t-ratios mean little for a series that varies in few rows, and {method.label} "
                     f"selects {sizes}."
                 )
-                return AnalysisWarning("thin", text, _with_setting(choices, cov="classical"), "Use classical errors")
+                return AnalysisWarning(
+                    "thin", text, with_settings(choices, {"cov": "classical"}), "Use classical errors"
+                )
     return None
 
 
-def _runs(choices: Choices, sample: Sample) -> AnalysisWarning | None:
+def _runs(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
     beyond_chance = max(IN_RUNS, 3 / len(sample.train.y) ** 0.5)
-    if not _staged(choices, classical=True) or (found := _autocorrelation(sample)) <= beyond_chance:
+    if not _staged(choices, classical=True) or (found := autocorrelation(sample)) <= beyond_chance:
         return None
     text = (
         f"{choices.target} comes in runs (autocorrelation {found:.2f}), so classical t-ratios are too large. "
         "The placebo by rotation shows by how much."
     )
-    return AnalysisWarning("runs", text, _with_setting(choices, cov="hac"), "Use HAC errors")
+    return AnalysisWarning("runs", text, *_with_errors_for_overlap(choices, data))
 
 
-def _overlap(choices: Choices, sample: Sample) -> AnalysisWarning | None:
-    if not (sample.dated and averages(choices) and _staged(choices, classical=True)):
+def _overlap(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
+    if not (averages(choices) and _staged(choices, classical=True)):
         return None
     text = f"Averages over {choices.horizon} periods overlap, so classical t-ratios are too large."
     lags = max(usual_lags(len(sample.train.y)), min(choices.horizon, len(sample.train.y) // 2))
-    return AnalysisWarning("overlap", text, _with_setting(choices, cov="hac", hac_lags=lags), "Use HAC errors")
+    return AnalysisWarning("overlap", text, *_with_errors_for_overlap(choices, data, lags))
 
 
 def _short_panel(choices: Choices, sample: Sample) -> AnalysisWarning | None:
@@ -221,18 +234,11 @@ def _short_panel(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     return AnalysisWarning("short panel", text)
 
 
-def _two_values(choices: Choices) -> AnalysisWarning | None:
-    if fits_logit(choices):
+def _two_values(choices: Choices, data: Dataset) -> AnalysisWarning | None:
+    if family(choices).probabilities:
         return None
     text = f"{choices.target} takes only two values, and least squares can fit and forecast values beyond them."
-    if absorbed(choices) or not all("family" in method.settings for method in choices.methods):
+    remedy = repaired(with_settings(choices, {"family": "logit"}), data)
+    if not all(family_of([method]).probabilities for method in remedy.methods):
         return AnalysisWarning("two values", text)
-    return AnalysisWarning("two values", text, for_logit(choices), "Fit a logit")
-
-
-def for_logit(choices: C) -> C:
-    """With every method a logit, and without what does not carry over."""
-    methods = [method.sharing({"family": "logit", "outliers": False}) for method in choices.methods]
-    methods = [each.replace(tuning="cv") if each.settings.get("tuning") == "plugin" else each for each in methods]
-    benchmark = choices.benchmark if choices.benchmark in PROBABILITY_BENCHMARKS else MEAN
-    return replace(choices, methods=methods, rivals=(), average=False, benchmark=benchmark)
+    return AnalysisWarning("two values", text, remedy, "Fit a logit")

@@ -1,268 +1,319 @@
-"""The fields of an Analysis, and the checks that need no data."""
+"""Every choice of an Analysis, declared once. `Analysis` documents them for Python users."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from numbers import Integral
-from typing import Any, NoReturn, Self
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Self
 
-import numpy as np
-import pandas as pd
-
-from bmtlib.analysis.choices.new_series import Recipe, checked_recipe
-from bmtlib.checks import check_choice, check_flag, check_positive, check_whole, is_number
-from bmtlib.data import Dataset
+from bmtlib import needs
+from bmtlib.analysis.choices import kinds
+from bmtlib.analysis.choices.declaring import REQUIRED, Declaration, Drawer, Part, declare
+from bmtlib.analysis.choices.kinds import (
+    BySeries,
+    Date,
+    Flag,
+    FrozenDict,
+    Group,
+    Grouping,
+    OneOf,
+    Series,
+    Several,
+    Text,
+    Whole,
+)
+from bmtlib.analysis.choices.new_series import Recipe
 from bmtlib.data.limits import MAX_CELLS
 from bmtlib.errors import BmtError, listing
-from bmtlib.forecasting.benchmarks import BENCHMARKS, MEAN
-from bmtlib.forecasting.rivals import titles
+from bmtlib.forecasting.benchmarks import BENCHMARK_NEEDS, BENCHMARKS, MEAN
+from bmtlib.forecasting.rivals import RIVALS, RIVALS_IN_WORDS
 from bmtlib.forecasting.units import UNITS
 from bmtlib.forecasting.windows import SCHEMES
+from bmtlib.needs import DATES
 from bmtlib.selection import Method
-from bmtlib.selection.fits.covariance import COVARIANCES
-from bmtlib.selection.methods import is_logit
+from bmtlib.selection.settings.declarations import COV
 
 MOST_LAGS = 60
 MOST_PINS = 6
 OUTCOMES = {"first": "First release", "latest": "Latest vintage"}
-LISTS_OF_TEXT = (
-    "controls",
-    "effects",
-    "candidates",
-    "groups",
-    "exclude_groups",
-    "exclude_containing",
-    "exclude",
-    "rivals",
-    "vintages",
-)
-SCORED_PERIOD = ("scored_from", "scored_to", "unscored_from", "unscored_to")
-EFFECT_CHOICES = ("cause", "cause_lag", "effect_cov")
-FORECAST_CHOICES = ("window", "first_train", "refit_every", "seed", "rivals")
-# Choices that change no selection and no past forecast.
-VIEWS = (
-    "benchmark",
-    *SCORED_PERIOD,
-    "outlook_horizons",
-    "outlook_units",
-    "vintages",
-    "against",
-    *EFFECT_CHOICES,
-    "pinned",
-)
-
-
-class FrozenDict(dict[str, Any]):
-    def __hash__(self) -> int:  # type: ignore[override]
-        return hash(frozenset(self.items()))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return FrozenDict, (dict(self),)
-
-    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
-        raise TypeError("An Analysis cannot be changed. Make another with analysis.replace(...).")
-
-    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+LAGS = Whole(0, MOST_LAGS)
+NAMES = Several(Series())
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Choices:
-    """See `Analysis`."""
+    target: str = declare(REQUIRED, Series(), "Target", role="the target", sentence=None)
+    target_transformation: int | None = declare(
+        None, kinds.Transformation(), "Transformation", unset="The data's own", sentence=None
+    )
+    horizon: int = declare(0, LAGS, "Horizon", needs=[DATES], sentence=None)
+    average: bool = declare(
+        False,
+        Flag(),
+        "Average over the horizon",
+        needs=[DATES, needs.AVERAGE_OF_AMOUNTS],
+        sentence=None,
+        help="Explain the average of the coming periods, not only the last of them.",
+    )
+    start: str | None = declare(
+        None, Date(), "From", drawer=Drawer.SAMPLE, unset="The earliest date", needs=[DATES], sentence=None
+    )
+    end: str | None = declare(
+        None, Date(), "To", drawer=Drawer.SAMPLE, unset="The latest date", needs=[DATES], sentence=None
+    )
+    holdout: float = declare(
+        0,
+        kinds.ShareOrRows(),
+        "Held out",
+        drawer=Drawer.SAMPLE,
+        needs=[needs.HOLDOUT_WITHOUT_EFFECTS],
+        sentence=None,
+        help="The last rows. Selection never sees them; they score its forecasts.",
+    )
+    leave_out: Sequence[str] = declare(
+        (),
+        Several(Date()),
+        "Never train on",
+        drawer=Drawer.ODD_ROWS,
+        needs=[DATES],
+        help="A row whose date or target falls in one of these periods is not trained on. It is still forecast.",
+        sentence="No model is trained on a row whose date or target falls in {}.",
+    )
 
-    target: str
-    target_transformation: int | None = None
-    horizon: int = 0
-    average: bool = False
-    start: str | None = None
-    end: str | None = None
-    holdout: float = 0
-    leave_out: Sequence[str] = ()
+    controls: Sequence[str] = declare(
+        (), NAMES, "Series always in the model", drawer=Drawer.CONTROLS, role="a control", sentence=None
+    )
+    target_lags: int = declare(
+        0,
+        LAGS,
+        "Lags of the target",
+        drawer=Drawer.CONTROLS,
+        needs=[DATES],
+        sentence=None,
+        help="Counted from the latest value known at the row's date.",
+    )
+    lagged_controls: Mapping[str, Sequence[int]] = declare(
+        FrozenDict(),
+        BySeries(Several(Whole(1, MOST_LAGS)), "A lag of {}"),
+        "Lagged series",
+        drawer=Drawer.CONTROLS,
+        needs=[DATES],
+        role="a control",
+        sentence=None,
+    )
+    trend: bool = declare(False, Flag(), "Trend", drawer=Drawer.CONTROLS, needs=[DATES], sentence=None)
+    seasonal: bool = declare(
+        False, Flag(), "Seasonal dummies", drawer=Drawer.CONTROLS, needs=[DATES, needs.SEASONS], sentence=None
+    )
+    pulses: Sequence[str] = declare(
+        (),
+        Several(Date()),
+        "Pulse dummies",
+        drawer=Drawer.CONTROLS,
+        needs=[DATES],
+        sentence=None,
+        help="A dummy that is one at this date of the target.",
+    )
+    steps: Sequence[str] = declare(
+        (),
+        Several(Date()),
+        "Step dummies",
+        drawer=Drawer.CONTROLS,
+        needs=[DATES],
+        sentence=None,
+        help="A dummy that is one from this date of the target on.",
+    )
+    components: int = declare(
+        0, LAGS, "Principal components", drawer=Drawer.CONTROLS, help="Of the standardised candidates.", sentence=None
+    )
+    unit_effects: bool = declare(
+        False, Flag(), "Unit effects", drawer=Drawer.CONTROLS, needs=[needs.PANEL, needs.LEAST_SQUARES], sentence=None
+    )
+    date_effects: bool = declare(
+        False, Flag(), "Date effects", drawer=Drawer.CONTROLS, needs=[needs.PANEL, needs.LEAST_SQUARES], sentence=None
+    )
+    effects: Sequence[str] = declare(
+        (),
+        Several(Grouping()),
+        "Effects for",
+        drawer=Drawer.CONTROLS,
+        needs=[needs.LEAST_SQUARES],
+        role="effects or clusters",
+        sentence=None,
+        help="A separate intercept for each value of this series.",
+    )
+    cluster: str | None = declare(
+        None,
+        Grouping(),
+        "Cluster by",
+        drawer=Drawer.CONTROLS,
+        role="effects or clusters",
+        unset="The unit, in a panel",
+        sentence=None,
+        help="Rows that go together, in resamples and folds, and for clustered errors under Method settings.",
+    )
 
-    controls: Sequence[str] = ()
-    target_lags: int = 0
-    lagged_controls: Mapping[str, Sequence[int]] = field(default_factory=FrozenDict)
-    trend: bool = False
-    seasonal: bool = False
-    pulses: Sequence[str] = ()
-    steps: Sequence[str] = ()
-    components: int = 0
-    unit_effects: bool = False
-    date_effects: bool = False
-    effects: Sequence[str] = ()
-    cluster: str | None = None
+    candidates: Sequence[str] | None = declare(
+        None,
+        NAMES,
+        "Only these series",
+        drawer=Drawer.CANDIDATES,
+        unset="All series",
+        role="a candidate",
+        sentence=None,
+    )
+    groups: Sequence[str] | None = declare(
+        None, Several(Group()), "Only these groups", drawer=Drawer.CANDIDATES, unset="All groups", sentence=None
+    )
+    search: str = declare(
+        "",
+        Text(),
+        "Only those matching",
+        drawer=Drawer.CANDIDATES,
+        unset="housing, money",
+        sentence=None,
+        help="Words to look for in the name or the label, separated by commas.",
+    )
+    exclude_groups: Sequence[str] = declare(
+        (), Several(Group()), "Leave out groups", drawer=Drawer.CANDIDATES, sentence=None
+    )
+    exclude_containing: Sequence[str] = declare(
+        (), Several(Text()), "Leave out names containing", drawer=Drawer.CANDIDATES, unset="CPI, PPI", sentence=None
+    )
+    exclude: Sequence[str] = declare((), NAMES, "Leave out series", drawer=Drawer.CANDIDATES, sentence=None)
+    candidate_lags: int = declare(
+        0,
+        LAGS,
+        "Lags of each candidate",
+        drawer=Drawer.CANDIDATES,
+        needs=[DATES],
+        help="Each lag is offered as a candidate of its own.",
+        sentence="The candidates include each series' lags, up to lag {}.",
+    )
+    candidates_in_levels: bool = declare(
+        False,
+        Flag(),
+        "Candidates in levels",
+        drawer=Drawer.CANDIDATES,
+        help="Ignore their transformations.",
+        sentence="The candidates are in levels.",
+    )
+    find_breaks: bool = declare(
+        False,
+        Flag(),
+        "Search for breaks",
+        drawer=Drawer.CANDIDATES,
+        needs=[DATES, needs.BREAKS_IN_ONE_SERIES],
+        help="A step from each date is a candidate too.",
+        sentence="The candidates include a step from each date with at least three training rows on either side.",
+    )
+    interactions: bool = declare(
+        False,
+        Flag(),
+        "Squares and products",
+        drawer=Drawer.CANDIDATES,
+        help="The square of each candidate, and the product of each pair, are candidates too.",
+        sentence="The candidates include their squares and pairwise products.",
+    )
 
-    candidates: Sequence[str] | None = None
-    groups: Sequence[str] | None = None
-    search: str = ""
-    exclude_groups: Sequence[str] = ()
-    exclude_containing: Sequence[str] = ()
-    exclude: Sequence[str] = ()
-    candidate_lags: int = 0
-    candidates_in_levels: bool = False
-    find_breaks: bool = False
-    interactions: bool = False
+    new_series: Mapping[str, Recipe] = declare(
+        FrozenDict(), BySeries(kinds.Recipe(), "{}"), "New series", sentence="New series: {}."
+    )
+    transformations: Mapping[str, int] = declare(
+        FrozenDict(),
+        BySeries(kinds.Transformation(), "The transformation of {}"),
+        "Transformations",
+        sentence="Transformations chosen for this analysis: {}.",
+    )
+    missing_limit: float = declare(
+        0.2,
+        kinds.Share(),
+        "Drop a candidate missing in",
+        drawer=Drawer.ODD_ROWS,
+        sentence=None,
+        help="This share of the rows, or more. Only complete rows are kept, so a higher limit costs rows.",
+    )
+    fill_gaps: bool = declare(
+        False,
+        Flag(),
+        "Fill gaps in candidates",
+        drawer=Drawer.ODD_ROWS,
+        help="From the other candidates' principal components, inside each window. The target is never filled.",
+        sentence="Gaps in candidates are filled from up to eight principal components of the complete ones.",
+    )
+    outlier_limit: float | None = declare(
+        None,
+        kinds.Positive(),
+        "Outlier limit",
+        drawer=Drawer.ODD_ROWS,
+        help="Candidates' values are pulled in to this many interquartile ranges from their median.",
+        sentence="Candidates are limited to {} interquartile ranges from their training median.",
+    )
 
-    new_series: Mapping[str, Recipe] = field(default_factory=FrozenDict)
-    transformations: Mapping[str, int] = field(default_factory=FrozenDict)
-    missing_limit: float = 0.2
-    fill_gaps: bool = False
-    outlier_limit: float | None = None
+    methods: Sequence[Method] = declare(
+        (Method("bmt"), Method("ocmt")), Several(kinds.MethodOrName()), "Methods", part=Part.METHODS
+    )
 
-    methods: Sequence[Method] = (Method("bmt"), Method("ocmt"))
+    window: str = declare("expanding", OneOf(SCHEMES), "Scheme", part=Part.FORECASTS, sentence=None)
+    first_train: int | None = declare(
+        None, Whole(3, MAX_CELLS), "Rows in the first fit", part=Part.FORECASTS, sentence="The first fit has {} rows."
+    )
+    refit_every: int = declare(1, Whole(1, MAX_CELLS), "Refit every", part=Part.FORECASTS, sentence=None)
+    seed: int = declare(0, Whole(0, 2**32 - 1), "Seed", part=Part.FORECASTS, sentence="Random draws come from seed {}.")
+    rivals: Sequence[str] = declare(
+        (),
+        Several(OneOf(RIVALS)),
+        "Rivals",
+        part=Part.FORECASTS,
+        needs=[needs.RIVALS_IN_LEAST_SQUARES],
+        sentence=lambda rivals: f"The methods are compared with {listing(map(RIVALS_IN_WORDS.get, rivals))}.",
+    )
+    vintages: Sequence[str] = declare((), Several(Text()), "Vintages", part=Part.VIEW, needs=[DATES])
+    against: str = declare("first", OneOf(OUTCOMES), "Score against", part=Part.VIEW)
 
-    window: str = "expanding"
-    first_train: int | None = None
-    refit_every: int = 1
-    seed: int = 0
-    rivals: Sequence[str] = ()
-    vintages: Sequence[str] = ()
-    against: str = "first"
+    benchmark: str = declare(
+        MEAN, OneOf({name: name for name in BENCHMARKS}), "Benchmark", part=Part.VIEW, needs=BENCHMARK_NEEDS
+    )
+    scored_from: str | None = declare(None, Date(), "Score from", part=Part.VIEW, needs=[DATES])
+    scored_to: str | None = declare(None, Date(), "Score to", part=Part.VIEW, needs=[DATES])
+    unscored_from: str | None = declare(None, Date(), "Leave out from", part=Part.VIEW, needs=[DATES])
+    unscored_to: str | None = declare(None, Date(), "Leave out to", part=Part.VIEW, needs=[DATES])
+    outlook_horizons: int = declare(8, Whole(1, MOST_LAGS), "Periods in the outlook", part=Part.VIEW)
+    outlook_units: str = declare("level", OneOf({name: name for name in UNITS}), "Units", part=Part.VIEW)
 
-    benchmark: str = MEAN
-    scored_from: str | None = None
-    scored_to: str | None = None
-    unscored_from: str | None = None
-    unscored_to: str | None = None
-    outlook_horizons: int = 8
-    outlook_units: str = "level"
+    cause: str | None = declare(None, Series(), "Cause", part=Part.EFFECT)
+    cause_lag: int = declare(0, LAGS, "Its lag", part=Part.EFFECT, needs=[DATES])
+    effect_cov: str | None = declare(
+        None,
+        OneOf(COV.options),
+        "The effect's standard errors",
+        part=Part.EFFECT,
+        unset="Automatic",
+        needs=COV.needs,
+        help="Clustered if there are clusters, and otherwise robust (HC3).",
+    )
 
-    cause: str | None = None
-    cause_lag: int = 0
-    effect_cov: str | None = None
-
-    pinned: Sequence[Self] = ()
+    pinned: Sequence[Self] = declare((), Several(kinds.Pin()), "Pinned results", part=Part.VIEW)
 
     def __post_init__(self) -> None:
-        for name, value in self._as_plain_data().items():
-            object.__setattr__(self, name, value)
-        self._check_values()
+        for name, declaration in DECLARED.items():
+            object.__setattr__(self, name, declaration.plain(name, getattr(self, name)))
+        pins = tuple(type(self)(**pin) if isinstance(pin, dict) else pin for pin in self.pinned)
+        object.__setattr__(self, "pinned", pins)
+        self._check_pins()
+        self._check_methods()
 
-    def _as_plain_data(self) -> dict[str, Any]:
-        """Lists become tuples and dates become text, so that equal choices compare, hash and save alike."""
-        plain = {name: value.item() for name, value in vars(self).items() if isinstance(value, np.generic)}
-        for name in LISTS_OF_TEXT:
-            if getattr(self, name) is not None or name not in ("candidates", "groups"):
-                plain[name] = tuple(_text(name, item) for item in _items(getattr(self, name)))
-        for name in ("pulses", "steps", "leave_out"):
-            plain[name] = tuple(_date(name, item) for item in _items(getattr(self, name)))
-        for name in ("start", "end", *SCORED_PERIOD):
-            plain[name] = None if getattr(self, name) is None else _date(name, getattr(self, name))
-        plain["lagged_controls"] = FrozenDict(
-            (name, tuple(_whole(f"A lag of {name}", lag, 1, MOST_LAGS) for lag in _items(lags)))
-            for name, lags in _pairs("lagged_controls", self.lagged_controls)
-        )
-        plain["transformations"] = FrozenDict(
-            (name, _whole(f"The transformation of {name}", code, 1, 7))
-            for name, code in _pairs("transformations", self.transformations)
-        )
-        plain["new_series"] = FrozenDict(
-            (name, checked_recipe(name, recipe)) for name, recipe in _pairs("new_series", self.new_series)
-        )
-        plain["methods"] = tuple(each if isinstance(each, Method) else Method(each) for each in _items(self.methods))
-        plain["pinned"] = tuple(type(self)(**pin) if isinstance(pin, dict) else pin for pin in _items(self.pinned))
-        return plain
-
-    def _check_values(self) -> None:
-        _text("target", self.target)
-        _text("search", self.search)
-        for name in ("horizon", "target_lags", "candidate_lags", "components", "cause_lag"):
-            check_whole(name, getattr(self, name), 0, MOST_LAGS)
-        for name in (
-            "trend",
-            "seasonal",
-            "candidates_in_levels",
-            "find_breaks",
-            "fill_gaps",
-            "average",
-            "unit_effects",
-            "date_effects",
-            "interactions",
-        ):
-            check_flag(name, getattr(self, name))
-        if self.target_transformation is not None:
-            check_whole("target_transformation", self.target_transformation, 1, 7)
-        if not (
-            is_number(self.holdout)
-            and 0 <= self.holdout <= MAX_CELLS
-            and (self.holdout < 1 or isinstance(self.holdout, int))
-        ):
-            raise BmtError(f"holdout must be a share from 0 to below 1, or a number of rows; got {self.holdout!r}.")
-        if not (is_number(self.missing_limit) and 0 <= self.missing_limit <= 1):
-            raise BmtError(f"missing_limit must be a share from 0 to 1; got {self.missing_limit!r}.")
-        if self.outlier_limit is not None:
-            check_positive("outlier_limit", self.outlier_limit)
-        check_choice("window", self.window, SCHEMES)
-        if self.first_train is not None:
-            check_whole("first_train", self.first_train, 3, MAX_CELLS)
-        check_whole("refit_every", self.refit_every, 1, MAX_CELLS)
-        check_whole("seed", self.seed, 0, 2**32 - 1)
-        titles(self.rivals)
-        for name in ("cause", "cluster"):
-            if getattr(self, name) is not None:
-                _text(name, getattr(self, name))
-        if self.effect_cov is not None:
-            check_choice("effect_cov", self.effect_cov, COVARIANCES)
-        check_choice("against", self.against, OUTCOMES)
-        check_choice("benchmark", self.benchmark, BENCHMARKS)
-        check_whole("outlook_horizons", self.outlook_horizons, 1, MOST_LAGS)
-        check_choice("outlook_units", self.outlook_units, UNITS)
+    def _check_pins(self) -> None:
         if not all(isinstance(pin, Choices) and not pin.pinned for pin in self.pinned):
             raise BmtError("pinned takes analyses that have no pins of their own.")
         if len(self.pinned) > MOST_PINS:
             raise BmtError(f"A table has room for {MOST_PINS} pinned results. Remove one first.")
+
+    def _check_methods(self) -> None:
         labels = [method.label for method in self.methods]
         if not labels:
             raise BmtError("No method is chosen. Choose at least one.")
-        if repeated := {label for label in labels if labels.count(label) > 1}:
+        repeated = {label for label in labels if labels.count(label) > 1}
+        if repeated:
             raise BmtError(f"Two methods are labelled {listing(repeated)}. Give one another label.")
 
 
-def target_code(choices: Choices, data: Dataset) -> int:
-    if (target := choices.target) in data.categories:
-        return 1
-    return choices.target_transformation or choices.transformations.get(target) or data.codes.get(target, 1)
-
-
-def averages(choices: Choices) -> bool:
-    """Up to one period ahead, the average is the value itself."""
-    return choices.average and choices.horizon > 1
-
-
-def fits_logit(choices: Choices) -> bool:
-    return any(map(is_logit, choices.methods))
-
-
-def intercepts(choices: Choices) -> frozenset[bool]:
-    """Whether the methods have an intercept: True, False, or both."""
-    return frozenset(bool(method.settings.get("intercept", True)) for method in choices.methods)
-
-
-def _items(value: Any) -> Iterable[Any]:
-    items = list(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else [value]
-    return {repr(item): item for item in items}.values()  # without repeats, hashable or not
-
-
-def _pairs(name: str, value: Any) -> Iterable[tuple[str, Any]]:
-    if not isinstance(value, Mapping):
-        raise BmtError(f"{name} must be a dictionary with series' names as its keys; got {value!r}.")
-    return [(_text(name, key), item) for key, item in value.items()]
-
-
-def _text(name: str, value: Any) -> str:
-    if not isinstance(value, str):
-        raise BmtError(f"{name} takes text; got {value!r}.")
-    return str(value)
-
-
-def _whole(name: str, value: Any, least: int, most: int) -> int:
-    check_whole(name, value, least, most)
-    return int(value)
-
-
-def _date(name: str, value: Any) -> str:
-    text = str(value) if isinstance(value, str | Integral | pd.Period) or hasattr(value, "year") else ""
-    try:
-        if isinstance(pd.Period(text), pd.Period):
-            return text
-    except (ValueError, OverflowError):
-        pass
-    raise BmtError(f"{name} takes dates such as 1998, 1998Q1 or 1998-03; got {value!r}.")
+DECLARED: dict[str, Declaration] = {each.name: each.metadata["declaration"] for each in fields(Choices)}

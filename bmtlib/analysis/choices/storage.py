@@ -4,10 +4,11 @@ import json
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from typing import Any
 
-from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.choices import DECLARED, Choices
+from bmtlib.analysis.choices.derived import changed
 from bmtlib.analysis.choices.provenance import Provenance
 from bmtlib.data import recipes
 from bmtlib.errors import BmtError, listing
@@ -32,12 +33,10 @@ def encode(choices: Choices, provenance: Provenance | None) -> bytes:
 
 def to_plain(choices: Choices, *, defaults: bool = True) -> dict[str, Any]:
     """The choices as JSON holds them. Without `defaults`, only those that were changed."""
-    usual = Choices(target=f"not {choices.target}")
-    values = {each.name: getattr(choices, each.name) for each in fields(Choices)}
-    changed = [name for name in values if defaults or values[name] != getattr(usual, name)]
+    values = {name: getattr(choices, name) for name in DECLARED}
     values["methods"] = [_plain_method(method, defaults) for method in choices.methods]
     values["pinned"] = [to_plain(pin, defaults=defaults) for pin in choices.pinned]
-    return {name: values[name] for name in changed}
+    return {name: values[name] for name in (DECLARED if defaults else changed(choices))}
 
 
 def _plain_method(method: Method, defaults: bool) -> dict[str, Any]:
@@ -49,7 +48,7 @@ def _plain_method(method: Method, defaults: bool) -> dict[str, Any]:
 def from_plain(plain: Any) -> dict[str, Any]:
     """The arguments of an Analysis. Call it inside `damage_reported`."""
     values = dict(plain)
-    if unknown := values.keys() - {each.name for each in fields(Choices)}:
+    if unknown := values.keys() - DECLARED.keys():
         raise BmtError(f"it has unknown choices ({listing(sorted(unknown))})")
     if "methods" in values:
         values["methods"] = [Method(m["name"], label=m["label"], **m["settings"]) for m in values["methods"]]

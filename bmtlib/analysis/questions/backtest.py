@@ -4,27 +4,27 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from bmtlib.analysis.choices.choices import Choices, averages, intercepts
-from bmtlib.analysis.sample.groups import check_can_forecast
+from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.compatibility import check_question
+from bmtlib.analysis.choices.derived import averages, intercepts
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.sample import check_rows
 from bmtlib.checks import check_probability
 from bmtlib.data import Dataset
-from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.benchmarks import (
     AUTOREGRESSION,
-    BENCHMARKS,
     CONTROLS_ONLY,
     MEAN,
     NO_CHANGE,
-    UNDATED_BENCHMARKS,
+    offered_benchmarks,
 )
 from bmtlib.forecasting.loop import Evaluation, attempt
 from bmtlib.forecasting.rivals import titles
 from bmtlib.forecasting.windows import AR_LAGS, Window, splits, training_rows
+from bmtlib.needs import FORECAST, NEXT_PERIOD, Situation
+from bmtlib.row_kind import RowKind
 
 
 def first_fit(plan: Plan) -> int:
@@ -32,10 +32,6 @@ def first_fit(plan: Plan) -> int:
     if plan.choices.first_train is not None:
         return plan.choices.first_train
     return len(plan.split()[0]) if plan.choices.holdout else len(plan.complete) // 2
-
-
-def offered_benchmarks(dated: bool) -> Sequence[str]:
-    return tuple(BENCHMARKS) if dated else UNDATED_BENCHMARKS
 
 
 def scored(choices: Choices, run: Backtest) -> Backtest:
@@ -70,7 +66,7 @@ def evaluation_of(
         target_dates,
         {method.label: method for method in choices.methods},
         choices.horizon,
-        benchmarks=offered_benchmarks(isinstance(outcomes.index, pd.PeriodIndex)) if benchmarks else (),
+        benchmarks=offered_benchmarks(Situation(rows=RowKind.of(outcomes.index))) if benchmarks else (),
         nested=[name for name, nested in nests.items() if nested and all(intercepts(choices))],
         notes=notes,
         seed=choices.seed,
@@ -79,7 +75,7 @@ def evaluation_of(
 
 
 def revised_evaluation(choices: Choices, data: Dataset) -> Evaluation:
-    check_can_forecast(choices, data)
+    check_question(FORECAST, choices, data)
     return past_forecasts(make_plan(choices, data))
 
 
@@ -110,16 +106,12 @@ def latest_window(plan: Plan, first_train: int | None = None) -> Window:
 
 def next_forecast(choices: Choices, data: Dataset, run: Backtest, level: float) -> pd.DataFrame:
     check_probability("level", level)
-    check_can_forecast(choices, data)
-    if not data.dated:
-        raise BmtError("The rows have no dates, so there is no next period to forecast.")
+    check_question(NEXT_PERIOD, choices, data)
     plan = make_plan(choices, data, for_next=True)
     window = latest_window(plan, first_fit(make_plan(choices, data)))
     made = {method.label: attempt(method, window) for method in choices.methods if method.label in run.forecasts}
     points = pd.Series({label: np.nan if each.forecasts is None else each.forecasts[0] for label, each in made.items()})
-    # A method's own past errors carry the cost of selection, which the regression's standard error leaves out.
-    reach = special.stdtrit(len(run.errors), (1 + level) / 2) * run.rmsfe[points.index]
-    reach = np.nan if run.probabilities else reach  # a probability states its own doubt
+    reach = run.family.forecast_reach(run.rmsfe[points.index], len(run.errors), level)
     columns = {
         "origin": plan.rows.index[plan.origin],
         "target_date": plan.target.dates[plan.origin],

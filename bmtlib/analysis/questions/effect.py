@@ -7,14 +7,17 @@ from functools import partial
 import pandas as pd
 
 from bmtlib import showing
-from bmtlib.analysis.choices.choices import Choices, fits_logit, intercepts
+from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.compatibility import check_choices, check_question
+from bmtlib.analysis.choices.declaring import Part
+from bmtlib.analysis.choices.derived import clustered_by, intercepts
 from bmtlib.analysis.choices.new_series import relatives, with_new_series
 from bmtlib.analysis.sample.gaps import sample_or_remedy
-from bmtlib.analysis.sample.groups import clustered_by
 from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.data import Dataset
 from bmtlib.effects.double_selection import Effect, Estimate, Question
 from bmtlib.errors import BmtError
+from bmtlib.needs import EFFECT
 from bmtlib.selection.problems.basis import CollinearControlsError
 
 
@@ -40,8 +43,8 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
     """An `Effect` for each method's label. `table` sets them beside the simpler estimates, and `notes` has the rest."""
 
     def __init__(self, choices: Choices, data: Dataset) -> None:
-        if fits_logit(choices):
-            raise BmtError("An effect is estimated by least squares, not a logit. Change the model.")
+        check_question(EFFECT, choices, data)
+        check_choices(choices, data, Part.EFFECT)
         asked = with_cause_as_control(choices, data)
         self.cov = choices.effect_cov or ("cluster" if clustered_by(choices, data) else "hc3")
         try:

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bmtlib.analysis.choices.choices import MOST_LAGS, Choices, fits_logit, target_code
+from bmtlib.analysis.choices.choices import MOST_LAGS, Choices
+from bmtlib.analysis.choices.compatibility import check_question
+from bmtlib.analysis.choices.derived import target_code
 from bmtlib.analysis.choices.new_series import with_new_series
 from bmtlib.analysis.questions.backtest import evaluation_of, latest_window, past_forecasts
 from bmtlib.analysis.sample.candidates import check_names
-from bmtlib.analysis.sample.groups import check_can_forecast
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.terms import DIFFERENCES
 from bmtlib.checks import check_choice, check_probability, check_whole
@@ -21,6 +22,7 @@ from bmtlib.errors import BmtError, counted, listing
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.loop import Evaluation
 from bmtlib.forecasting.units import Scale, around, errors_needed
+from bmtlib.needs import OUTLOOK
 from bmtlib.selection.methods import fit_on_part
 from bmtlib.stepwise import Steps, one_after_another
 
@@ -45,12 +47,11 @@ class Outlook:
 
     def __init__(self, choices: Choices, data: Dataset, horizons: int, *, benchmarks: bool = False) -> None:
         check_whole("horizons", horizons, 1, MOST_LAGS)
-        check_can_forecast(choices, data)
-        check_names(choices, data := with_new_series(choices.new_series, data))
-        if choices.target in data.categories or fits_logit(choices):
-            raise BmtError(f"{choices.target} is yes or no, so it has no level or growth to draw.")
-        if not data.dated:
-            raise BmtError("The rows have no dates, so there is no outlook to draw.")
+        check_question(OUTLOOK, choices, data)
+        data = with_new_series(choices.new_series, data)
+        check_names(choices, data)
+        if choices.target in data.categories:
+            raise BmtError(f"{choices.target} is a category, so it has no level or growth to draw.")
         self.choices, self.scale = choices, scale_of(choices, data)
         frame = on_calendar(data.frame)
         self.published = frame.loc[during(frame.index, None, choices.end), choices.target]

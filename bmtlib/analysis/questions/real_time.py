@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bmtlib.analysis.choices.choices import OUTCOMES, Choices, fits_logit, target_code
-from bmtlib.analysis.choices.new_series import ingredients, with_new_series
+from bmtlib.analysis.choices.choices import OUTCOMES, Choices
+from bmtlib.analysis.choices.compatibility import check_question
+from bmtlib.analysis.choices.derived import family, named_series, target_code
+from bmtlib.analysis.choices.new_series import with_new_series
 from bmtlib.analysis.questions.backtest import evaluation_of, first_fit, latest_window
 from bmtlib.analysis.sample.candidates import check_names, name_in
-from bmtlib.analysis.sample.groups import check_can_forecast
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.terms import target_ahead, target_name
 from bmtlib.checks import check_choice
@@ -21,6 +23,7 @@ from bmtlib.data.rows import on_calendar, rows_of
 from bmtlib.errors import BmtError
 from bmtlib.forecasting.loop import Evaluation
 from bmtlib.forecasting.windows import Window
+from bmtlib.needs import FORECAST
 from bmtlib.stepwise import Steps, in_turn
 
 
@@ -79,12 +82,9 @@ class Vintages:
         """By the target's date."""
         target, code = self.choices.target, target_code(self.choices, data)
         series = on_calendar(data.transformed({target: code})[[target]])
-        if fits_logit(self.choices):
-            series = series.rank(method="dense") - 1
+        values = family(self.choices).outcomes(series[target].to_numpy(), target)
         rows = rows_of(series)
-        return pd.Series(
-            target_ahead(self.choices, code, series[target].to_numpy(), rows), rows.later(self.choices.horizon)
-        )
+        return pd.Series(target_ahead(self.choices, code, values, rows), rows.later(self.choices.horizon))
 
 
 def real_time_evaluations(
@@ -126,12 +126,13 @@ def _under_one_name(choices: Choices, vintage: str, data: Dataset) -> Dataset:
     """Give a renamed series the name that the analysis uses, or else its latest name."""
     if not isinstance(data, Dataset) or not data.dated:
         raise BmtError(f"Vintage {vintage} must be a Dataset with dated rows.")
-    check_can_forecast(choices, data)
+    check_question(FORECAST, choices, data)
     columns = set(data.frame.columns.tolist())
     names = {old: new for old, new in RENAMED.items() if old in columns and new not in columns}
-    used = [choices.target, *choices.controls, *choices.lagged_controls, *choices.exclude, *choices.transformations]
-    used += [part for recipe in choices.new_series.values() for part in ingredients(recipe)]
-    names |= {found: name for name in [*used, *(choices.candidates or [])] if (found := name_in(name, columns))}
+    for name in chain.from_iterable(named_series(choices).values()):
+        found = name_in(name, columns)
+        if found:
+            names[found] = name
 
     def renamed(details: Mapping[str, Any]) -> dict[str, Any]:
         return {names.get(name, name): value for name, value in details.items()}

@@ -1,16 +1,17 @@
 """The pinned specifications and the present one, as the columns of a robustness table."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
 
-from bmtlib.analysis.choices.choices import EFFECT_CHOICES, FORECAST_CHOICES, VIEWS, Choices
+from bmtlib.analysis.choices.choices import DECLARED, Choices
+from bmtlib.analysis.choices.declaring import Part
+from bmtlib.analysis.choices.derived import only, target_code
 from bmtlib.analysis.questions.effect import EffectResults
 from bmtlib.analysis.sample.gaps import sample_or_remedy
 from bmtlib.checks import check_choice
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError, listing
-from bmtlib.selection import Selection
+from bmtlib.selection import METHODS, Selection
 from bmtlib.showing import AsTable
 
 
@@ -27,7 +28,7 @@ class Specifications(Mapping[str, Selection], AsTable):
         self._fits: dict[str, Selection] = {}
         self.labels: dict[str, str] = {}
         self.notes = ["Only a cause's coefficient is an effect."] if effect else []
-        for number, (column, words) in enumerate(zip(columns, _differences(columns), strict=True), 1):
+        for number, (column, words) in enumerate(zip(columns, _differences(columns, data), strict=True), 1):
             try:
                 self._fits[f"({number})"] = self._fit(column, data, effect)
                 self.notes.append(f"({number}) {words}.")
@@ -63,29 +64,23 @@ class Specifications(Mapping[str, Selection], AsTable):
 def _narrowed(choices: Choices, label: str, effect: bool) -> Choices:
     """To the method with this label, or else its first; and without the choices that the regression ignores."""
     method = next((each for each in choices.methods if each.label == label), choices.methods[0])
-    ignored = {*VIEWS, *FORECAST_CHOICES} - set(EFFECT_CHOICES if effect else ())
-    defaults: dict[str, Any] = {name: getattr(Choices, name) for name in ignored}
-    return replace(choices, methods=[method], **defaults)
+    parts = [Part.SAMPLE, Part.EFFECT] if effect else [Part.SAMPLE]
+    return replace(only(choices, *parts), methods=[method])
 
 
-def _differences(columns: list[Choices]) -> Iterator[str]:
+def _differences(columns: list[Choices], data: Dataset) -> Iterator[str]:
     """Each column's method, and its value of every choice that is not the same in all."""
-    tables = [
-        {each.name: getattr(column, each.name) for each in fields(Choices) if each.name != "methods"}
-        | dict(column.methods[0].settings)
-        for column in columns
-    ]
+    tables = [_in_words(column, data) for column in columns]
     for column, own in zip(columns, tables, strict=True):
-        differing = [name for name in own if any(other.get(name, own[name]) != own[name] for other in tables)]
-        parts = (f"{name.replace('_', ' ')}: {_in_words(own[name])}" for name in differing)
-        yield "; ".join([column.methods[0].label, *parts])
+        differing = [label for label in own if any(other.get(label, own[label]) != own[label] for other in tables)]
+        yield "; ".join([column.methods[0].label, *(f"{label}: {own[label]}" for label in differing)])
 
 
-def _in_words(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, Mapping):
-        value = tuple(f"{name} ({_in_words(each)})" for name, each in value.items())
-    if isinstance(value, tuple):
-        return listing(value) or "none"
-    return "not set" if value in (None, "") else str(value)
+def _in_words(column: Choices, data: Dataset) -> dict[str, str]:
+    """Every choice and setting, by the label of its widget."""
+    column = replace(column, target_transformation=target_code(column, data))
+    words = {each.label: each.words(getattr(column, name)) for name, each in DECLARED.items() if name != "methods"}
+    method = column.methods[0]
+    for setting in METHODS[method.name].settings:
+        words[setting.label] = setting.value_in_words(method.settings[setting.name])
+    return words

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.choices import DECLARED, Choices
+from bmtlib.analysis.choices.declaring import Part
+from bmtlib.analysis.choices.derived import named_series
 from bmtlib.analysis.choices.new_series import relatives
 from bmtlib.data import Dataset
 from bmtlib.data.fred.catalogue import RENAMED
@@ -65,19 +67,19 @@ def _folded(texts: Iterable[str]) -> list[str]:
 def check_names(choices: Choices, data: Dataset) -> list[str]:
     """Refuse a needed series or group that the data lacks. Returns notes on exclusions that it lacks."""
     columns = set(data.frame.columns.tolist())
-    needed = {
-        "the target": [choices.target],
-        "a control": [*choices.controls, *choices.lagged_controls],
-        "a candidate": choices.candidates or [],
-        "effects or clusters": [*choices.effects, *filter(None, [choices.cluster])],
-    }
-    for role, names in needed.items():
-        if absent := [name for name in names if name not in columns]:
-            raise BmtError(f"The data has no {listing(absent)}, named as {role}. {_remedy(absent, columns)}")
+    idle = []
+    for choice, names in named_series(choices).items():
+        declaration = DECLARED[choice]
+        absent = [name for name in names if name not in columns]
+        if absent and declaration.role:
+            raise BmtError(
+                f"The data has no {listing(absent)}, named as {declaration.role}. {_remedy(absent, columns)}"
+            )
+        if declaration.part is Part.SAMPLE:
+            idle += absent
     groups = {data.group(name) for name in columns}
     if absent := [group for group in choices.groups or [] if group not in groups]:
         raise BmtError(f"The data has no group {listing(absent)}. Its groups are {listing(sorted(groups), 20)}.")
-    idle = [name for name in [*choices.exclude, *choices.transformations] if name not in columns]
     idle += [f"the group {group}" for group in choices.exclude_groups if group not in groups]
     return [f"Named in an exclusion or a transformation, but not in the data: {listing(idle)}."] if idle else []
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bmtlib.analysis.choices.choices import Choices, averages, fits_logit, target_code
+from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.derived import family, target_code
 from bmtlib.analysis.sample import terms
 from bmtlib.analysis.sample.candidates import Pool
 from bmtlib.analysis.warning import GapsError
@@ -18,7 +19,6 @@ from bmtlib.data.periods import span
 from bmtlib.data.rows import Rows, during, on_calendar, rows_of
 from bmtlib.data.transform import log_notes
 from bmtlib.errors import BmtError
-from bmtlib.selection.fits.logit import as_outcomes
 
 MOST_CANDIDATE_CELLS = 100_000_000
 MOST_FILLED = 0.5  # a row that lacks more of the candidates has too little to fill them from
@@ -90,11 +90,7 @@ def target(choices: Choices, calendar: Calendar) -> Target:
         raise BmtError(f"The sample starts in {choices.start}, after its last date, {rows.index[-1]}. Start earlier.")
     if np.isnan(series[from_start]).all():
         raise BmtError(f"The target {choices.target} has no value in the sample. Check its transformation.")
-    if fits_logit(choices):
-        if averages(choices):
-            raise BmtError("An average of outcomes is not yes or no. Switch the average off, or use least squares.")
-        series, known = series.copy(), ~np.isnan(series)
-        series[known] = as_outcomes(series[known], choices.target)
+    series = family(choices).outcomes(series, choices.target)
     y = terms.target_ahead(choices, calendar.target_code, series, rows)
     return Target(series, calendar.target_code, y, terms.target_name(choices), rows.later(horizon), from_start)
 
@@ -132,7 +128,7 @@ def without_sparse(pool: Pool, choices: Choices, calendar: Calendar, target: Tar
     except BmtError as error:
         dates = calendar.rows.index[observed]
         raise GapsError(
-            f"{error} The target runs from {span(dates)}." if isinstance(dates, pd.PeriodIndex) else str(error)
+            f"{error} The target runs from {span(dates)}." if calendar.rows.kind.dated else str(error)
         ) from None
 
 

@@ -50,7 +50,7 @@ def _cost(plan: Plan) -> str:
     if len(lost) > wanted.sum() / 4:
         return f"Gaps cost {len(lost):,} of the target's {wanted.sum():,} rows, most of all in {_worst(plan, lost)}."
     inside = lost[(lost > plan.complete[0]) & (lost < plan.complete[-1])]
-    if plan.dated and len(inside):
+    if plan.is_time_series and len(inside):
         dates = listing(map(period_name, plan.rows.index[inside]), 4)
         rows = counted(len(inside), "row")
         return f"Gaps in {_worst(plan, inside)} cost every series {rows} inside the sample: {dates}."

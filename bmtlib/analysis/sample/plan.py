@@ -9,7 +9,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from bmtlib.analysis.choices.choices import Choices, averages
+from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.compatibility import check_choices
+from bmtlib.analysis.choices.declaring import Part
+from bmtlib.analysis.choices.derived import absorbed, averages, clustered_by
 from bmtlib.analysis.choices.new_series import with_new_series
 from bmtlib.analysis.sample import columns, groups, terms
 from bmtlib.analysis.sample.candidates import candidate_pool, check_names
@@ -19,6 +22,7 @@ from bmtlib.data import Dataset
 from bmtlib.data.rows import Rows, during
 from bmtlib.errors import BmtError, listing
 from bmtlib.forecasting.windows import Observations, Window, delay, histories
+from bmtlib.row_kind import RowKind
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,8 +42,8 @@ class Plan:
     origin: int | None  # of the next forecast, if the plan is for one
 
     @property
-    def dated(self) -> bool:
-        return isinstance(self.rows.index, pd.PeriodIndex)
+    def is_time_series(self) -> bool:
+        return self.rows.kind is RowKind.TIME_SERIES
 
     @cached_property
     def row_rules(self) -> dict[str, np.ndarray]:
@@ -119,7 +123,7 @@ class Plan:
         X, controls = self.predictors(positions, np.arange(len(positions)) < count)
         wait = delay(self.choices.horizon) - self.choices.horizon
         train_history, history = (
-            histories(self.target.series, train - wait, ahead - wait) if self.dated else (None, None)
+            histories(self.target.series, train - wait, ahead - wait) if self.is_time_series else (None, None)
         )
         return Window(
             Observations(self.outcomes(train), X.iloc[:count], controls.iloc[:count]),
@@ -139,9 +143,8 @@ def make_plan(choices: Choices, data: Dataset, *, for_next: bool = False) -> Pla
     """With `for_next`, the plan has an origin, and a candidate with no value there is left out."""
     data = with_new_series(choices.new_series, data)
     notes = check_names(choices, data)
-    groups.check_groups(choices, data)
-    if not data.dated:
-        terms.check_dated(choices)
+    check_choices(choices, data, Part.SAMPLE)
+    groups.check_groups(choices)
     pool = candidate_pool(choices, data)
     calendar = columns.calendar(choices, data, pool)
     target = columns.target(choices, calendar)
@@ -163,8 +166,8 @@ def make_plan(choices: Choices, data: Dataset, *, for_next: bool = False) -> Pla
         target=target,
         controls=controls,
         candidates=candidates,
-        absorb=groups.labels(groups.absorbed(choices), calendar.raw),
-        clusters=groups.labels(list(filter(None, [groups.clustered_by(choices, data)])), calendar.raw),
+        absorb=groups.labels(absorbed(choices), calendar.raw),
+        clusters=groups.labels(list(filter(None, [clustered_by(choices, data)])), calendar.raw),
         removed=removed,
         notes=notes + calendar.notes,
         origin=origin,

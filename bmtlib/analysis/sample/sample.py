@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bmtlib.analysis.choices.choices import intercepts
+from bmtlib.analysis.choices.derived import intercepts
 from bmtlib.analysis.sample.plan import Plan
 from bmtlib.analysis.warning import GapsError
 from bmtlib.data.periods import period_name, span
+from bmtlib.data.rows import rows_of
 from bmtlib.errors import BmtError, counted, listing
 from bmtlib.forecasting.windows import Observations
+from bmtlib.row_kind import RowKind
 from bmtlib.selection import Selection
 from bmtlib.selection.methods import Selector
 from bmtlib.selection.problems.basis import Basis, control_basis
@@ -58,8 +60,17 @@ class Sample:
     row_names: pd.Series
 
     @property
+    def kind(self) -> RowKind:
+        return RowKind.of(self.y.index)
+
+    @property
     def dated(self) -> bool:
-        return isinstance(self.y.index, pd.PeriodIndex)
+        """As for a Dataset: true of one time series, and of a panel."""
+        return self.kind.dated
+
+    @property
+    def is_time_series(self) -> bool:
+        return self.kind is RowKind.TIME_SERIES
 
     def fit(self, method: Selector, **settings: Any) -> Selection:
         """Select on the training rows."""
@@ -70,9 +81,8 @@ class Sample:
         return self.target_dates[self.y.index.get_indexer(rows)]
 
     def __repr__(self) -> str:
-        dates = f", {span(self.y.index)}" if self.dated else ""
         held = f", the last {len(self.test.y)} held out" if len(self.test.y) else ""
-        lines = [f"{counted(len(self.y), 'row')}{dates}{held}; {counted(self.X.shape[1], 'candidate')}"]
+        lines = [f"{rows_of(self.y).in_words()}{held}; {counted(self.X.shape[1], 'candidate')}"]
         lines += [f"Series removed, {rule}: {listing(names)}" for rule, names in self.removed.items()]
         lines += [f"Rows removed, {rule}: {len(rows)}" for rule, rows in self.removed_rows.items()]
         return "\n".join(lines + self.notes)
@@ -146,7 +156,7 @@ def build_sample(plan: Plan) -> Sample:
         labels=column_labels(plan),
         notes=notes,
         roles=plan.roles(training),
-        row_names=_row_names(plan, y.index),
+        row_names=rows_of(y).names(plan.data.row_names),
     )
 
 
@@ -157,14 +167,6 @@ def column_labels(plan: Plan) -> dict[str, str]:
         for column, (name, lag) in sources.items()
         if (label := plan.data.label(name))
     }
-
-
-def _row_names(plan: Plan, index: pd.Index) -> pd.Series:
-    if plan.data.units:
-        return pd.Series([f"{unit} {period_name(date)}" for unit, date in index], index)
-    if plan.dated:
-        return pd.Series(dtype=str)
-    return pd.Series(np.array(plan.data.row_names)[index] if plan.data.row_names else (index + 1).astype(str), index)
 
 
 def _changes(plan: Plan, X: pd.DataFrame, left_out: np.ndarray) -> Iterator[str]:
@@ -201,7 +203,7 @@ def _removed_rows(plan: Plan) -> Iterator[tuple[str, pd.Index]]:
 
 def _limiting(plan: Plan) -> list[str]:
     before = plan.complete[0] - 1
-    if not plan.dated or before < 0 or not plan.target.from_start[before]:
+    if not plan.is_time_series or before < 0 or not plan.target.from_start[before]:
         return []
     return [plan.choices.target] if np.isnan(plan.target.y[before]) else _missing_at(plan, np.array([before]))
 
@@ -209,7 +211,7 @@ def _limiting(plan: Plan) -> list[str]:
 def _holes(plan: Plan) -> np.ndarray:
     """The positions of the dates that the sample skips."""
     rows = plan.complete
-    return np.setdiff1d(np.arange(rows[0], rows[-1]), rows) if plan.dated else rows[:0]
+    return np.setdiff1d(np.arange(rows[0], rows[-1]), rows) if plan.is_time_series else rows[:0]
 
 
 def _missing_at(plan: Plan, positions: np.ndarray) -> list[str]:
@@ -220,8 +222,8 @@ def _missing_at(plan: Plan, positions: np.ndarray) -> list[str]:
 
 
 def rows_in_words(sample: Sample, rows: Any, most: int = 5) -> str:
-    """Dated rows go by their targets' dates, since it is the target that was odd. Others go by their names."""
-    if sample.dated:
+    """The rows of a time series go by their targets' dates, since it is the target that was odd. Others go by their names."""
+    if sample.is_time_series:
         names = map(period_name, sample.target_dates_of(rows))
         return f"the target's {'value' if len(rows) == 1 else 'values'} in {listing(names, most)}"
     return f"{'row' if len(rows) == 1 else 'rows'} {listing(sample.row_names.loc[list(rows)], most)}"

@@ -5,38 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bmtlib.analysis.choices.choices import SCORED_PERIOD, Choices, averages, intercepts
-from bmtlib.data.periods import dates_of, frequency_of, period_name, step_of
+from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.derived import averages, intercepts
+from bmtlib.data.periods import dates_of, period_name
 from bmtlib.data.rows import Rows, during
-from bmtlib.errors import BmtError, listing
+from bmtlib.errors import BmtError
 from bmtlib.forecasting.windows import delay
 
 DIFFERENCES = {1: 0, 2: 1, 3: 2, 4: 0, 5: 1, 6: 2, 7: 2}  # by code; a growth rate counts as one
 SEASONS = {"Q": ("quarter", 4), "M": ("month", 12)}
 ROWS_BESIDE_A_BREAK = 3
-NEED_DATES = (
-    "horizon",
-    "start",
-    "end",
-    "target_lags",
-    "lagged_controls",
-    "candidate_lags",
-    "trend",
-    "seasonal",
-    "pulses",
-    "steps",
-    "leave_out",
-    "find_breaks",
-    "average",
-    "cause_lag",
-    "vintages",
-    *SCORED_PERIOD,
-)
-
-
-def check_dated(choices: Choices) -> None:
-    if used := [name for name in NEED_DATES if getattr(choices, name)]:
-        raise BmtError(f"The rows have no dates, so {listing(used, 10)} cannot be used. Choose a date column first.")
 
 
 def dated_name(name: str, lag: int) -> str:
@@ -76,17 +54,11 @@ def control_lags(choices: Choices) -> dict[str, tuple[str, int]]:
     return columns | {name: (name, 0) for name in choices.controls if (name, 0) not in pairs}
 
 
-def has_seasons(index: pd.Index) -> bool:
-    return frequency_of(index) in SEASONS and step_of(index) == 1
-
-
 def deterministic(choices: Choices, rows: Rows, target_dates: pd.Index) -> Iterator[tuple[str, np.ndarray]]:
     """Dummies go by the target's date, since it is the target's odd values that they are meant to absorb."""
     if choices.trend:
         yield "trend", rows.times + 1.0
     if choices.seasonal:
-        if not has_seasons(target_dates):
-            raise BmtError("Seasonal dummies need quarterly or monthly rows. Switch them off.")
         unit, count = SEASONS[dates_of(target_dates).freqstr[0]]
         first = 2 if any(intercepts(choices)) else 1
         for season in range(first, count + 1):

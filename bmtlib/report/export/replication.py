@@ -8,7 +8,7 @@ import pandas as pd
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.checks.trust import Checks, Trust
 from bmtlib.analysis.checks.warnings import backtest_warnings
-from bmtlib.analysis.choices.choices import fits_logit
+from bmtlib.analysis.choices.compatibility import can_ask
 from bmtlib.analysis.questions.backtest import revised_evaluation, scored
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.real_time import RealTime
@@ -17,6 +17,7 @@ from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.loop import Evaluation
+from bmtlib.needs import OUTLOOK
 from bmtlib.report.export import script
 from bmtlib.report.export.document import Document
 from bmtlib.report.figures import fits
@@ -24,7 +25,8 @@ from bmtlib.report.figures.stages import t_ratio_path
 from bmtlib.report.tables import sets
 from bmtlib.report.tables.comparison import compare
 from bmtlib.report.tables.table import Table
-from bmtlib.report.topics import effects, forecasts, outlook, probabilities, trust
+from bmtlib.report.topics import effects, forecasts, outlook, trust
+from bmtlib.report.topics.families import term_tables
 from bmtlib.report.words import sentences
 from bmtlib.report.words.methods_text import methods_paragraph
 from bmtlib.report.words.references import references
@@ -50,7 +52,7 @@ class Replication:
         self._errors_used = {method.settings["cov"] for method in analysis.methods if "cov" in method.settings}
         try:
             self._evaluation = revised_evaluation(analysis, data)
-            if data.dated and not fits_logit(analysis):
+            if can_ask(OUTLOOK, analysis, data):
                 first = analysis.replace(methods=analysis.methods[:1], rivals=[])
                 self._outlook = Outlook(first, data, analysis.outlook_horizons)
         except BmtError as error:
@@ -146,16 +148,16 @@ class Replication:
         page.table("regression", compare(results))
         if self.analysis.pinned:
             page.table("pinned", compare(self.analysis.side_by_side(self.data)))
-        if fits_logit(self.analysis):
-            page.table("marginal-effects", probabilities.marginal_effects_table(results))
+        for title, table in term_tables(results).items():
+            page.table(title.lower().replace(" ", "-"), table)
 
     def _write_trust(self, checks: Checks) -> None:
         page, found, selected = self.document, Trust(checks), checks.fit.selected
         page.heading(f"How far to trust {checks.method.label}")
         verdict = checks.verdict()
         page.say(trust.verdict_heading(verdict) + ".", *map(str, verdict))
-        doubts = [str(finding) for finding in verdict if not finding.reassuring]
-        page.finding(f"{checks.method.label}: {trust.verdict_heading(verdict)}.", *doubts)
+        concerns = [str(finding) for finding in verdict if not finding.reassuring]
+        page.finding(f"{checks.method.label}: {trust.verdict_heading(verdict)}.", *concerns)
         page.say(trust.close_calls_reading(calls := found.close_calls()))
         page.table("close-calls", trust.close_calls_table(calls, checks.sample.labels))
         for setting in ranged_settings(checks.method):

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from bmtlib.analysis import Analysis
-from bmtlib.analysis.analysis import changed_choices
+from bmtlib.analysis.choices.derived import changed
 from bmtlib.data import Dataset, bundled_data, recipes
+from bmtlib.report.topics.families import views_of
 from bmtlib.selection import Method
 from bmtlib.selection.diagnostics.sensitivity import ranged_settings
-from bmtlib.selection.methods import is_logit
+from bmtlib.selection.methods import family_of
 
 DATA_FILE, VINTAGES_FOLDER = "data.csv", "vintages"
 SELECT = [
@@ -26,7 +27,7 @@ def is_bundled(data: Dataset) -> bool:
 def script(analysis: Analysis, data: Dataset | None, *parts: Sequence[str], from_file: bool = False) -> str:
     """Set up the data, if any, and the analysis; then run each part's lines."""
     source = "bundled_data()" if data and is_bundled(data) and not from_file else f"read_data({DATA_FILE!r})"
-    arguments = [f"    {name}={_literal(value)}," for name, value in changed_choices(analysis).items()]
+    arguments = [f"    {name}={_literal(value)}," for name, value in changed(analysis).items()]
     set_up = ["analysis = bmtlib.Analysis(", *arguments, ")"]
     if data is not None:
         set_up.insert(0, f"data = bmtlib.{source}")
@@ -37,8 +38,9 @@ def script(analysis: Analysis, data: Dataset | None, *parts: Sequence[str], from
 
 
 def select_lines(analysis: Analysis) -> list[str]:
-    logits = [method.label for method in analysis.methods if is_logit(method)]
-    lines = [*SELECT, *(f"print(results[{label!r}].marginal_effects())" for label in logits)]
+    lines = list(SELECT)
+    for method in analysis.methods:
+        lines += [f"print(results[{method.label!r}].{call})" for call in views_of(family_of([method]).name).calls]
     return [*lines, "print(bmtlib.compare(analysis.side_by_side(data)))"] if analysis.pinned else lines
 
 
@@ -96,7 +98,7 @@ def _literal(value: Any) -> str:
     if isinstance(value, Method):
         return f"bmtlib.{value!r}"
     if isinstance(value, Analysis):
-        arguments = (f"{name}={_literal(item)}" for name, item in changed_choices(value).items())
+        arguments = (f"{name}={_literal(item)}" for name, item in changed(value).items())
         return f"bmtlib.Analysis({', '.join(arguments)})"
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key!r}: {_literal(item)}" for key, item in value.items()) + "}"

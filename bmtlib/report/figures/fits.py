@@ -21,6 +21,7 @@ from bmtlib.report.figures.style import (
     plain,
 )
 from bmtlib.selection import PenalisedSelection
+from bmtlib.selection.families import FAMILIES
 
 
 def _penalty_figure(fit: PenalisedSelection, y: str) -> go.Figure:
@@ -55,7 +56,7 @@ def lasso_path(fit: PenalisedSelection, labels: Mapping[str, str]) -> go.Figure:
 
 def validation_curve(fit: PenalisedSelection) -> go.Figure:
     curve = fit.validation_curve
-    name = "BIC" if curve.name == "BIC" else "Validation mean squared error"
+    name = "BIC" if curve.name == "BIC" else FAMILIES[fit.family].validation_loss
     drawn = _penalty_figure(fit, name).update_yaxes(exponentformat="e")
     return drawn.add_scatter(name=name, x=curve.index, y=curve, line_color=method_colour(fit.method), mode="lines")
 
@@ -74,11 +75,11 @@ def outcomes_against(outcomes: pd.Series, predictions: pd.DataFrame, *, height: 
 
 def _places(sample: Sample, rows: pd.Index | list) -> pd.Index:
     """Where rows stand on an axis: at their targets' dates, or else in their order."""
-    return sample.target_dates_of(rows) if sample.dated else pd.Index(sample.y.index.get_indexer(rows))
+    return sample.target_dates_of(rows) if sample.is_time_series else pd.Index(sample.y.index.get_indexer(rows))
 
 
 def hover_names(sample: Sample, rows: pd.Index) -> list[str] | None:
-    return None if sample.dated else list(map(plain, sample.row_names.loc[rows]))
+    return None if sample.is_time_series else list(map(plain, sample.row_names.loc[rows]))
 
 
 def fitted_values(results: Results, label: str) -> go.Figure:
@@ -92,7 +93,7 @@ def fitted_values(results: Results, label: str) -> go.Figure:
         if rows:
             x, marker = dates(_places(sample, rows)), RING | {"color": colour}
             drawn.add_scatter(name=name, x=x, y=sample.y.loc[rows], mode="markers", marker=marker)
-    if len(sample.test.y) and sample.y.index.nlevels == 1:  # a panel's held-out rows are not together
+    if len(sample.test.y) and sample.y.index[-len(sample.test.y) :].equals(sample.test.y.index):  # they lie together
         start, end = dates(_places(sample, sample.test.y.index[[0, -1]])).tolist()
         drawn.add_vrect(start, end, fillcolor=GREY, opacity=0.15, line_width=0, name="Held out", showlegend=True)
     return drawn
@@ -100,7 +101,7 @@ def fitted_values(results: Results, label: str) -> go.Figure:
 
 def residuals(results: Results, label: str) -> go.Figure:
     values, sample = results[label].residuals, results.sample
-    drawn = figure("" if sample.dated else "Row", "Residual", height=240, showlegend=False)
+    drawn = figure("" if sample.is_time_series else "Row", "Residual", height=240, showlegend=False)
     x, names = dates(_places(sample, values.index)), hover_names(sample, values.index)
     marker = {"color": method_colour(label), "line_width": 0}
     return drawn.add_bar(name="Residual", x=x, y=values, marker=marker, hovertext=names)

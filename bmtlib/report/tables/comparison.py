@@ -13,6 +13,7 @@ from bmtlib.errors import BmtError, listing
 from bmtlib.report.tables.sets import OTHER_ROWS
 from bmtlib.report.tables.table import Table, cell_text, number
 from bmtlib.selection import Selection
+from bmtlib.selection.families import FAMILIES
 from bmtlib.selection.results.selection import CAVEAT
 
 FORMATS = {"Selected": ".0f", "Rows": ".0f", "R²": ".3f", "BIC": ".2f", "Out-of-sample R²": ".2%"}
@@ -72,10 +73,10 @@ def _stars(p: float) -> str:
 def _notes(fits: Mapping[str, Selection]) -> list[str]:
     kinds = {fit.cov for fit in fits.values()}
     errors = kinds.pop() if len(kinds) == 1 else "; ".join(f"{fit.cov} for {label}" for label, fit in fits.items())
-    logit = [label for label, fit in fits.items() if fit.family == "logit"]
-    model = f"Least squares (logit for {listing(logit)})" if logit else "Least squares"
-    if len(logit) == len(fits):
-        model = "Logit"
+    families = [FAMILIES[name] for name in dict.fromkeys(fit.family for fit in fits.values())]
+    model = families[0].title.capitalize()
+    for family in families[1:]:
+        model += f" ({family.title} for {listing(label for label, fit in fits.items() if fit.family == family.name)})"
     notes = [
         f"{model} of {listing(dict.fromkeys(fit.target for fit in fits.values()))} on each selected set.",
         f"Standard errors in parentheses: {errors}. * p < 0.1, ** p < 0.05, *** p < 0.01.",
@@ -91,11 +92,13 @@ def _notes(fits: Mapping[str, Selection]) -> list[str]:
             notes.append(f"{label} sets aside {rows}.")
     if len({tuple(fit.outliers) for fit in fits.values()}) > 1:
         notes.append(OTHER_ROWS)
-    if logit:
-        notes.append("A logit's R² is McFadden's, and its RMSE is the root of the Brier score.")
+    notes += [note for family in families for note in family.fit_notes]
     if absorbed := max(fit.absorbed for fit in fits.values()):
         notes.append(f"Effects absorbed: {absorbed:,}. R² is of what they leave.")
-    if saturated := [label for label, fit in fits.items() if fit.saturated]:
-        state = "Separated, so with shrunken" if logit else "Saturated, so with minimum-norm"
-        notes.append(f"{state} coefficients and no standard errors: {listing(saturated)}.")
+    for label, fit in fits.items():
+        if fit.saturated:
+            family = FAMILIES[fit.family]
+            notes.append(
+                f"{label} {family.saturation}, so it has {family.saturated_coefficients} coefficients and no standard errors."
+            )
     return notes

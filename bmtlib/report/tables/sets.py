@@ -6,6 +6,7 @@ from bmtlib.analysis import Results, Sample
 from bmtlib.data.periods import period_name, span, step_of
 from bmtlib.errors import listing
 from bmtlib.report.tables.table import Table
+from bmtlib.row_kind import RowKind
 from bmtlib.selection import Selection, StagedSelection
 
 SCORE_NAMES = {"size": "Selected", "rmse": "RMSE", "bic": "BIC", "rmsfe": "RMSFE", "r2_oos": "Out-of-sample R²"}
@@ -51,9 +52,10 @@ def removals(sample: Sample) -> Table:
 
 def _runs(rows: pd.Index, step: int) -> str:
     """Consecutive dates, or row numbers from 1, as ranges."""
-    if isinstance(rows, pd.MultiIndex):
-        return listing((f"{unit} {period_name(date)}" for unit, date in rows), 30)
-    dated = isinstance(rows, pd.PeriodIndex)
+    kind = RowKind.of(rows)
+    if kind is RowKind.PANEL:
+        return listing(map(period_name, rows), 30)
+    dated = kind.dated
     rows = rows if dated else rows + 1
     steps = pd.Series(rows.asi8 if dated else rows).diff().ne(step).cumsum().to_numpy()
     runs = (rows[steps == run] for run in range(1, min(steps[-1], 31) + 1))

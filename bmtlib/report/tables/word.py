@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import docx
@@ -41,7 +42,7 @@ def document(sections: Sequence[Sequence[Row]], is_text: Sequence[bool], notes: 
                 _write(cell.paragraphs[0], text, left=words, numeric=not words and section is not sections[0])
                 if place == len(section):
                     _rule(cell, ["top", "bottom"] if section is sections[0] else ["bottom"])
-    table.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
+    _repeat_on_every_page(table.rows[0])
     paper.add_paragraph().add_run(_NOT_IN_XML.sub(" ", " ".join(notes))).font.size = Pt(POINTS - 1)
     paper.save(file := io.BytesIO())
     return file.getvalue()
@@ -80,9 +81,16 @@ def _write(paragraph: Any, text: str, *, left: bool, numeric: bool) -> None:
         paragraph.add_run(stars).font.superscript = True
 
 
+def _repeat_on_every_page(row: Any) -> None:
+    """python-docx has no public way to do this. Should its private one change, the header is printed once."""
+    with suppress(AttributeError):
+        row._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
+
+
 def _rule(cell: Any, sides: list[str]) -> None:
-    """python-docx has no interface for borders."""
+    """python-docx has no public way to draw borders. Should its private one change, the table has no rules."""
     borders = OxmlElement("w:tcBorders")
     for side in sides:
         borders.append(OxmlElement(f"w:{side}", {qn("w:val"): "single", qn("w:sz"): "6", qn("w:color"): "000000"}))
-    cell._tc.get_or_add_tcPr().append(borders)
+    with suppress(AttributeError):
+        cell._tc.get_or_add_tcPr().append(borders)

@@ -10,40 +10,23 @@ from bmtlib.analysis.choices.choices import Choices
 from bmtlib.data.periods import span
 from bmtlib.errors import counted, listing
 from bmtlib.forecasting import Backtest
-from bmtlib.report.figures.fits import outcomes_against
 from bmtlib.report.figures.style import dates, described, figure, method_colour, method_lines, plain, shortened
 from bmtlib.report.tables.table import Table
-from bmtlib.report.topics.probabilities import over_shaded_outcomes
+from bmtlib.report.topics.families import views_of
 
-COLUMNS = {
-    "rmsfe": "RMSFE",
-    "relative_rmsfe": "Relative",
-    "mae": "MAE",
-    "r2_oos": "R²",
-    "size": "Size",
-    "dm_pvalue": "DM p",
-    "cw_pvalue": "CW p",
-    "in_mcs": "In MCS",
-    "failed": "Failed",
-    "saturated": "Saturated",
-}
-PROBABILITY_COLUMNS = {"brier": "Brier", "log_loss": "Log loss", "auc": "AUC"} | {
-    name: title for name, title in COLUMNS.items() if name not in ("rmsfe", "relative_rmsfe", "mae", "r2_oos")
-}
 FORMATS = {"AUC": ".3f", "Relative": ".3f", "R²": ".1%", "Size": ".1f", "DM p": ".3f", "CW p": ".3f"}
 
 
 def scores_table(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Table:
-    columns = PROBABILITY_COLUMNS if run.probabilities else COLUMNS
+    views = views_of(run.family.name)
+    columns = views.score_columns
     table = scores[list(columns)].drop(columns=[name for name in ("failed", "saturated") if not scores[name].sum()])
     notes = [
         f"All on the same {counted(len(run.errors), 'origin')}.",
-        f"Relative RMSFE and the tests are against “{benchmark}”; R² is against the training mean.",
+        views.score_note.format(benchmark),
         "DM: Diebold-Mariano, two-sided. CW: Clark-West, one-sided, given only where the benchmark is nested.",
         "MCS: the 90% model confidence set. A test is blank for identical or too few forecasts.",
     ]
-    if run.probabilities:
-        notes[1] = f"The tests are of the Brier score, against “{benchmark}”. The training mean is the past frequency."
     return Table(table.rename(columns=columns), formats=FORMATS, notes=notes)
 
 
@@ -55,9 +38,8 @@ def scores_reading(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Itera
         p = scores.at[best, "dm_pvalue"]
         size = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
         verdict = "" if np.isnan(p) else f", which {'is' if p < 0.05 else 'is not'} significant at 5% ({size})"
-        score, power = ("Brier score", 2) if run.probabilities else ("RMSFE", 1)
-        gain = 1 - scores.at[best, "relative_rmsfe"] ** power
-        yield f"{opening} {best} has the lowest {score}, {gain:.1%} below that of “{benchmark}”{verdict}."
+        gain = 1 - scores.at[best, "relative_rmsfe"] ** run.family.score_power
+        yield f"{opening} {best} has the lowest {run.family.score}, {gain:.1%} below that of “{benchmark}”{verdict}."
     else:
         yield f"{opening} nothing beats “{benchmark}”."
     if len(ruled_out := scores.index[scores["in_mcs"].eq(False).fillna(False)]):
@@ -84,10 +66,10 @@ def problems(run: Backtest) -> Iterator[str]:
             fate = "it is left out" if len(failed) == len(reasons) else "no method is scored there"
             yield f"{name} failed at {len(failed)} of {len(reasons)} origins, so {fate}. First: {failed.iloc[0]}"
         if count := int(run.saturated[name].sum()):
-            what, how = (
-                ("separated the outcomes", "shrunken") if run.probabilities else ("was saturated", "minimum-norm")
+            yield (
+                f"{name} {run.family.saturation} at {count} of {len(reasons)} origins, and forecast with "
+                f"{run.family.saturated_coefficients} coefficients."
             )
-            yield f"{name} {what} at {count} of {len(reasons)} origins, and forecast with {how} weights."
 
 
 def _by_target_date(run: Backtest, table: pd.DataFrame) -> pd.DataFrame:
@@ -100,9 +82,7 @@ def _compared(run: Backtest, benchmark: str) -> list[str]:
 
 def forecasts_figure(run: Backtest, benchmark: str) -> go.Figure:
     forecasts = _by_target_date(run, run.forecasts[_compared(run, benchmark)])
-    if run.probabilities and isinstance(run.target_dates, pd.PeriodIndex):
-        return over_shaded_outcomes(run.outcomes.set_axis(run.target_dates), forecasts, "Yes")
-    return outcomes_against(run.outcomes.set_axis(run.target_dates), forecasts, height=380)
+    return views_of(run.family.name).forecasts_figure(run.outcomes.set_axis(run.target_dates), forecasts)
 
 
 def _lines(table: pd.DataFrame, title: str, height: int = 340) -> go.Figure:
@@ -168,8 +148,10 @@ def next_table(forecast: pd.DataFrame, run: Backtest, level: float) -> Table:
         f"The {level:.0%} interval is the forecast plus or minus a Student's t quantile times the method's RMSFE over",
         f"{counted(len(run.errors), 'past origin')}. It allows for selection, but assumes errors like the past ones.",
     ]
-    if run.probabilities:
-        table, notes = table.drop(columns=["lower", "upper"]).rename(columns={"forecast": "probability"}), []
+    table = table.rename(columns={"forecast": views_of(run.family.name).forecast_title})
+    if forecast["lower"].isna().all():
+        table = table.drop(columns=["lower", "upper"])
+        notes = []
     if late := int(forecast["unpublished"].iloc[0]):
         notes.append(f"Left out for having no value at the origin yet: {counted(late, 'candidate')}.")
     return Table(table.rename(columns=str.capitalize).rename_axis("Method"), notes=notes)

@@ -5,10 +5,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.analysis import Results
-from bmtlib.forecasting.accuracy import auc
 from bmtlib.report.figures.style import GREY, dates, figure, method_colour, method_lines, plain
 from bmtlib.report.tables.table import Table
 from bmtlib.selection import Selection
+from bmtlib.selection.families.logit import auc
 
 DIAGONAL = {"x": [0, 1], "y": [0, 1], "mode": "lines", "line": {"color": GREY, "dash": "dash", "width": 1}}
 SHARES = {"range": [-0.02, 1.02], "tickformat": ".0%"}

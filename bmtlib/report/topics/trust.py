@@ -133,7 +133,7 @@ def placebo_table(placebos: Mapping[str, Placebo]) -> Table:
 
 
 def verdict_heading(findings: Sequence[Finding]) -> str:
-    doubts = sum(not finding.reassuring for finding in findings)
-    if not doubts:
+    concerns = sum(not finding.reassuring for finding in findings)
+    if not concerns:
         return "No check casts doubt on this selection"
-    return f"{doubts} of {len(findings)} checks {'casts' if doubts == 1 else 'cast'} doubt on this selection"
+    return f"{concerns} of {len(findings)} checks {'casts' if concerns == 1 else 'cast'} doubt on this selection"

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from bmtlib.analysis import Analysis, Results, Sample
-from bmtlib.analysis.choices.choices import averages, target_code
+from bmtlib.analysis.choices.derived import averages, target_code
 from bmtlib.analysis.choices.new_series import formula
 from bmtlib.analysis.sample.sample import rows_in_words
 from bmtlib.data import Dataset
-from bmtlib.data.periods import span, steps_in_words
+from bmtlib.data.periods import steps_in_words
+from bmtlib.data.rows import rows_of
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.errors import counted, listing
 from bmtlib.report.tables.table import number
@@ -42,9 +43,7 @@ def target_words(analysis: Analysis, data: Dataset) -> str:
 
 
 def sample_words(sample: Sample) -> str:
-    rows = f"T = {counted(len(sample.y), 'row')}" + (f", {span(sample.y.index)}" if sample.dated else "")
-    if sample.y.index.nlevels > 1:
-        rows += f" of {counted(len(sample.y.index.unique(0)), 'unit')}, {span(sample.y.index)}"
+    rows = f"T = {rows_of(sample.y).in_words()}"
     if len(sample.test.y):
         rows += f" ({len(sample.train.y)} to select on, {len(sample.test.y)} held out)"
     elif len(sample.train.y) < len(sample.y):

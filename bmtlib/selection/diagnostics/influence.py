@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.selection.multiple_testing import engine_for
+from bmtlib.selection.problems.absorbing import AbsorbedEffects
 from bmtlib.selection.problems.basis import Basis, unit_of
+from bmtlib.selection.problems.inputs import as_columns
 from bmtlib.selection.problems.problem import prepare
+from bmtlib.selection.problems.roles import Roles
 from bmtlib.selection.results.staged import StagedSelection
 
 FEWEST_EFFECTIVE_ROWS = 3
@@ -19,10 +22,15 @@ class Thin(NamedTuple):
     effective_rows: float
 
 
-def left_by_controls(y: pd.Series, controls: pd.DataFrame) -> pd.Series:
-    """In arbitrary units."""
-    basis = Basis(len(y), intercept=True).extended(controls.to_numpy(dtype=float))
-    return pd.Series(basis.leftover(y.to_numpy() / unit_of(y.to_numpy())), y.index)
+def left_by_controls(y: pd.Series, controls: pd.DataFrame, absorb: Any = None) -> pd.Series:
+    """What the controls and any absorbed effects leave of y, in arbitrary units."""
+    columns = np.column_stack([y, controls]).astype(float)
+    columns /= unit_of(columns)
+    groups = Roles.of(as_columns(y, "y"), absorb, None).groups
+    if groups is not None:
+        columns = AbsorbedEffects(groups).removed_from(columns)
+    basis = Basis(len(y), intercept=True).extended(columns[:, 1:])
+    return pd.Series(basis.leftover(columns[:, 0]), y.index)
 
 
 def effective_rows(column: np.ndarray) -> float:

@@ -6,8 +6,13 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.errors import BmtError
+from bmtlib.needs import RESIDUAL_TESTS, Situation, require
 from bmtlib.selection.problems.basis import SPAN, Basis
 from bmtlib.selection.results.selection import Selection
+
+
+def situation_of(fit: Selection) -> Situation:
+    return Situation(family=fit.family, absorbs=bool(fit.absorbed))
 
 
 def residual_tests(fit: Selection, *, lags: int | None = 4) -> pd.DataFrame:
@@ -15,8 +20,7 @@ def residual_tests(fit: Selection, *, lags: int | None = 4) -> pd.DataFrame:
     from statsmodels.regression.linear_model import OLS
     from statsmodels.stats import diagnostic, stattools
 
-    if fit.absorbed or fit.family != "linear":
-        raise BmtError("These residual tests are for least squares without absorbed effects.")
+    require(RESIDUAL_TESTS, situation_of(fit))
     spare = fit.nobs - int(fit.std_errors.notna().sum())
     if fit.saturated or spare < max(2 * (lags or 0), 4) + 2:
         raise BmtError("The model leaves too few degrees of freedom to test its residuals.")

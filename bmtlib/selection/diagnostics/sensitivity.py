@@ -1,6 +1,5 @@
 """How near BMT's selection came to being another: its close calls, and the settings under which it holds."""
 
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,8 @@ import pandas as pd
 
 from bmtlib.checks import check_choice
 from bmtlib.errors import BmtError
-from bmtlib.selection.families import in_family
+from bmtlib.needs import Situation
+from bmtlib.selection.families import FAMILIES
 from bmtlib.selection.methods import Method, rule_of
 from bmtlib.selection.multiple_testing import engine_for
 from bmtlib.selection.problems.problem import prepare
@@ -63,9 +63,9 @@ def setting_ranges(method: Method, y: Any, X: Any, controls: Any, setting: str, 
         raise BmtError("Exact ranges need one entry per stage: with more, the order depends on the threshold.")
     if setting not in ranged_settings(method):
         raise BmtError("δ has no part in a clustered stage's threshold.")
-    problem = in_family(prepare(y, X, controls, options["intercept"], **roles), options["family"])
-    engine = engine_for(problem, options["cov"], options["hac_lags"], options["outliers"], options["seed"])
     most = len(method(y, X, controls, **roles).selected) + STAGES_PAST_THE_STOP + 1
+    problem = FAMILIES[options["family"]].posed(prepare(y, X, controls, options["intercept"], **roles))
+    engine = engine_for(problem, options["cov"], options["hac_lags"], options["outliers"], options["seed"])
     run = rule.run_past_the_stop(engine, most)
     strictest, loosest = (0.0, min(1.0, rule.c)) if setting == "p" else (np.inf, 0.0)
     looser, stricter = (max, min) if setting == "p" else (min, max)
@@ -88,9 +88,9 @@ def setting_ranges(method: Method, y: Any, X: Any, controls: Any, setting: str, 
     return pd.DataFrame(rows, columns=["size", "selected", "lower", "upper"]).set_index("size")
 
 
-def variants(method: Method, y: Any, X: Any, controls: Any, features: Collection[str], **roles: Any) -> pd.DataFrame:
+def variants(method: Method, y: Any, X: Any, controls: Any, now: Situation, **roles: Any) -> pd.DataFrame:
     """The selection under each kind of standard error (rows) and threshold (columns)."""
-    kinds = COV.offered(features)
+    kinds = COV.offered(now)
     table = {
         critical: [tuple(method(y, X, controls, cov=kind, critical=critical, **roles).selected) for kind in kinds]
         for critical in CRITICAL

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bmtlib.checks import SettingError
 from bmtlib.errors import BmtError, counted
 from bmtlib.selection.problems.absorbing import membership
 from bmtlib.selection.problems.basis import squares
@@ -32,10 +31,7 @@ class Covariance:
     def of(cls, kind: str, hac_lags: int | None, problem: Problem) -> "Covariance":
         rows, clusters, effects = len(problem.y), problem.roles.clusters, problem.basis.effects
         if kind == "cluster":
-            if clusters is None:
-                raise SettingError(
-                    "Clustered errors need clusters: a label for each row. Choose some, or other errors."
-                )
+            assert clusters is not None
             return cls(kind, 0, clusters, effects.nested_in(clusters) if effects else 0)
         if kind != "hac":
             return cls(kind)

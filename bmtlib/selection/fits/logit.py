@@ -5,24 +5,12 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from bmtlib.errors import BmtError, listing
 from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.problems.basis import Basis, squares, unit_of
 
 PRIOR_SD = 2.5  # of a coefficient per standard deviation, where the likelihood alone would send it to infinity
 USUAL_STEPS, MOST_STEPS = 20, 200
 LAST_STEP = 1e-6  # Newton's method leaves an error of about its square
-
-
-def as_outcomes(y: np.ndarray, name: object) -> np.ndarray:
-    """1 for the larger of the two values."""
-    values = np.unique(y)
-    if len(values) == 1:
-        raise BmtError(f"{name} is {values[0]:g} in every row, and a logit needs both outcomes.")
-    if len(values) > 2:
-        found = listing((f"{value:g}" for value in values), 3)
-        raise BmtError(f"{name} takes {len(values):,} values ({found}), and a logit needs two. Use least squares.")
-    return (y == values[1]).astype(float)
 
 
 def errors_and_weights(y: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -4,7 +4,6 @@ import numpy as np
 from scipy import special
 from scipy.linalg import lapack
 
-from bmtlib.checks import SettingError
 from bmtlib.selection.fits.covariance import EXACT_ROW
 from bmtlib.selection.problems.basis import ROUNDING, SPAN, Basis, squares, unit_of
 from bmtlib.selection.problems.problem import Problem
@@ -15,10 +14,6 @@ MOST_SET_ASIDE = 0.1
 
 def screened(problem: Problem, selected: list[int], kept: np.ndarray) -> np.ndarray:
     """Marks the rows to keep under this model. First take back those that it now explains, then set others aside."""
-    if problem.basis.effects:
-        raise SettingError("Outlying rows cannot be set aside while effects are absorbed. Switch one of them off.")
-    if problem.family == "logit":
-        raise SettingError("In a logit a rare outcome is no outlier, so no rows can be set aside. Switch that off.")
     y, model, kept = problem.y / unit_of(problem.y), _model(problem, selected, kept), kept.copy()
     if kept.sum() - model.shape[1] < 2:
         return kept

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bmtlib.checks import SettingError
 from bmtlib.errors import BmtError
 from bmtlib.selection.fits.logit import errors_and_weights, log_losses, maximum_likelihood
 from bmtlib.selection.problems.roles import Roles, folds
@@ -28,8 +27,6 @@ class LogitTuner:
         return "BIC" if self.tuning == "bic" else "validation log loss"
 
     def tune(self, X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        if self.tuning == "plugin":
-            raise SettingError("The plug-in rule is for least squares. Tune a logit another way.")
         start = maximum_likelihood(y, self.fixed)
         largest = (
             0 if start is None else np.abs(errors_and_weights(y, self.fixed @ start)[0] @ X).max(initial=0) / len(y)

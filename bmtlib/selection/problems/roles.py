@@ -9,19 +9,20 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.errors import BmtError, listing
+from bmtlib.row_kind import RowKind
 from bmtlib.selection.problems.absorbing import is_nested
 from bmtlib.selection.problems.inputs import Columns, shared_index
 
 
 @dataclass(frozen=True)
 class Roles:
-    """Dated rows are in order, and neighbours are related. So are the rows of a cluster.
+    """The rows of one time series are in order, and neighbours are related. So are the rows of a cluster.
 
     `groups` has a column for each set of effects. Groups and clusters are numbered from 0.
     """
 
     rows: int
-    dated: bool = False
+    kind: RowKind = RowKind.UNDATED
     clusters: np.ndarray | None = None
     groups: np.ndarray | None = None
 
@@ -31,7 +32,7 @@ class Roles:
         numbers = None if clusters is None else _numbered(clusters, "clusters", target, most=1)[:, 0]
         if numbers is not None and not numbers.any():
             raise BmtError("Every row is in one cluster, and it takes two or more. Cluster by something finer.")
-        return cls(len(target.values), isinstance(target.index, pd.PeriodIndex), numbers, groups)
+        return cls(len(target.values), RowKind.of(target.index), numbers, groups)
 
     @property
     def arguments(self) -> dict[str, np.ndarray]:
@@ -42,7 +43,9 @@ class Roles:
     @property
     def block(self) -> int:
         """How many consecutive rows a resample draws at a time."""
-        return math.ceil(round(self.rows ** (1 / 3), 9)) if self.dated and self.clusters is None else 1
+        if self.kind is RowKind.TIME_SERIES and self.clusters is None:
+            return math.ceil(round(self.rows ** (1 / 3), 9))
+        return 1
 
 
 def _numbered(labels: Any, role: str, target: Columns, most: int) -> np.ndarray:
@@ -87,7 +90,5 @@ def folds(roles: Roles, seed: int, *, forward: bool) -> Iterator[tuple[np.ndarra
     rows = np.arange(roles.rows)
     if roles.clusters is None:
         return (TimeSeriesSplit(5) if forward else KFold(10, shuffle=True, random_state=seed)).split(rows)
-    if forward:
-        raise BmtError("Validation on later rows would cut through the clusters. Tune another way.")
     count = min(10, len(np.unique(roles.clusters)))
     return GroupKFold(count, shuffle=True, random_state=seed).split(rows, groups=roles.clusters)

@@ -41,7 +41,7 @@ class PenalisedSelection(Selection):
 
     @property
     def validation_curve(self) -> pd.Series:
-        """What tuning minimised, by penalty: the validation mean squared error, or BIC."""
+        """What tuning minimised, by penalty: BIC, or the validation mean squared error or log loss."""
         penalties = pd.Index(self._path.penalties, name="penalty")
         return pd.Series(self._path.criterion, penalties, name=self._path.criterion_name, copy=True)
 

@@ -1,4 +1,4 @@
-"""What a method returns: the selected set, and the least-squares fit on it."""
+"""What a method returns: the selected set, and the regression on it."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
@@ -11,9 +11,9 @@ from scipy import special
 from bmtlib import showing
 from bmtlib.checks import check_probability
 from bmtlib.errors import BmtError, listing
+from bmtlib.selection.families import FAMILIES
+from bmtlib.selection.families.family import Fit
 from bmtlib.selection.fits.covariance import Covariance
-from bmtlib.selection.fits.logit import Logit
-from bmtlib.selection.fits.regression import Regression
 from bmtlib.selection.problems.inputs import Columns, as_columns, as_controls, shared_index
 from bmtlib.selection.problems.problem import Problem
 
@@ -31,15 +31,13 @@ class Selection(showing.AsTable):
         self._basis, self._set_aside = problem.basis, problem.set_aside
         self._candidates, self._controls = problem.candidates.names, problem.controls.names
         self._by_name = problem.candidates.index is not None, problem.controls.index is not None
-        self._positions, self._family = list(positions), problem.family
+        self._positions, self._family = list(positions), FAMILIES[problem.family]
         self._y, self._y_as_given = problem.y.copy(), problem.y_as_given.copy()
         self._columns = np.concatenate([problem.controls.values.T, problem.candidates.values.T[self._positions]]).T
 
     @cached_property
-    def _fit(self) -> Regression | Logit:
-        if self._family == "logit":
-            return Logit(self._y, self._columns, self._intercept, self._covariance)
-        return Regression(self._y, self._columns, len(self._controls), self._basis, self._covariance)
+    def _fit(self) -> Fit:
+        return self._family.fit(self._y, self._columns, len(self._controls), self._basis, self._covariance)
 
     @cached_property
     def _terms(self) -> pd.Index:
@@ -86,7 +84,7 @@ class Selection(showing.AsTable):
 
     @property
     def pvalues(self) -> pd.Series:
-        """Two-sided, from Student's t, for every kind of standard error."""
+        """Two-sided: from Student's t in least squares, and from the normal distribution in a logit."""
         return pd.Series(self._fit.pvalues, self._terms, name="p_value")
 
     @property
@@ -101,14 +99,12 @@ class Selection(showing.AsTable):
 
     @property
     def family(self) -> str:
-        return self._family
+        return self._family.name
 
     def marginal_effects(self) -> pd.DataFrame:
         """A logit's average marginal effects on the probability: a row per term, with `effect` and `std_error`."""
-        if not isinstance(fit := self._fit, Logit):
-            raise BmtError("In least squares the coefficients are the marginal effects.")
-        terms = self._terms[int(self._intercept) :]
-        return pd.DataFrame(dict(zip(["effect", "std_error"], fit.marginal_effects(), strict=True)), terms)
+        effects, std_errors = self._family.marginal_effects(self._fit)
+        return pd.DataFrame({"effect": effects, "std_error": std_errors}, self._terms[int(self._intercept) :])
 
     @property
     def absorbed(self) -> int:
@@ -152,16 +148,8 @@ class Selection(showing.AsTable):
     @property
     def notes(self) -> list[str]:
         notes = list(self._notes)
-        if self.saturated and self._family == "logit":
-            notes.append(
-                "The model separates the outcomes, wholly or in part, so its likelihood has no maximum. Its "
-                "coefficients are shrunken to keep them finite, and it has no standard errors or BIC."
-            )
-        elif self.saturated:
-            notes.append(
-                f"The model is saturated: {len(self._terms)} coefficients on {self.nobs} rows. Its coefficients are "
-                "minimum-norm, and it has no standard errors, BIC or in-sample RMSE."
-            )
+        if self.saturated:
+            notes.append(self._family.saturation_note.format(terms=len(self._terms), rows=self.nobs))
         if omitted := [self._terms[j + self._intercept] for j in self._fit.omitted]:
             notes.append(
                 f"Selected, but exactly collinear with earlier terms, so held at zero: {listing(omitted, 20)}."
@@ -183,8 +171,7 @@ class Selection(showing.AsTable):
                 _model_columns(candidates, self._candidates, self._positions, self._by_name[0]),
             ]
         )
-        predictions = self._fit.constant + values @ self._fit.slopes
-        predictions = special.expit(predictions) if self._family == "logit" else predictions
+        predictions = self._family.prediction(self._fit.constant + values @ self._fit.slopes)
         return predictions if index is None else pd.Series(predictions, index, name=self._target)
 
     def tidy(self) -> pd.DataFrame:
@@ -201,9 +188,8 @@ class Selection(showing.AsTable):
             f"Rows: {self.nobs}" + ("" if self.saturated else f"   R²: {self.rsquared:.4f}   BIC: {self.bic:.2f}"),
             f"Standard errors: {self.cov}.",
             CAVEAT,
+            *self._family.fit_notes,
         ]
-        if self._family == "logit":
-            lines.append("A logit. R² is McFadden's.")
         if self.absorbed:
             lines.append(f"Effects absorbed: {self.absorbed:,}. R² is of what they leave.")
         if self.outliers:
@@ -218,7 +204,7 @@ class Selection(showing.AsTable):
         return self.summary()
 
 
-def bare_model(fit: Selection) -> tuple[list[int], Regression | Logit]:
+def bare_model(fit: Selection) -> tuple[list[int], Fit]:
     """The selected positions and the final regression, for loops that cannot afford pandas."""
     return fit._positions, fit._fit
 

@@ -2,16 +2,11 @@
 
 from dataclasses import replace
 
-from bmtlib.selection.families import FAMILIES
+from bmtlib import needs
+from bmtlib.selection.families import FAMILIES, LINEAR
 from bmtlib.selection.fits.covariance import COVARIANCES
 from bmtlib.selection.penalties.tuning import TUNINGS
 from bmtlib.selection.settings.kinds import (
-    CLUSTERS,
-    LEAST_SQUARES,
-    NO_CLUSTERS,
-    PLAIN_LEAST_SQUARES,
-    TIME_ORDER,
-    TWO_VALUES,
     Choice,
     Flag,
     Number,
@@ -34,23 +29,22 @@ COV = Choice(
     "cov",
     "Standard errors",
     options=COVARIANCES,
-    option_needs={"hac": TIME_ORDER, "cluster": CLUSTERS},
+    needs=[needs.HAC_IN_ONE_SERIES, needs.HAC_WITH_DATES, needs.CLUSTERS],
     words=lambda _: "",
 )
 OUTLIERS = Flag(
     "outliers",
     "Set outlying rows aside",
     help="Rows whose target the model cannot explain, at most a tenth of them. This goes beyond the paper.",
-    needs=PLAIN_LEAST_SQUARES,
+    needs=[needs.OUTLIERS_WITHOUT_EFFECTS, needs.OUTLIERS_IN_LEAST_SQUARES],
     words=lambda on: "outlying rows set aside (Bonferroni tests at 5% on studentised residuals)" if on else "",
 )
 FAMILY = Choice(
     "family",
     "Model",
-    options=FAMILIES,
-    option_needs={"logit": TWO_VALUES},
-    needs=TWO_VALUES,
-    words=lambda family: "a logit" if family == "logit" else "",
+    options={name: family.title for name, family in FAMILIES.items()},
+    needs=[needs.LOGIT_OF_TWO_VALUES, needs.LOGIT_WITHOUT_EFFECTS],
+    words=lambda name: "" if name == LINEAR.name else FAMILIES[name].model,
 )
 COMMON: list[Setting] = [
     FAMILY,
@@ -107,7 +101,7 @@ TUNING = Choice(
     "tuning",
     "Tuned by",
     options=TUNINGS,
-    option_needs={"rolling": NO_CLUSTERS, "plugin": LEAST_SQUARES},
+    needs=[needs.ROLLING_WITHOUT_CLUSTERS, needs.PLUG_IN_IN_LEAST_SQUARES],
     shared=False,
     words=lambda by: f"the penalty chosen by {TUNINGS[by]}",
 )

@@ -1,17 +1,14 @@
 """How a method declares a setting. Its check, its widget and its words in a report all follow from that."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
 from functools import wraps
 from typing import Any, ClassVar, ParamSpec, TypeVar
 
 from bmtlib.checks import SettingError, check_choice, check_flag, check_positive, check_probability, check_whole
+from bmtlib.needs import Need, Situation, allows, require
 
 Values = Mapping[str, Any]  # all of a method's settings, by name
-# What rows can have.
-TIME_ORDER, CLUSTERS, NO_CLUSTERS, NO_EFFECTS = "one order in time", "clusters", "no clusters", "no effects"
-LEAST_SQUARES = "least squares"
-TWO_VALUES, PLAIN_LEAST_SQUARES = "a target of two values", "least squares without effects"
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -31,7 +28,7 @@ class Setting:
     applies
         Whether it has any effect, given the method's other settings.
     needs
-        What the rows must have for it to be offered.
+        Rows of the table in `bmtlib.needs`, for any value but the default.
     shared
         Whether one widget sets it for every chosen method that has it.
     """
@@ -43,7 +40,7 @@ class Setting:
     unset: str = ""
     words: Callable[[Any], str] | None = None
     applies: Callable[[Values], bool] = lambda values: True
-    needs: str = ""
+    needs: Sequence[Need] = ()
     shared: bool = True
 
     types: ClassVar[tuple[type, ...]]
@@ -62,8 +59,15 @@ class Setting:
     def _check(self, value: Any) -> None:
         self.check_type(value)
 
+    def is_offered(self, now: Situation) -> bool:
+        return allows(self.needs, now)
+
+    def value_in_words(self, value: Any) -> str:
+        return self.unset.lower() if value is None else str(value)
+
     def phrase(self, values: Values) -> str:
-        if (value := values[self.name]) is None or not self.applies(values):
+        value = values[self.name]
+        if value is None or not self.applies(values):
             return ""
         return self.words(value) if self.words else f"“{self.label}” set to {value}"
 
@@ -74,7 +78,8 @@ class Number(Setting):
 
     or_zero: bool = False
     step: float = 0.1
-    types, noun = (float, int), "a number"
+    types = (float, int)
+    noun = "a number"
 
     def _check(self, value: Any) -> None:
         check_positive(self.name, value, or_zero=self.or_zero)
@@ -89,35 +94,46 @@ class Probability(Number):
 class Whole(Setting):
     least: int
     most: int | None = None
-    types, noun = (int,), "a whole number"
+    types = (int,)
+    noun = "a whole number"
 
     def _check(self, value: Any) -> None:
         check_whole(self.name, value, self.least, self.most)
 
 
 class Flag(Setting):
-    types, noun = (bool,), "True or False"
+    types = (bool,)
+    noun = "True or False"
 
     def _check(self, value: Any) -> None:
         check_flag(self.name, value)
 
+    def value_in_words(self, value: Any) -> str:
+        return "yes" if value else "no"
+
 
 class Text(Setting):
-    types, noun = (str,), "text"
+    types = (str,)
+    noun = "text"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Choice(Text):
-    """`options` maps each value to its name in words. Those in `option_needs` are offered for some rows only."""
+    """`options` maps each value to its name in words."""
 
     options: Mapping[str, str]
-    option_needs: Mapping[str, str] = field(default_factory=dict)
 
     def _check(self, value: Any) -> None:
         check_choice(self.name, value, self.options)
 
-    def offered(self, features: Collection[str]) -> list[str]:
-        return [option for option in self.options if self.option_needs.get(option, "") in ("", *features)]
+    def value_in_words(self, value: Any) -> str:
+        return self.options.get(value) or super().value_in_words(value)
+
+    def offered(self, now: Situation) -> list[str]:
+        return [option for option in self.options if allows(self.needs, now, option)]
+
+    def is_offered(self, now: Situation) -> bool:
+        return super().is_offered(now) and len(self.offered(now)) > 1
 
 
 def check_values(settings: Sequence[Setting], values: Values) -> None:
@@ -126,13 +142,26 @@ def check_values(settings: Sequence[Setting], values: Values) -> None:
             setting.check(values[setting.name])
 
 
+def check_call(settings: Sequence[Setting], arguments: Values) -> None:
+    """Each setting's value, and whether it goes with the call's other arguments."""
+    check_values(settings, arguments)
+    now = Situation(
+        family=arguments.get("family", "linear"),
+        absorbs=arguments.get("absorb") is not None,
+        clustered=arguments.get("clusters") is not None,
+    )
+    for setting in settings:
+        if arguments.get(setting.name):
+            require(setting.needs, now, arguments[setting.name])
+
+
 def checking(settings: Sequence[Setting]) -> Callable[[Callable[P, R]], Callable[P, R]]:
     """For a method's function that users call directly. A `Method` checks its settings for itself."""
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         @wraps(function)
         def checked(*args: P.args, **kwargs: P.kwargs) -> R:
-            check_values(settings, kwargs)
+            check_call(settings, kwargs)
             return function(*args, **kwargs)
 
         return checked

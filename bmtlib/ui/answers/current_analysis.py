@@ -6,8 +6,8 @@ from functools import partial
 import streamlit as st
 
 from bmtlib.analysis import Analysis, Results, Sample
-from bmtlib.analysis.analysis import without_views
-from bmtlib.analysis.choices.choices import intercepts
+from bmtlib.analysis.choices.declaring import Part
+from bmtlib.analysis.choices.derived import family, intercepts, only
 from bmtlib.analysis.warning import GapsError
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
@@ -20,7 +20,7 @@ from bmtlib.ui.session import state
 
 
 def _sample_key(analysis: Analysis, data: Dataset) -> tuple[object, ...]:
-    return data, without_views(analysis).replace(methods=["bmt"]), intercepts(analysis)
+    return data, only(analysis, Part.SAMPLE), intercepts(analysis), family(analysis)
 
 
 def sample_of(analysis: Analysis, data: Dataset) -> Sample:

@@ -1,14 +1,13 @@
 """Widgets for methods and their settings. They follow from what each method's entry declares."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from bmtlib.analysis.checks.warnings import for_logit
-from bmtlib.analysis.choices.choices import fits_logit
+from bmtlib.needs import Situation
 from bmtlib.selection import METHODS, Method
 from bmtlib.selection.settings.declarations import P
 from bmtlib.selection.settings.kinds import Choice, Flag, Number, Setting, Whole
@@ -27,19 +26,17 @@ class Editor:
     methods: Sequence[Method]
     store: Callable[[list[Method]], None]
 
-    def show_all(self, features: Collection[str], wanted: Callable[[Setting], bool] = lambda setting: True) -> None:
+    def show_all(self, now: Situation, wanted: Callable[[Setting], bool] = lambda setting: True) -> None:
         users: dict[str, tuple[Setting, list[Method]]] = {}
         for method in self.methods:
             for setting in METHODS[method.name].settings:
-                offered = (
-                    setting.needs in ("", *features)
-                    or method.settings[setting.name] != METHODS[method.name].defaults[setting.name]
-                )
+                in_use = method.settings[setting.name] != METHODS[method.name].defaults[setting.name]
+                offered = in_use or setting.is_offered(now)
                 if offered and wanted(setting) and setting.applies(method.settings):
                     label = setting.label if setting.shared else f"{method.label}: {setting.label.lower()}"
                     users.setdefault(label, (setting, []))[1].append(method)
         for label, (setting, methods) in users.items():
-            widget, options = _widget(setting, [method.settings[setting.name] for method in methods], features)
+            widget, options = _widget(setting, [method.settings[setting.name] for method in methods], now)
             self.show(widget, label, setting, methods, help=setting.help, **options)
 
     def show(self, widget: Any, label: str, setting: Setting, users: Sequence[Method], /, **options: Any) -> None:
@@ -54,14 +51,14 @@ class Editor:
             caption("The methods differ in this. A change here sets them all.")
 
 
-def _widget(setting: Setting, values: list[Any], features: Collection[str]) -> tuple[Any, dict[str, Any]]:
+def _widget(setting: Setting, values: list[Any], now: Situation) -> tuple[Any, dict[str, Any]]:
     """No widget has limits: a saved value may lie outside them, and the method says what is wrong with it."""
     if isinstance(setting, Flag):
         return st.checkbox, {}
     blank = {"index" if isinstance(setting, Choice) else "value": None, "placeholder": setting.unset}
     options = blank if setting.unset else {}
     if isinstance(setting, Choice):
-        offered = including(setting.offered(features), *filter(None, values))
+        offered = including(setting.offered(now), *filter(None, values))
         return st.selectbox, options | {"options": offered, "format_func": partial(_option_name, setting)}
     if isinstance(setting, Number):
         return st.number_input, options | {"step": setting.step, "format": "%g"}
@@ -75,14 +72,8 @@ def _option_name(setting: Choice, option: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def _store(methods: list[Method]) -> None:
-    """A change of model takes with it whatever the new one cannot use."""
-    before, after = state.analysis(), state.analysis().replace(methods=methods)
-    state.set_analysis(for_logit(after) if fits_logit(after) and not fits_logit(before) else after)
-
-
 def of_the_analysis() -> Editor:
-    return Editor("analysis", state.analysis().methods, _store)
+    return Editor("analysis", state.analysis().methods, lambda methods: state.update(methods=methods))
 
 
 def essentials() -> None:

@@ -12,32 +12,26 @@ from bmtlib.report.tables.comparison import compare
 from bmtlib.report.topics import effects
 from bmtlib.selection import StagedSelection
 from bmtlib.selection.methods import is_slow
-from bmtlib.selection.settings.declarations import COV
 from bmtlib.teaching.examples import castle, growth
 from bmtlib.ui.answers import pins, saving
+from bmtlib.ui.choosing import choices
 from bmtlib.ui.elements.display import show_figure, show_table
 from bmtlib.ui.elements.text import caption, escape, glossary, say
-from bmtlib.ui.elements.widgets import choice, including, series_options, switch, whole
+from bmtlib.ui.elements.widgets import switch
 from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
 
 
-def choose_cause(data: Dataset, label: str = "Cause", **look: int) -> None:
-    analysis = state.analysis()
-    names = including(data.frame.columns.drop(analysis.target, errors="ignore"), *filter(None, [analysis.cause]))
-    choice(st.selectbox, label, "cause", options=names, index=None, **look, **series_options(data))
+def choose_cause(data: Dataset, **look: int) -> None:
+    choices.show("cause", options=data.frame.columns.drop(state.analysis().target, errors="ignore"), **look)
 
 
 def in_sidebar(data: Dataset) -> None:
-    analysis = state.analysis()
-    if analysis.cause is None:
+    if state.analysis().cause is None:
         return
     choose_cause(data)
-    if data.dated:
-        whole("Its lag", "cause_lag", 24)
-    kinds = including(COV.offered(state.features()), *filter(None, [analysis.effect_cov]))
-    look = {"options": kinds, "index": None, "placeholder": "Automatic", "format_func": COV.options.get}
-    choice(st.selectbox, "The effect's standard errors", "effect_cov", help="Clustered if possible, else HC3.", **look)
+    choices.show("cause_lag")
+    choices.show("effect_cov")
 
 
 def ask_for_cause() -> None:
@@ -45,7 +39,7 @@ def ask_for_cause() -> None:
     if state.analysis().cause is not None:
         return
     st.subheader(escape(f"What is the effect on {state.analysis().target} of …"), anchor=False)
-    choose_cause(state.series(), "Cause", width=560)
+    choose_cause(state.series(), width=560)
     caption("The other series are possible confounders. Those that predict the target or the cause become controls.")
     st.markdown("Or start from an example:")
     with st.container(horizontal=True):

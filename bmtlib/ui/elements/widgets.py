@@ -10,7 +10,6 @@ from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.report.figures.style import described
 from bmtlib.ui.elements.text import escape
-from bmtlib.ui.session import state
 
 
 def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any], None], /, **options: Any) -> None:
@@ -41,31 +40,6 @@ def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any],
 
 def _only_a_fragment_runs() -> bool:
     return bool(getattr(get_script_run_ctx(), "fragment_ids_this_run", None))  # there is no public way to ask
-
-
-def choice(widget: Any, label: str, field: str, **options: Any) -> None:
-    """A widget for one field of the analysis."""
-    value = getattr(state.analysis(), field)
-    synced(widget, label, f"choice {field}", value, lambda new: state.update(**{field: new}), **options)
-
-
-def whole(label: str, field: str, most: int, *, least: int = 0, **options: Any) -> None:
-    most = max(most, getattr(state.analysis(), field) or 0)
-    choice(st.number_input, label, field, min_value=least, max_value=most, step=1, **options)
-
-
-def several(label: str, field: str, choices: Sequence[str], *, empty: Any = (), **options: Any) -> None:
-    """A multiselect for a field that holds names. `empty` is what choosing none means."""
-    value = list(getattr(state.analysis(), field) or ())
-    synced(
-        st.multiselect,
-        label,
-        f"choice {field}",
-        value,
-        lambda new: state.update(**{field: new or empty}),
-        options=including(choices, *value),
-        **{"select_all": False, "placeholder": "None"} | options,
-    )
 
 
 def kept(widget: Any, label: str, key: str, choices: Sequence[Any], default: Any = None, **options: Any) -> Any:

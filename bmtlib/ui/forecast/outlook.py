@@ -5,17 +5,17 @@ from collections.abc import Callable, Mapping
 import streamlit as st
 
 from bmtlib.analysis import Analysis
-from bmtlib.analysis.analysis import without_views
-from bmtlib.analysis.choices.choices import MOST_LAGS
+from bmtlib.analysis.choices.derived import for_forecasts
 from bmtlib.analysis.questions.outlook import Outlook, scale_of
 from bmtlib.data.periods import period_name
 from bmtlib.forecasting.rivals import RIVALS
 from bmtlib.report.tables.table import Table
 from bmtlib.report.topics import outlook
 from bmtlib.ui.answers import current_analysis
+from bmtlib.ui.choosing import choices
 from bmtlib.ui.elements.display import show_figure, show_table
 from bmtlib.ui.elements.text import caption, glossary, say
-from bmtlib.ui.elements.widgets import kept, switch, synced, whole
+from bmtlib.ui.elements.widgets import kept, switch, synced
 from bmtlib.ui.running import jobs
 from bmtlib.ui.running.scheduler import Job
 from bmtlib.ui.session import state
@@ -25,7 +25,7 @@ BRIEF_HEIGHT = 290
 
 def _job(name: str, analysis: Analysis, *, benchmarks: bool = False) -> Job[Outlook]:
     """An outlook sets its own horizons and targets, so the analysis's are no part of it."""
-    fitted, data = without_views(analysis).replace(horizon=1, average=False), state.dataset()
+    fitted, data = for_forecasts(analysis).replace(horizon=1, average=False), state.dataset()
     horizons = analysis.outlook_horizons
     return jobs.ensure(name, (fitted, data, horizons), lambda: Outlook(fitted, data, horizons, benchmarks=benchmarks))
 
@@ -99,7 +99,7 @@ def _labels() -> Mapping[str, str]:
 
 def _horizons() -> None:
     st.markdown("Horizons", width="content")
-    whole("Horizons", "outlook_horizons", MOST_LAGS, least=1, width=125, label_visibility="collapsed")
+    choices.show("outlook_horizons", width=125, label_visibility="collapsed")
 
 
 def _contributions(work: Outlook, label: str) -> None:

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from bmtlib.analysis.analysis import without_views
 from bmtlib.analysis.choices.choices import OUTCOMES
+from bmtlib.analysis.choices.derived import for_forecasts
 from bmtlib.analysis.questions.backtest import scored
 from bmtlib.analysis.questions.real_time import RealTime
 from bmtlib.data import list_vintages
@@ -11,9 +11,10 @@ from bmtlib.errors import counted
 from bmtlib.report.export import script
 from bmtlib.report.topics import forecasts
 from bmtlib.ui import page
+from bmtlib.ui.choosing import choices
 from bmtlib.ui.elements.display import show_figure, show_table
 from bmtlib.ui.elements.text import caption, say, warn
-from bmtlib.ui.elements.widgets import choice, synced
+from bmtlib.ui.elements.widgets import synced
 from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
 
@@ -37,7 +38,7 @@ def show() -> None:
             "required": True,
             "label_visibility": "collapsed",
         }
-        choice(st.segmented_control, "Score against", "against", **look)
+        choices.bound(st.segmented_control, "against", analysis.against, **look)
         caption(f"Outcomes to score against. The data is {len(months)} FRED-QD vintages, {months[0]} to {months[-1]}.")
         synced(
             st.checkbox,
@@ -47,7 +48,7 @@ def show() -> None:
             lambda on: state.update(vintages=at_hand if on else ()),
             help="A replication package then holds these vintages, and repeats the run.",
         )
-    fitted = without_views(analysis).replace(vintages=months, against=analysis.against)
+    fitted = for_forecasts(analysis).replace(vintages=months, against=analysis.against)
     job = jobs.ensure("real time", (fitted, tuple(uploaded.values())), lambda: RealTime(fitted, uploaded))
     jobs.watch(job, "real time", _results)
     with st.expander("Show the Python"):

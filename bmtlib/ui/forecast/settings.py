@@ -3,23 +3,19 @@
 import streamlit as st
 
 from bmtlib.analysis import Sample
-from bmtlib.analysis.choices.choices import fits_logit
-from bmtlib.analysis.questions.backtest import offered_benchmarks
 from bmtlib.data.periods import period_name
 from bmtlib.forecasting.rivals import RIVALS
-from bmtlib.forecasting.windows import SCHEMES
-from bmtlib.ui.elements.widgets import choice, including, synced, whole
+from bmtlib.ui.choosing import choices
 from bmtlib.ui.session import state
 
 
 def show(sample: Sample) -> None:
-    analysis = state.analysis()
     with st.container(horizontal=True, vertical_alignment="center"):
-        if analysis.rivals or not fits_logit(analysis):
+        if choices.is_offered("rivals"):
             _rivals()
         st.space("stretch")
         with st.popover("Window"):
-            _window(sample)
+            _window()
         with st.popover("Scoring"):
             _scoring(sample)
 
@@ -27,39 +23,23 @@ def show(sample: Sample) -> None:
 def _rivals() -> None:
     words = "They use every candidate and select none. The combination is the mean of the first method and ridge."
     st.markdown("Rivals", width="content", help=words)
-    pills = {
-        "options": list(RIVALS),
-        "format_func": RIVALS.get,
-        "selection_mode": "multi",
-        "label_visibility": "collapsed",
-    }
-    chosen = list(state.analysis().rivals)
-    synced(st.pills, "Rivals", "choice rivals", chosen, lambda new: state.update(rivals=new), **pills)
+    look = {"options": list(RIVALS), "format_func": RIVALS.get, "selection_mode": "multi"}
+    choices.bound(st.pills, "rivals", list(state.analysis().rivals), label_visibility="collapsed", **look)
 
 
-def _window(sample: Sample) -> None:
-    analysis = state.analysis()
-    choice(st.selectbox, "Scheme", "window", options=list(SCHEMES), format_func=SCHEMES.get)
-    usual = len(sample.train.y) + len(sample.left_out) if analysis.holdout else len(sample.y) // 2
-    whole("Rows in the first fit", "first_train", len(sample.y), least=3, value=None, placeholder=str(usual))
-    whole("Refit every", "refit_every", len(sample.y), least=1, disabled=analysis.window == "split")
+def _window() -> None:
+    choices.show("window")
+    choices.show("first_train", help="By default the rows that are not held out, or else half of them.")
+    choices.show("refit_every", disabled=state.analysis().window == "split")
 
 
 def _scoring(sample: Sample) -> None:
-    analysis = state.analysis()
-    choice(
-        st.selectbox,
-        "Benchmark",
-        "benchmark",
-        options=including(offered_benchmarks(sample.dated and not fits_logit(analysis)), analysis.benchmark),
-    )
+    choices.show("benchmark")
     if not sample.dated:
         return
     st.caption("By the date of the outcome. Nothing is refitted.")
-    periods = [period_name(period) for period in sample.target_dates[::-1]]
-    for name, verb in [("scored", "Score"), ("unscored", "Leave out")]:
-        for column, end in zip(st.columns(2), ["from", "to"], strict=True):
-            chosen = getattr(analysis, field := f"{name}_{end}")
-            options = including([date[:4] for date in periods], *periods, *filter(None, [chosen]))
-            look = {"index": None, "placeholder": "None", "filter_mode": "prefix", "width": 150}
-            choice(column.selectbox, f"{verb} {end}", field, options=options, **look)
+    periods = choices.years_and_dates([period_name(period) for period in sample.target_dates])
+    for pair in [("scored_from", "scored_to"), ("unscored_from", "unscored_to")]:
+        for column, name in zip(st.columns(2), pair, strict=True):
+            with column:
+                choices.show(name, options=periods, width=150)

@@ -5,14 +5,14 @@ from contextlib import suppress
 
 import streamlit as st
 
-from bmtlib.analysis.analysis import without_views
-from bmtlib.analysis.choices.choices import fits_logit
+from bmtlib.analysis.choices.derived import for_forecasts
 from bmtlib.analysis.questions.backtest import revised_evaluation, scored
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.errors import BmtError, listing
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.loop import Evaluation
+from bmtlib.needs import OUTLOOK, allows
 from bmtlib.report.export import script
 from bmtlib.report.figures.fits import hover_names
 from bmtlib.report.topics import forecasts
@@ -30,7 +30,7 @@ ROLLING = [4, 8, 12, 20, 40]
 
 
 def backtest_job() -> Job[Evaluation]:
-    analysis, data = without_views(state.analysis()), state.dataset()
+    analysis, data = for_forecasts(state.analysis()), state.dataset()
     return jobs.ensure("backtest", (analysis, data), lambda: revised_evaluation(analysis, data))
 
 
@@ -56,18 +56,16 @@ def _live(view: View, *, status: bool = True) -> None:
 
 def overview() -> None:
     backtest_job()
-    if fits_logit(state.analysis()):
+    if not allows(OUTLOOK, state.situation()):
         _live(_against_outcomes, status=False)
         if state.dataset().dated:
             jobs.watch(backtest_job(), "backtest", _next_value, status=False)
-    elif state.dataset().dated:
+    else:
         left, right = st.columns(2, gap="medium")
         with left:
             _live(_rolling, status=False)
         with right, errors_shown():
             outlook.in_brief()
-    else:
-        _live(_against_outcomes, status=False)
     _live(_scores)
 
 
@@ -140,7 +138,7 @@ def _next_value(evaluation: Evaluation) -> None:
 def export() -> None:
     analysis, data, can = state.analysis(), state.dataset(), {}
     with suppress(BmtError):
-        can["ahead"] = make_plan(analysis, data, for_next=True).dated
+        can["ahead"] = make_plan(analysis, data, for_next=True).is_time_series
     with suppress(BmtError):
         can["outlook"] = bool(Outlook(analysis, data, 1))
     saving.export(script.backtest_lines(**can), script.real_time_lines() if analysis.vintages else [])

@@ -6,9 +6,9 @@ from bmtlib.analysis import Results
 from bmtlib.analysis.checks.trust import Checks, Trust
 from bmtlib.report.topics import trust
 from bmtlib.selection.diagnostics.sensitivity import ranged_settings
+from bmtlib.ui.choosing import choices
 from bmtlib.ui.elements.display import show_figure, show_table
 from bmtlib.ui.elements.text import errors_shown, escape, glossary, say, warn
-from bmtlib.ui.elements.widgets import whole
 from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
 
@@ -38,7 +38,7 @@ def show(_: Results) -> None:
 
     if not job.running:
         _simulations(job.work)
-    whole("Seed", "seed", 2**32 - 1, width=160, help="For the resamples, the placebos and the model confidence set.")
+    choices.show("seed", width=160, help="For the resamples, the placebos and the model confidence set.")
 
 
 def _verdict(checks: Checks) -> None:

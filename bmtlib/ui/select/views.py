@@ -7,16 +7,17 @@ import streamlit as st
 
 from bmtlib.analysis import Analysis, Results
 from bmtlib.errors import listing
+from bmtlib.needs import EFFECT, RESIDUAL_TESTS, allows
 from bmtlib.report.export import script
 from bmtlib.report.figures import fits
 from bmtlib.report.figures.stages import stage_ranking, t_ratio_path
 from bmtlib.report.tables import sets
 from bmtlib.report.tables.comparison import compare
 from bmtlib.report.tables.table import Table
-from bmtlib.report.topics import probabilities
+from bmtlib.report.topics.families import term_tables, views_of
 from bmtlib.report.words.sentences import holdout_reading, overlap_reading, reading, set_aside, stage_reading
 from bmtlib.selection import METHODS, PenalisedSelection, Selection, StagedSelection
-from bmtlib.selection.diagnostics.residuals import residual_tests
+from bmtlib.selection.diagnostics.residuals import residual_tests, situation_of
 from bmtlib.ui import page
 from bmtlib.ui.answers import pins, saving
 from bmtlib.ui.elements.display import download, show_figure, show_table
@@ -118,9 +119,10 @@ def regression(results: Results) -> None:
     with table:
         show_table(compare(results), "Regression")
     with key:
-        if any(fit.family == "logit" for fit in results.values()):
-            show_table(probabilities.marginal_effects_table(results), "Marginal effects")
-        elif state.analysis().controls or state.analysis().lagged_controls:
+        for title, extra in term_tables(results).items():
+            show_table(extra, title)
+        has_controls = state.analysis().controls or state.analysis().lagged_controls
+        if has_controls and allows(EFFECT, state.situation()):
             caption("A control's coefficient here is not its effect: what confounds it may not have been selected.")
             st.page_link(page.named("Effect"), label="Estimate its effect by double selection")
         glossary((term for fit in results.values() for term in fit.params.index), results.sample.labels, "  \n")
@@ -129,20 +131,16 @@ def regression(results: Results) -> None:
 def fit_and_residuals(results: Results) -> None:
     label, fit = _pick(results, Selection)
     show_figure(fits.fitted_values(results, label), "Fitted values")
-    caption(probabilities.fit_reading(fit) if fit.family == "logit" else set_aside(fit, results.sample))
-    left, right = st.columns(2, gap="medium")
-    if fit.family == "logit":
-        with left:
-            show_figure(probabilities.calibration(fit, label), "Calibration")
-        with right:
-            show_figure(probabilities.roc(fit, label), "ROC curve")
+    views = views_of(fit.family)
+    caption(views.fit_reading(results, label))
+    columns = st.columns(2, gap="medium")
+    for column, (title, figure) in zip(columns, views.fit_figures(results, label).items(), strict=False):
+        with column:
+            show_figure(figure, title)
+    if not allows(RESIDUAL_TESTS, situation_of(fit)):
         return
-    with left:
-        show_figure(fits.residuals(results, label), "Residuals")
-    if fit.absorbed:
-        return
-    with right, errors_shown():
-        tests = residual_tests(fit, lags=4 if results.sample.dated else None).rename(columns=str.capitalize)
+    with columns[1], errors_shown():
+        tests = residual_tests(fit, lags=4 if results.sample.is_time_series else None).rename(columns=str.capitalize)
         found = tests.loc[tests["P-value"] < 0.05, "Looks for"]
         say(f"At the 5% level, the tests find {listing(found)}." if len(found) else "No test rejects at the 5% level.")
         show_table(Table(tests.rename_axis("Test"), formats={"Statistic": ".2f", "P-value": ".3f"}), "Residual tests")

@@ -1,28 +1,31 @@
 """Undo. Each run of a page notes the work as it then stands, so that no widget has to."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 import streamlit as st
 
 from bmtlib.analysis import Analysis
 from bmtlib.data import Dataset
+from bmtlib.ui.elements.text import escape
 from bmtlib.ui.session import state
 
 MOST_STEPS = 50
 
 
-class Step(NamedTuple):
+@dataclass(frozen=True)
+class Step:
     data: Dataset
     analysis: Analysis
     ask_target: bool
+    action: str = field(default="", compare=False)  # the button that led here, if it has a name
 
 
 def _steps() -> list[Step]:
     return st.session_state.setdefault("history", [])
 
 
-def note() -> None:
-    steps, now = _steps(), Step(state.dataset(), state.analysis(), state.must_ask_target())
+def note(action: str = "") -> None:
+    steps, now = _steps(), Step(state.dataset(), state.analysis(), state.must_ask_target(), action)
     if not steps or steps[-1] != now:
         steps.append(now)
     # Data can be large, so only one earlier set is held on to.
@@ -34,10 +37,23 @@ def _undo() -> None:
     if len(steps := _steps()) < 2:
         return
     steps.pop()
-    data, analysis, ask_target = steps[-1]
-    if data is not state.dataset():
-        state.open_work(data, analysis)
-    st.session_state.update({"analysis": analysis, "ask target": ask_target, "changes": []})
+    step = steps[-1]
+    if step.data is not state.dataset():
+        state.open_work(step.data, step.analysis)
+    st.session_state.update({"analysis": step.analysis, "ask target": step.ask_target, "changes": []})
+
+
+def apply(analysis: Analysis, action: str) -> None:
+    """Make a change that Undo can call by its name."""
+    state.set_analysis(analysis)
+    note(action)
+
+
+def undo_action_button() -> None:
+    """Where a named change was just made, the way back. It is the same Undo as the sidebar's."""
+    steps = _steps()
+    if len(steps) > 1 and steps[-1].action:
+        st.button(escape(f"Undo “{steps[-1].action}”"), icon=":material/undo:", type="tertiary", on_click=_undo)
 
 
 def undo_button() -> None:

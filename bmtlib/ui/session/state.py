@@ -1,7 +1,6 @@
 """One visitor's data, analysis and results. It all lives in session state, which no other visitor can see."""
 
 from collections.abc import Callable, Hashable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -9,12 +8,13 @@ import streamlit as st
 
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.adapting import adapted, has_a_usual_target, starter
+from bmtlib.analysis.choices import compatibility
 from bmtlib.analysis.choices.new_series import with_new_series
 from bmtlib.analysis.link import Link
-from bmtlib.analysis.sample import groups
 from bmtlib.analysis.sample.candidates import name_in
 from bmtlib.data import Dataset, bundled_data
 from bmtlib.errors import BmtError
+from bmtlib.needs import Situation
 
 T = TypeVar("T")
 
@@ -50,8 +50,11 @@ def vintages() -> dict[str, Dataset]:
 
 
 def update(**changes: Any) -> None:
-    """Change some of the analysis's choices. A BmtError leaves it as it was."""
+    """Change some choices, and with them whatever they rule out. A BmtError leaves the analysis as it was."""
+    before = situation()
     set_analysis(analysis().replace(**changes))
+    if situation() != before:
+        set_analysis(compatibility.repaired(analysis(), dataset()))
 
 
 def set_analysis(chosen: Analysis) -> None:
@@ -100,11 +103,12 @@ def series() -> Dataset:
         return data
 
 
-def features() -> set[str]:
-    """What the rows have, by which settings are offered."""
-    with suppress(BmtError):  # the page shows why
-        return groups.features(analysis(), series())
-    return set()
+def situation() -> Situation:
+    """What decides which choices are offered."""
+    try:
+        return compatibility.situation(analysis(), series())
+    except BmtError:  # the page shows why
+        return compatibility.situation(analysis().replace(new_series={}), dataset())
 
 
 def open_work(data: Dataset, chosen: Analysis, notes: Sequence[str] = (), *, awaiting: Link | None = None) -> None:

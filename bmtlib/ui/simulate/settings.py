@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from bmtlib.errors import BmtError
+from bmtlib.needs import Situation
 from bmtlib.report.simulation import names
 from bmtlib.selection import METHODS, Method
-from bmtlib.selection.settings.kinds import LEAST_SQUARES, NO_CLUSTERS, PLAIN_LEAST_SQUARES, TIME_ORDER
 from bmtlib.simulation import Design, budget, grid, preset
 from bmtlib.simulation.design import ERRORS
 from bmtlib.simulation.presets import preset_method
@@ -91,5 +91,5 @@ def _methods(preset_name: str, names: list[str]) -> dict[str, Method]:
                 shared = {each.name: new[each.name] for each in entry.settings if each.shared and each.name in new}
                 changes.setdefault(name, {}).update(new if name == method.name else shared)
 
-    Editor("own", list(methods.values()), store).show_all([TIME_ORDER, NO_CLUSTERS, LEAST_SQUARES, PLAIN_LEAST_SQUARES])
+    Editor("own", list(methods.values()), store).show_all(Situation())
     return methods

@@ -1,0 +1,72 @@
+"""What follows from the choices and their declarations."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from bmtlib.analysis.choices.choices import DECLARED, Choices
+from bmtlib.analysis.choices.declaring import Part
+from bmtlib.data import Dataset
+from bmtlib.selection.families import Family
+from bmtlib.selection.methods import family_of
+
+C = TypeVar("C", bound=Choices)
+UNIT = "the unit"
+DATE = "the date"
+
+
+def changed(choices: Choices) -> dict[str, Any]:
+    """The target, and the choices that are not at their defaults."""
+    return {name: getattr(choices, name) for name, each in DECLARED.items() if getattr(choices, name) != each.default}
+
+
+def only(choices: C, *parts: Part) -> C:
+    """With every choice that changes none of these parts at its default. It serves as their cache key."""
+    return replace(choices, **{name: each.default for name, each in DECLARED.items() if each.part not in parts})
+
+
+def for_forecasts(choices: C) -> C:
+    """The same for any two analyses that make the same forecasts."""
+    return only(choices, Part.SAMPLE, Part.METHODS, Part.FORECASTS)
+
+
+def named_series(choices: Choices) -> dict[str, list[str]]:
+    """The series that each choice names."""
+    return {name: each.series(getattr(choices, name)) for name, each in DECLARED.items()}
+
+
+def with_settings(choices: C, settings: Mapping[str, Any]) -> C:
+    """With these settings in every method that has them."""
+    return replace(choices, methods=[method.sharing(settings) for method in choices.methods])
+
+
+def target_code(choices: Choices, data: Dataset) -> int:
+    target = choices.target
+    if target in data.categories:
+        return 1
+    return choices.target_transformation or choices.transformations.get(target) or data.codes.get(target, 1)
+
+
+def averages(choices: Choices) -> bool:
+    """Up to one period ahead, the average is the value itself."""
+    return choices.average and choices.horizon > 1
+
+
+def family(choices: Choices) -> Family:
+    return family_of(choices.methods)
+
+
+def intercepts(choices: Choices) -> frozenset[bool]:
+    """Whether the methods have an intercept: True, False, or both."""
+    return frozenset(bool(method.settings.get("intercept", True)) for method in choices.methods)
+
+
+def absorbed(choices: Choices) -> list[str]:
+    """What there are effects for."""
+    of_a_panel = {UNIT: choices.unit_effects, DATE: choices.date_effects}
+    return [*filter(of_a_panel.get, of_a_panel), *choices.effects]
+
+
+def clustered_by(choices: Choices, data: Dataset) -> str | None:
+    """A panel's rows go together by unit, unless the analysis says otherwise."""
+    return choices.cluster or (UNIT if data.units else None)

@@ -1,0 +1,147 @@
+"""What goes with what: the one table behind the library's refusals, the pages' offers and the repair on new data.
+
+A choice, a method's setting or a question lists the rows of this table that it needs.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from bmtlib.checks import SettingError
+from bmtlib.row_kind import RowKind
+
+
+@dataclass(frozen=True, kw_only=True)
+class Situation:
+    """All that decides whether a choice can be used. The defaults are those of bare arrays."""
+
+    rows: RowKind = RowKind.TIME_SERIES
+    seasons: bool = False
+    two_values: bool = False
+    family: str = "linear"
+    absorbs: bool = False
+    clustered: bool = False
+    horizon: int = 0
+
+
+@dataclass(frozen=True)
+class Need:
+    """A condition, and what to say when it fails. `{}` in the refusal stands for the choices at fault.
+
+    Without a refusal it is advice: the library allows the choice, but no page offers it.
+    With `options`, only those values of the choice have this need.
+    """
+
+    met: Callable[[Situation], bool]
+    refusal: str = ""
+    options: Collection[str] = ()
+
+
+def _dated(now: Situation) -> bool:
+    return now.rows.dated
+
+
+def _panel(now: Situation) -> bool:
+    return now.rows is RowKind.PANEL
+
+
+def _no_panel(now: Situation) -> bool:
+    return now.rows is not RowKind.PANEL
+
+
+def _linear(now: Situation) -> bool:
+    return now.family == "linear"
+
+
+def _no_effects(now: Situation) -> bool:
+    return not now.absorbs
+
+
+# The kind of rows.
+DATES = Need(_dated, "The rows have no dates, so {} cannot be used. Choose a date column first.")
+SEASONS = Need(lambda now: now.seasons, "Seasonal dummies need quarterly or monthly rows. Switch them off.")
+PANEL = Need(_panel, "Unit and date effects need a panel. Switch them off.")
+BREAKS_IN_ONE_SERIES = Need(_no_panel, "The search for breaks is for one time series. In a panel, use date effects.")
+HAC_IN_ONE_SERIES = Need(
+    _no_panel, "HAC errors would run from one unit of the panel into the next. Use clustered errors.", ["hac"]
+)
+HAC_WITH_DATES = Need(_dated, options=["hac"])
+BENCHMARK_WITH_DATES = Need(_dated, options=["No change", "Autoregression"])
+
+# Absorbed effects and clusters.
+HOLDOUT_WITHOUT_EFFECTS = Need(
+    _no_effects, "Absorbed effects are not estimated, so they cannot forecast held-out rows. Hold none out."
+)
+OUTLIERS_WITHOUT_EFFECTS = Need(
+    _no_effects, "Outlying rows cannot be set aside while effects are absorbed. Switch one of them off."
+)
+CLUSTERS = Need(
+    lambda now: now.clustered,
+    "Clustered errors need clusters: a label for each row. Choose some, or other errors.",
+    ["cluster"],
+)
+ROLLING_WITHOUT_CLUSTERS = Need(
+    lambda now: not now.clustered,
+    "Validation on later rows would cut through the clusters. Tune another way.",
+    ["rolling"],
+)
+
+# The family.
+LOGIT_OF_TWO_VALUES = Need(lambda now: now.two_values, options=["logit"])
+LOGIT_WITHOUT_EFFECTS = Need(
+    _no_effects,
+    "A logit's effects cannot be projected out. Make the groups a control, or use least squares.",
+    ["logit"],
+)
+LEAST_SQUARES = Need(_linear)
+OUTLIERS_IN_LEAST_SQUARES = Need(
+    _linear, "In a logit a rare outcome is no outlier, so no rows can be set aside. Switch that off."
+)
+PLUG_IN_IN_LEAST_SQUARES = Need(_linear, "The plug-in rule is for least squares. Tune a logit another way.", ["plugin"])
+AVERAGE_OF_AMOUNTS = Need(
+    lambda now: _linear(now) or now.horizon <= 1,
+    "An average of outcomes is not yes or no. Switch the average off, or use least squares.",
+)
+RIVALS_IN_LEAST_SQUARES = Need(
+    _linear, "Probabilities are scored only against other logits. Drop the rivals and least squares."
+)
+BENCHMARK_IN_LEAST_SQUARES = Need(_linear, options=["No change", "Autoregression"])
+
+# The questions.
+FORECAST = [
+    Need(_no_panel, "A whole panel cannot be forecast yet. Keep one unit, or put the units side by side."),
+    Need(
+        lambda now: not (now.absorbs or now.clustered),
+        "Forecasts cannot use absorbed effects or clusters. Switch them off, or make a category a control.",
+    ),
+]
+NEXT_PERIOD = [*FORECAST, Need(_dated, "The rows have no dates, so there is no next period to forecast.")]
+OUTLOOK = [
+    *FORECAST,
+    Need(_linear, "{} is yes or no, so it has no level or growth to draw."),
+    Need(_dated, "The rows have no dates, so there is no outlook to draw."),
+]
+EFFECT = [Need(_linear, "An effect is estimated by least squares, not a logit. Change the model.")]
+RESIDUAL_TESTS = [
+    Need(
+        lambda now: _linear(now) and not now.absorbs,
+        "These residual tests are for least squares without absorbed effects.",
+    )
+]
+SIMULATED_PLACEBO = [Need(lambda now: _linear(now) and not (now.absorbs or now.clustered))]
+
+
+def unmet(needs: Iterable[Need], now: Situation, value: Any = None) -> list[Need]:
+    """Without a value, the needs of particular options are passed over."""
+    return [need for need in needs if (not need.options or value in need.options) and not need.met(now)]
+
+
+def allows(needs: Iterable[Need], now: Situation, value: Any = None) -> bool:
+    """Whether a page may offer the choice, or this value of it."""
+    return not unmet(needs, now, value)
+
+
+def require(needs: Iterable[Need], now: Situation, value: Any = None, *, subject: str = "") -> None:
+    for need in unmet(needs, now, value):
+        if need.refusal:
+            raise SettingError(need.refusal.format(subject))

@@ -1,0 +1,86 @@
+"""Yes-or-no outcomes, explained by a logit."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from bmtlib.errors import BmtError, listing
+from bmtlib.selection.engines.logit import LogitEngine
+from bmtlib.selection.families.family import Family, Fit
+from bmtlib.selection.fits.covariance import Covariance
+from bmtlib.selection.fits.logit import Logit
+from bmtlib.selection.penalties.logit_tuning import LogitTuner
+from bmtlib.selection.problems.basis import Basis
+from bmtlib.selection.problems.problem import Problem
+
+
+class LogitFamily(Family):
+    name = "logit"
+    engine = LogitEngine
+    probabilities = True
+    score_tests = True
+
+    title = "logit"
+    model = "a logit"
+    validation_loss = "Validation log loss"
+    fit_notes = ("A logit's R² is McFadden's, and its RMSE is the root of the Brier score.",)
+    saturation = "separated the outcomes"
+    saturated_coefficients = "shrunken"
+    saturation_note = (
+        "The model separates the outcomes, wholly or in part, so its likelihood has no maximum. Its "
+        "coefficients are shrunken to keep them finite, and it has no standard errors or BIC."
+    )
+    score = "Brier score"
+    score_power = 2
+
+    def outcomes(self, y: np.ndarray, name: object) -> np.ndarray:
+        """1 for the larger of the two values."""
+        values = np.unique(y[~np.isnan(y)])
+        if len(values) == 1:
+            raise BmtError(f"{name} is {values[0]:g} in every row, and a logit needs both outcomes.")
+        if len(values) > 2:
+            found = listing((f"{value:g}" for value in values), 3)
+            raise BmtError(f"{name} takes {len(values):,} values ({found}), and a logit needs two. Use least squares.")
+        return np.where(np.isnan(y), np.nan, y == values[1])
+
+    def fit(self, y: np.ndarray, columns: np.ndarray, fixed: int, basis: Basis, covariance: Covariance) -> Logit:
+        return Logit(y, columns, basis.intercept, covariance)
+
+    def prediction(self, index: np.ndarray) -> np.ndarray:
+        return special.expit(index)
+
+    def tuning(self, by: str, seed: int, problem: Problem, basis: Basis) -> tuple[LogitTuner, np.ndarray]:
+        unpenalised = basis.vectors.T * len(problem.y) ** 0.5
+        return LogitTuner(by, seed, unpenalised, problem.roles), problem.y
+
+    def marginal_effects(self, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
+        assert isinstance(fit, Logit)
+        return fit.marginal_effects()
+
+    def further_scores(self, outcomes: pd.Series, forecasts: pd.DataFrame) -> dict[str, pd.Series]:
+        happened = outcomes.to_numpy()
+        return {
+            "brier": (forecasts.rsub(outcomes, axis=0) ** 2).mean(),
+            "log_loss": forecasts.apply(lambda column: log_loss(happened, column.to_numpy())),
+            "auc": forecasts.apply(lambda column: auc(happened, column.to_numpy())),
+        }
+
+    def forecast_reach(self, rmsfe: pd.Series, count: int, level: float) -> pd.Series:
+        """A probability states its own uncertainty, so it has no interval."""
+        return pd.Series(np.nan, rmsfe.index)
+
+
+def log_loss(outcomes: np.ndarray, probabilities: np.ndarray) -> float:
+    """A certainty that proves wrong counts as a probability of one rounding unit."""
+    of_what_happened = np.where(outcomes == 1, probabilities, 1 - probabilities)
+    return float(-np.log(np.maximum(of_what_happened, np.finfo(float).eps)).mean())
+
+
+def auc(outcomes: np.ndarray, probabilities: np.ndarray) -> float:
+    """How often a yes gets a higher probability than a no. NaN without both."""
+    yes = outcomes.sum()
+    no = len(outcomes) - yes
+    if not (yes and no):
+        return np.nan
+    ranks = pd.Series(probabilities).rank().to_numpy()
+    return float((ranks @ outcomes - yes * (yes + 1) / 2) / (yes * no))
