@@ -22,7 +22,8 @@ def has_pip() -> bool:
 
 def set_up(extras: str) -> None:
     """Install once, and again whenever pyproject.toml changes."""
-    stamp, wanted = ENVIRONMENT / f"installed{extras}", (ROOT / "pyproject.toml").read_bytes()
+    stamp = ENVIRONMENT / f"installed{extras}"
+    wanted = (ROOT / "pyproject.toml").read_bytes()
     if PYTHON.exists() and stamp.exists() and stamp.read_bytes() == wanted:
         return
     print("Installing into .venv. This takes a minute or two, the first time only.", flush=True)

@@ -28,7 +28,8 @@ class _Plot(PlotAccessor):
 
     def __init__(self, table: pd.DataFrame, draw: Callable[..., "Figure"], options: Collection[str]) -> None:
         super().__init__(table)
-        self._draw, self._options = draw, set(options)
+        self._draw = draw
+        self._options = set(options)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         if args or kwargs.keys() - self._options:

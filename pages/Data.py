@@ -27,7 +27,8 @@ with st.sidebar:
     with st.container(horizontal=True):
         history.undo_button()
         keeping.start_afresh_button()
-title, messages = st.empty(), st.container()
+title = st.empty()
+messages = st.container()
 with messages, errors_shown():
     files.errors()
     online.download_progress()

@@ -26,7 +26,8 @@ first_question.ask_for_target()
 sidebar.show()
 current_analysis.heading()
 warnings.show(find_warnings)
-if results := current_analysis.results_of(state.analysis(), state.dataset()):
+results = current_analysis.results_of(state.analysis(), state.dataset())
+if results:
     hidden = views.without_a_method(state.analysis())
     show_tabs({title: tab for title, tab in TABS.items() if title not in hidden}, "select tab", results)
 jobs.redraw_when_done()

@@ -51,7 +51,8 @@ def growth(folder: Path) -> Dataset:
 
 
 def castle(file: Path) -> Dataset:
-    table, known = pd.read_stata(file), labels(CASTLE_LABELS)
+    table = pd.read_stata(file)
+    known = labels(CASTLE_LABELS)
     index = pd.MultiIndex.from_arrays(
         [table["sid"].map("State {:.0f}".format), pd.PeriodIndex(table["year"].astype(int).astype(str), freq="Y")]
     )

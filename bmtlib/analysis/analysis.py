@@ -191,7 +191,8 @@ class Analysis(Choices):
     def _checked(self, data: Dataset) -> Dataset:
         if not isinstance(data, Dataset):
             raise BmtError(f"An Analysis runs on a Dataset, not a {type(data).__name__}. Use bmtlib.Dataset(frame).")
-        if differences := self.differences(data):
+        differences = self.differences(data)
+        if differences:
             warnings.warn(" ".join(differences), DataChangedWarning, stacklevel=3)
         return data
 

@@ -48,7 +48,8 @@ class Link:
     def decode(cls, text: str) -> "Link":
         if len(text) > MOST_CHARACTERS:
             raise BmtError(f"The link is too long: {len(text):,} characters, and the limit is {MOST_CHARACTERS:,}.")
-        if not (parts := re.fullmatch(r"([1-9][0-9]{0,3})\.(.*)", text)):
+        parts = re.fullmatch(r"([1-9][0-9]{0,3})\.(.*)", text)
+        if not parts:
             raise BmtError("The link is damaged, or was not made by bmtlib. Ask for it again.")
         if int(parts[1]) > VERSION:
             raise BmtError(

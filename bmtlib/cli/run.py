@@ -28,9 +28,11 @@ def run(arguments: argparse.Namespace) -> None:
     out = arguments.out
     if out is not None and out.exists() and (out.is_file() or any(out.iterdir())):
         raise BmtError(f"{out} is not empty, and nothing in it is to be overwritten. Name another folder.")
-    analysis, packaged = open_saved(content := arguments.analysis.read_bytes())
+    content = arguments.analysis.read_bytes()
+    analysis, packaged = open_saved(content)
     data = _read(arguments.data, analysis) if arguments.data else packaged or _at_hand(analysis)
-    if differences := analysis.differences(data):
+    differences = analysis.differences(data)
+    if differences:
         print("Warning:", *differences, file=sys.stderr)
 
     work = finished(Replication(without_provenance(analysis), data, packaged_vintages(content)))
@@ -67,6 +69,7 @@ def _remade(path: Path, recipe: recipes.Recipe) -> Dataset:
 
 
 def _at_hand(analysis: Analysis) -> Dataset:
-    if data := data_saved_with(analysis):
+    data = data_saved_with(analysis)
+    if data:
         return data
     raise BmtError("The data that this analysis was saved with is not at hand. Give the file with --data.")

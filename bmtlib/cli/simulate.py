@@ -55,14 +55,16 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _assignments(texts: list[str], known: list[str]) -> dict[str, str]:
     pairs = [text.partition("=") for text in texts]
-    if wrong := [name for name, equals, _ in pairs if not equals or name not in known]:
+    wrong = [name for name, equals, _ in pairs if not equals or name not in known]
+    if wrong:
         raise BmtError(f"Cannot set {listing(wrong)}. Write NAME=VALUE, with one of {listing(known, 20)}.")
     return {name: value for name, _, value in pairs}
 
 
 def _methods(offered: dict[str, Method], names: str, texts: list[str]) -> Methods:
     wanted = [name.strip() for name in names.split(",")]
-    if unknown := [name for name in wanted if name not in (*offered, ORACLE)]:
+    unknown = [name for name in wanted if name not in (*offered, ORACLE)]
+    if unknown:
         raise BmtError(f"There is no method {listing(unknown)}. Choose from {listing([*offered, ORACLE])}.")
     known = sorted({setting for name in wanted if name != ORACLE for setting in offered[name].settings})
     settings = {name: typed_value(text) for name, text in _assignments(texts, known).items()}
@@ -70,7 +72,8 @@ def _methods(offered: dict[str, Method], names: str, texts: list[str]) -> Method
 
 
 def _progress() -> Callable[[int, int], None]:
-    start, first = time.monotonic(), []
+    start = time.monotonic()
+    first = []
 
     def report(done: int, total: int) -> None:
         first.append(done)

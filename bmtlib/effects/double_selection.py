@@ -90,7 +90,8 @@ class Question:
         self, y: Any, d: Any, X: Any, controls: Any, cov: str, hac_lags: int | None, intercept: bool, **roles: Any
     ) -> None:
         check_call(COMMON, {"cov": cov, "hac_lags": hac_lags, **roles})
-        (target, candidates, kept), cause = as_tables(y, X, controls), as_columns(d, "d")
+        (target, candidates, kept) = as_tables(y, X, controls)
+        cause = as_columns(d, "d")
         if len(cause.names) != 1:
             raise BmtError(f"d must be one column; got {len(cause.names)}.")
         index = shared_index(target, cause, candidates, kept)
@@ -98,12 +99,10 @@ class Question:
         if self.cause in kept.names or self.cause in candidates.names:
             raise BmtError(f"{self.cause} is also among the controls or the candidates. Leave it out of them.")
         replace(cause, names=[self.cause]).checked_squares()
-        self._y, self._d, self._X, self._controls = (
-            y,
-            pd.Series(cause.values[:, 0], index, name=self.cause),
-            X,
-            controls,
-        )
+        self._y = y
+        self._d = pd.Series(cause.values[:, 0], index, name=self.cause)
+        self._X = X
+        self._controls = controls
         self._roles = {role: labels for role, labels in roles.items() if labels is not None}
         fixed = pd.DataFrame(np.hstack([kept.values, cause.values]), index, [*kept.names, self.cause])
         try:
@@ -123,7 +122,8 @@ class Question:
         fit = Selection("Least squares", problem, positions, self._covariance, [])
         if fit.saturated:
             raise BmtError(f"With {len(positions):,} more controls, no row is left to estimate the effect.")
-        if not (found := Estimate(self.cause, fit)).identified:
+        found = Estimate(self.cause, fit)
+        if not found.identified:
             raise BmtError(f"{self.cause} is explained wholly with the help of {listing(selected)}. Leave one out.")
         return found
 

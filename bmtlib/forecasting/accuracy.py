@@ -64,7 +64,8 @@ def _too_few(count: int, horizon: int) -> bool:
 
 def _t_ratio(differences: np.ndarray, horizon: int) -> float:
     """The mean over its standard error, with h - 1 lags and Harvey, Leybourne and Newbold's correction."""
-    n, h = len(differences), max(horizon, 1)
+    n = len(differences)
+    h = max(horizon, 1)
     if _too_few(n, h):
         return np.nan
     centred = differences - differences.mean()

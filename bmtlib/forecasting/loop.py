@@ -63,7 +63,8 @@ class Evaluation:
     _done: dict[str, list[Attempt]] = field(init=False)
 
     def __post_init__(self) -> None:
-        if taken := [name for name in self.methods if name in [*BENCHMARKS, *self._fitted_rivals, *self.rivals]]:
+        taken = [name for name in self.methods if name in [*BENCHMARKS, *self._fitted_rivals, *self.rivals]]
+        if taken:
             raise BmtError(f"{listing(taken)} is the name of a benchmark or a rival. Give the method another.")
         if COMBINATION in self.rivals and not self.methods:
             raise BmtError("The combination averages the first method with ridge, so it needs a method.")
@@ -94,7 +95,8 @@ class Evaluation:
         return one_after_another([self.steps_of(names) for names in self.passes])
 
     def steps_of(self, names: list[str]) -> Steps:
-        running, count = listing(name for name in names if name not in self.benchmarks) or "Benchmarks", len(self.sizes)
+        running = listing(name for name in names if name not in self.benchmarks) or "Benchmarks"
+        count = len(self.sizes)
         for i in range(count if names else 0):
             for name, made in zip(names, self._attempts(names, i), strict=True):
                 self._done[name].append(made)
@@ -138,7 +140,8 @@ class Evaluation:
 
         forecasts = {name: _joined(attempts, sizes) for name, attempts in done.items()}
         methods = [name for name in self.methods if name in done]
-        if COMBINATION in self.rivals and (first := next(iter(self.methods))) in done:
+        first = next(iter(self.methods), "")
+        if COMBINATION in self.rivals and first in done:
             forecasts[COMBINATION] = (forecasts[first] + forecasts[RIDGE]) / 2
         rivals = [name for name in self.rivals if name in forecasts]
         return Backtest(

@@ -79,7 +79,8 @@ def backtest(
 
     outcomes = target.iloc[fits[0].ahead[0] :].rename_axis("origin")
     dates = outcomes.index + horizon * _step(index) if _regular(index) else outcomes.index
-    sizes, rivals = [len(fit.ahead) for fit in fits], titles([rivals] if isinstance(rivals, str) else rivals)
+    sizes = [len(fit.ahead) for fit in fits]
+    rivals = titles([rivals] if isinstance(rivals, str) else rivals)
     return Evaluation(window_at, sizes, outcomes, dates, methods, horizon, rivals=rivals).run()
 
 

@@ -63,7 +63,8 @@ class Backtest(showing.AsTable):
     def scores(self, *, benchmark: str = MEAN) -> pd.DataFrame:
         """A row per method and benchmark, all on the same origins. docs/forecasting.md defines the columns."""
         check_choice("benchmark", benchmark, self.forecasts.columns.tolist())
-        errors, rmsfe = self.errors, self.rmsfe
+        errors = self.errors
+        rmsfe = self.rmsfe
         if errors.empty or benchmark not in errors:
             reasons = self.failures.to_numpy()[self.failures.to_numpy() != ""]
             raise BmtError(f"No origin has an outcome and a forecast from every method. {''.join(reasons[:1])}".strip())
@@ -126,6 +127,7 @@ class Backtest(showing.AsTable):
         lost = f", of {len(self.forecasts)}" if shared < len(self.forecasts) else ""
         lines = [f"RMSFE at horizon {self.horizon} over {counted(shared, 'origin')}{lost}", self.rmsfe.to_string()]
         for name, reasons in self.failures.items():
-            if len(failed := reasons[reasons != ""]):
+            failed = reasons[reasons != ""]
+            if len(failed):
                 lines.append(f"{name} failed at {counted(len(failed), 'origin')}: {failed.iloc[0]}")
         return "\n".join([*lines, *self.notes])

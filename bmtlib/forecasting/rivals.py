@@ -21,7 +21,8 @@ RIVALS_IN_WORDS = {
 }
 FACTOR_COUNT = 4
 PENALTIES = np.geomspace(1e-3, 1e3, 25)  # per row, on standardised candidates
-TREES, LEAF = 100, 5
+TREES = 100
+LEAF = 5
 
 
 def _stacked(window: Window) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -61,10 +62,12 @@ def forest(window: Window, seed: int) -> np.ndarray:
     from sklearn.ensemble import RandomForestRegressor
 
     y, series, controls, train = _stacked(window)
-    if not (columns := np.hstack([controls, series])).size:
+    columns = np.hstack([controls, series])
+    if not columns.size:
         return np.full(len(window.X), y.mean())
     # Trees work in single precision, and take values within 1e-7 of each other as equal.
-    columns = (columns - columns[train].mean(axis=0)) / np.where((spread := columns[train].std(axis=0)) > 0, spread, 1)
+    spread = columns[train].std(axis=0)
+    columns = (columns - columns[train].mean(axis=0)) / np.where(spread > 0, spread, 1)
     model = RandomForestRegressor(TREES, max_features=1 / 3, min_samples_leaf=LEAF, random_state=seed)
     return model.fit(columns[train], y).predict(columns[~train])
 

@@ -51,7 +51,8 @@ class _Staged(SelectorMixin, BaseEstimator):
 
     def _control_positions(self, names: list[Any]) -> list[int]:
         wanted = [] if self.controls is None else np.atleast_1d(np.asarray(self.controls, dtype=object)).tolist()
-        if absent := [each for each in wanted if each not in names and each not in range(len(names))]:
+        absent = [each for each in wanted if each not in names and each not in range(len(names))]
+        if absent:
             raise BmtError(f"controls names {listing(absent)}, which X lacks. Give column names or positions.")
         return [names.index(each) if each in names else each for each in wanted]
 
@@ -93,10 +94,18 @@ class BMTRegressor(_StagedRegressor):
         intercept: bool = True,
         outliers: bool = False,
     ) -> None:
-        self.controls, self.intercept, self.outliers = controls, intercept, outliers
-        self.p, self.delta, self.c, self.critical = p, delta, c, critical
-        self.cov, self.hac_lags = cov, hac_lags
-        self.test_first_stage, self.per_stage, self.max_stages = test_first_stage, per_stage, max_stages
+        self.controls = controls
+        self.intercept = intercept
+        self.outliers = outliers
+        self.p = p
+        self.delta = delta
+        self.c = c
+        self.critical = critical
+        self.cov = cov
+        self.hac_lags = hac_lags
+        self.test_first_stage = test_first_stage
+        self.per_stage = per_stage
+        self.max_stages = max_stages
 
 
 class OCMTRegressor(_StagedRegressor):
@@ -118,9 +127,16 @@ class OCMTRegressor(_StagedRegressor):
         intercept: bool = True,
         outliers: bool = False,
     ) -> None:
-        self.controls, self.intercept, self.outliers = controls, intercept, outliers
-        self.p, self.delta, self.delta_star, self.c, self.critical = p, delta, delta_star, c, critical
-        self.cov, self.hac_lags = cov, hac_lags
+        self.controls = controls
+        self.intercept = intercept
+        self.outliers = outliers
+        self.p = p
+        self.delta = delta
+        self.delta_star = delta_star
+        self.c = c
+        self.critical = critical
+        self.cov = cov
+        self.hac_lags = hac_lags
 
 
 class BMTClassifier(ClassifierMixin, _Staged):
@@ -143,10 +159,17 @@ class BMTClassifier(ClassifierMixin, _Staged):
         max_stages: int | None = None,
         intercept: bool = True,
     ) -> None:
-        self.controls, self.intercept = controls, intercept
-        self.p, self.delta, self.c, self.critical = p, delta, c, critical
-        self.cov, self.hac_lags = cov, hac_lags
-        self.test_first_stage, self.per_stage, self.max_stages = test_first_stage, per_stage, max_stages
+        self.controls = controls
+        self.intercept = intercept
+        self.p = p
+        self.delta = delta
+        self.c = c
+        self.critical = critical
+        self.cov = cov
+        self.hac_lags = hac_lags
+        self.test_first_stage = test_first_stage
+        self.per_stage = per_stage
+        self.max_stages = max_stages
 
     def fit(self, X: Any, y: Any) -> Self:
         X, y = self._validated(X, y, numeric=False)

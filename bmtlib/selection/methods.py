@@ -82,7 +82,8 @@ class Method:
     def __init__(self, name: str, *, label: str | None = None, **settings: Any) -> None:
         check_choice("The method", name, METHODS)
         defaults = METHODS[name].defaults
-        if unknown := [key for key in settings if key not in defaults]:
+        unknown = [key for key in settings if key not in defaults]
+        if unknown:
             raise BmtError(f"{name} has no setting {listing(unknown)}. It has {listing(defaults, 20)}.")
         if label is not None and not isinstance(label, str):
             raise BmtError(f"A method's label must be text; got {label!r}.")
@@ -108,9 +109,11 @@ class Method:
         return self.replace(**{name: value for name, value in settings.items() if name in self.settings})
 
     def __call__(self, y: Any, X: Any, controls: Any = None, **settings: Any) -> Selection:
-        entry, values = METHODS[self.name], dict(self._changed) | settings
+        entry = METHODS[self.name]
+        values = dict(self._changed) | settings
         check_call(entry.settings, values)
-        if lacking := [role for role in ROLES if role in values and role not in entry.parameters]:
+        lacking = [role for role in ROLES if role in values and role not in entry.parameters]
+        if lacking:
             raise SettingError(f"{entry.title} cannot take {listing(ROLES[role] for role in lacking)}.")
         return entry.function(y, X, controls, **values)
 
@@ -122,7 +125,8 @@ class Method:
 
 def rule_of(method: Method) -> Any:
     """The rule of a staged method, with its settings."""
-    entry, values = METHODS[method.name], method.settings
+    entry = METHODS[method.name]
+    values = method.settings
     assert entry.rule is not None
     check_values(entry.settings, values)
     return entry.rule(**{field.name: values[field.name] for field in fields(entry.rule)})

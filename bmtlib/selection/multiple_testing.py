@@ -130,12 +130,14 @@ def _notes(run: Run, engine: LeastSquaresEngine, threshold: Threshold) -> Iterab
     if not run.stages:
         return
     first = run.stages[0]
-    if engine.selected and not first.passes[winner := engine.selected[0]]:
+    if engine.selected and not first.passes[engine.selected[0]]:
+        winner = engine.selected[0]
         yield (
             f"{problem.candidates.names[winner]} is below the threshold (|t| = {abs(first.t[winner]):.2f} against "
             f"{first.critical:.2f}). It entered only because the first stage is not tested, and may be noise."
         )
-    if count := engine.covariance.cluster_count:
+    count = engine.covariance.cluster_count
+    if count:
         if count < FEW_CLUSTERS:
             yield f"With {count} clusters, fewer than about {FEW_CLUSTERS}, a clustered stage has little power."
     elif not FAMILIES[problem.family].score_tests and threshold.is_lenient(first.tests, first.df, engine.covariance):
@@ -154,5 +156,6 @@ def untested_notes(problem: Problem, constant: Iterable[int], spanned: Iterable[
         yield f"{counted(effects.alone, 'row is', 'rows are')} alone in a group, and so can show nothing."
     unvarying = "explained wholly by the effects" if effects else "constant"
     for positions, cause in [(constant, unvarying), (spanned, "inside the span of the model")]:
-        if names := [problem.candidates.names[j] for j in positions]:
+        names = [problem.candidates.names[j] for j in positions]
+        if names:
             yield f"Not tested because {cause}: {listing(names, 20)}."

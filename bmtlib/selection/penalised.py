@@ -80,7 +80,8 @@ def adaptive_lasso(
     def select(problem: Problem) -> PenalisedSelection:
         search = Search(problem, tuning, seed, select_with_controls, cov, hac_lags)
         path = search.path(np.ones(len(search.columns)))
-        if (weights := np.abs(path.coefficients[path.best])).any():
+        weights = np.abs(path.coefficients[path.best])
+        if weights.any():
             path = search.path(weights)
         return search.result("Adaptive Lasso", path)
 
@@ -103,7 +104,8 @@ class Search:
         self, problem: Problem, tuning: str, seed: int, with_controls: bool, cov: str, hac_lags: int | None
     ) -> None:
         rows = len(problem.y)
-        self.problem, self.covariance = problem, Covariance.of(cov, hac_lags, problem)
+        self.problem = problem
+        self.covariance = Covariance.of(cov, hac_lags, problem)
         basis = problem.basis if with_controls else Basis(rows, problem.basis.intercept, problem.basis.effects)
         self.tuner, self.y = FAMILIES[problem.family].tuning(tuning, seed, problem, basis)
 
@@ -118,7 +120,8 @@ class Search:
         # Strongest first, so that the solver's tolerance cannot make the answer depend on the columns' order.
         order = np.argsort(-np.abs(basis.leftover(problem.y) @ standardised))
         order = order[~repeats[order]]
-        self.columns, self.X = usable[order], standardised[:, order]
+        self.columns = usable[order]
+        self.X = standardised[:, order]
         self.scales = scales[order] * candidates.units[self.columns]
 
         self.notes = list(untested_notes(problem, np.flatnonzero(candidates.constant), np.flatnonzero(spanned)))
@@ -159,7 +162,8 @@ def _repeats(standardised: np.ndarray) -> np.ndarray:
     repeats = np.zeros(columns, dtype=bool)
     for start in np.flatnonzero(ends > np.arange(columns) + 1):
         if not repeats[order[start]]:
-            alike, column = order[start : ends[start]], standardised[:, order[start]]
+            alike = order[start : ends[start]]
+            column = standardised[:, order[start]]
             signs = np.sign(column @ standardised[:, alike])
             same = alike[squares(standardised[:, alike] * signs - column[:, None]) <= SPAN**2 * rows]
             repeats[same[same != same.min()]] = True

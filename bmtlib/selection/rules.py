@@ -59,21 +59,25 @@ class Run:
             self.stop_reason = self.obstacle or ("the limit on stages was reached" if len(self.stages) == most else "")
         if self.stop_reason:
             return None
-        t, df, maxima = self.engine.t_ratios(), self.engine.df, self.engine.chance_maxima
+        t = self.engine.t_ratios()
+        df = self.engine.df
+        maxima = self.engine.chance_maxima
         critical = threshold.value(tests, df) if maxima is None else threshold.among(maxima)
         self.stages.append(Stage(t, critical, tests, df, maxima))
         return self.stages[-1]
 
     @property
     def obstacle(self) -> str:
-        if reason := self.engine.obstacle:
+        reason = self.engine.obstacle
+        if reason:
             return reason
         if not _any(self.engine.testable):
             return "no candidate was left to test"
         return "" if _any(self.engine.df > 0) else NO_DEGREES_OF_FREEDOM
 
     def admit(self, chosen: np.ndarray) -> None:
-        if _any(chosen := chosen & self._going):
+        chosen = chosen & self._going
+        if _any(chosen):
             entered = self.engine.admit(chosen)
             self.entry_stages[entered] = len(self.stages)
             self.size = self.size + entered.sum(axis=0)
@@ -118,14 +122,17 @@ class BmtRule(Rule):
         return self._run(engine, stages, min(stages, self.max_stages or stages))
 
     def _run(self, engine: Engine, untested: int, max_stages: int | None) -> Run:
-        run, candidates = Run(engine), len(engine.testable)
-        while stage := run.next_stage(self.threshold, candidates - run.size, max_stages):
+        run = Run(engine)
+        candidates = len(engine.testable)
+        while True:
+            stage = run.next_stage(self.threshold, candidates - run.size, max_stages)
+            if stage is None:
+                return run
             for entry in range(self.per_stage):
                 winner = stage.strongest(engine.testable) & (stage.passes | (run.size < untested))
                 if not _any(winner) or (entry and run.obstacle):
                     break
                 run.admit(winner)
-        return run
 
 
 @dataclass(frozen=True)
@@ -139,7 +146,10 @@ class OcmtRule(Rule):
         return replace(self.threshold, delta=self.delta_star)
 
     def run(self, engine: Engine) -> Run:
-        run, candidates = Run(engine), len(engine.testable)
-        while stage := run.next_stage(self.later_threshold if run.stages else self.threshold, candidates):
+        run = Run(engine)
+        candidates = len(engine.testable)
+        stage = run.next_stage(self.threshold, candidates)
+        while stage is not None:
             run.admit(stage.passes)
+            stage = run.next_stage(self.later_threshold, candidates)
         return run

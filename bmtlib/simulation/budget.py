@@ -18,11 +18,13 @@ def rough_minutes(study: Study) -> float:
 
 def check_budget(study: Study) -> None:
     remedy = "or use the command `bmtlib simulate`, which has no such limit."
-    if (cells := max(design.T * design.n for design in study.designs.values())) > MOST_CELLS_ON_THE_PAGE:
+    cells = max(design.T * design.n for design in study.designs.values())
+    if cells > MOST_CELLS_ON_THE_PAGE:
         raise BmtError(
             f"T times n reaches {cells:,}, and the page allows {MOST_CELLS_ON_THE_PAGE:,}. Lower them, {remedy}"
         )
-    if (minutes := rough_minutes(study)) > MOST_MINUTES:
+    minutes = rough_minutes(study)
+    if minutes > MOST_MINUTES:
         raise BmtError(
             f"This run would take roughly {minutes:,.0f} minutes, and the page allows {MOST_MINUTES}. "
             f"Ask for fewer designs or replications, leave out the Lassos, {remedy}"

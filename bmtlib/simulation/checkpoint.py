@@ -12,7 +12,8 @@ from bmtlib.errors import BmtError, listing
 from bmtlib.selection import METHODS, Method
 from bmtlib.selection.methods import as_method, unbound
 
-FORMAT, VERSION = "bmtlib-simulation", 1
+FORMAT = "bmtlib-simulation"
+VERSION = 1
 Scores = dict[str, dict[str, float]]  # by method
 
 
@@ -20,7 +21,8 @@ def description(method: Any) -> Any:
     """A method as plain data. Of the user's own function, only the name and any bound settings are known."""
     if isinstance(method, str):
         return method
-    if plain := method if isinstance(method, Method) else as_method(method):
+    plain = method if isinstance(method, Method) else as_method(method)
+    if plain:
         return {"name": plain.name, **plain.settings}
     function, settings = unbound(method)
     return [getattr(function, "__qualname__", type(function).__name__), repr(settings)]
@@ -49,7 +51,8 @@ class Checkpoint:
             if header["version"] > VERSION:
                 raise BmtError(f"{self.path.name} was written by a newer bmtlib. Upgrade to resume it.")
             stored = header["settings"] | {"methods": _with_later_settings(header["settings"]["methods"])}
-            if changed := [name for name in settings if stored[name] != settings[name]]:
+            changed = [name for name in settings if stored[name] != settings[name]]
+            if changed:
                 raise BmtError(
                     f"{self.path.name} holds a run with other settings ({listing(changed)}). "
                     "Use the same settings to resume it, or another file to start afresh."

@@ -15,7 +15,9 @@ from bmtlib.errors import BmtError
 
 ERRORS = {"normal": "Normal", "student": "Heavy-tailed", "heteroskedastic": "Heteroskedastic"}
 STUDENT_DF = 5
-SHOCK_TO_Y, SHOCK_TO_NOISE, MOST_SHOCK = np.array([-12, 10]), 10, 1000
+SHOCK_TO_Y = np.array([-12, 10])
+SHOCK_TO_NOISE = 10
+MOST_SHOCK = 1000
 MOST_DESIGN_CELLS = 50_000_000
 MOST_SIZE = 1e60  # of y. The scores' standard errors take fourth powers
 
@@ -97,13 +99,15 @@ class Design:
             raise BmtError(f"shock must be a number from 0 to {MOST_SHOCK}; got {self.shock!r}.")
         check_probability("r2", self.r2)
         check_choice("errors", self.errors, ERRORS)
-        if (given := self.coefficients) is not None and not (
+        given = self.coefficients
+        if given is not None and not (
             isinstance(given, Collection) and len(given) == self.k and all(is_number(b) and b != 0 for b in given)
         ):
             raise BmtError(
                 f"coefficients must be {self.k} numbers other than zero, one for each signal; got {given!r}."
             )
-        if (size := max(map(abs, [1] if given is None else given)) / self.r2**0.5) > MOST_SIZE:
+        size = max(map(abs, [1] if given is None else given)) / self.r2**0.5
+        if size > MOST_SIZE:
             raise BmtError(
                 f"The coefficients and r2 put y at about {size:.0e}, and past {MOST_SIZE:g} the scores overflow. "
                 "Use smaller coefficients or a larger r2."
@@ -129,16 +133,21 @@ class Design:
     def draw(self, seed: int, replication: int) -> Draw:
         """One sample. It depends on the seed, the design and the replication's number, and on nothing else."""
         rng = np.random.Generator(np.random.SFC64([seed, int(self._key_without_shock, 16), replication]))
-        k, rows, gamma = self.k, self.T + 1, (self.vif - 1) / self.k
+        k = self.k
+        rows = self.T + 1
+        gamma = (self.vif - 1) / self.k
         start_up = int(min(max(math.log(1e-4) / math.log(max(abs(self.alpha), 0.1)), 50), 5000))
         # Arrays hold a series per row, so that each candidate is contiguous in X.
         components = _autoregressive(rng, 2 * k + 2, start_up + rows, self.persistence)
-        own, f, g = components[:-2], (self.pi * gamma) ** 0.5 * components[-2], components[-1]
+        own = components[:-2]
+        f = (self.pi * gamma) ** 0.5 * components[-2]
+        g = components[-1]
         block = (own + ((1 - self.pi) * gamma) ** 0.5 * g + f) / (1 + gamma) ** 0.5
 
         X = np.empty((self.n, rows))
         X[: 2 * k] = block[:, start_up:]
-        if len(noise := X[2 * k :]):
+        noise = X[2 * k :]
+        if len(noise):
             persistence = self.persistence if self.noise_persistence is None else self.noise_persistence
             e = _autoregressive(rng, len(noise), rows, persistence)
             np.add(e[0], own[-1, start_up:], out=noise[0])

@@ -35,7 +35,8 @@ def varied(designs: Sequence[Design], texts: Mapping[str, str], *, most: float =
     values = {name: [typed_value(part) for part in text.split(",")] for name, text in texts.items()}
     if "coefficients" in values:  # these commas separate one design's signals
         values |= {"k": values.get("k", [len(values["coefficients"])]), "coefficients": [values["coefficients"]]}
-    if (count := len(designs) * math.prod(map(len, values.values()))) > most:
+    count = len(designs) * math.prod(map(len, values.values()))
+    if count > most:
         raise BmtError(f"These values make {count:,} designs, and the limit here is {most:,}. Give fewer values.")
     changes = [dict(zip(values, combination, strict=True)) for combination in product(*values.values())]
     return [replace(design, **change) for design in designs for change in changes]
@@ -54,7 +55,8 @@ def levels(table: pd.DataFrame) -> dict[str, list[Any]]:
 
 def _squared(table: pd.DataFrame) -> pd.DataFrame:
     """At vif = 1 there are no factors for pi to share out, so the paper's one such design stands for every pi."""
-    plain, collinear = table[table["vif"] == 1], table[table["vif"] > 1]
+    plain = table[table["vif"] == 1]
+    collinear = table[table["vif"] > 1]
     if collinear.empty or plain["pi"].nunique() != 1:
         return table
     return pd.concat([collinear, *(plain.assign(pi=pi) for pi in collinear["pi"].unique())])

@@ -38,7 +38,8 @@ def oracle(y: np.ndarray, X: np.ndarray, controls: np.ndarray | None, k: int) ->
 
 def classification(selected: list[int], k: int, n: int) -> list[float]:
     """The scores in MEANS, when the first k of n candidates are true. Each is 0 when its denominator is."""
-    size, hits = len(selected), sum(j < k for j in selected)
+    size = len(selected)
+    hits = sum(j < k for j in selected)
     false = size - hits
     fractions = [
         (hits * (n - k - false) - false * (k - hits), (size * k * (n - k) * (n - size)) ** 0.5),
@@ -54,7 +55,8 @@ def classification(selected: list[int], k: int, n: int) -> list[float]:
 def replication_scores(model: Model, design: Design, draw: Draw) -> list[float]:
     """SCORES for one fit, with the last three as squares."""
     selected, constant, on_lag, slopes = model
-    places, errors = np.array(selected, dtype=int), np.zeros(design.n)
+    places = np.array(selected, dtype=int)
+    errors = np.zeros(design.n)
     errors[: design.k] = design.beta
     errors[places] -= slopes
     forecast = constant + on_lag * draw.lag[-1] + slopes @ draw.X[-1][places]
@@ -64,7 +66,8 @@ def replication_scores(model: Model, design: Design, draw: Draw) -> list[float]:
 
 def summary(replications: np.ndarray) -> dict[str, float]:
     """Each score, and its Monte Carlo standard error: by the delta method, for a root mean square."""
-    count, means = len(replications), replications.mean(axis=0)
+    count = len(replications)
+    means = replications.mean(axis=0)
     errors = replications.std(axis=0, ddof=1) / count**0.5 if count > 1 else np.full(len(SCORES), np.nan)
     roots = slice(len(MEANS), None)
     means[roots] **= 0.5

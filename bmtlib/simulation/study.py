@@ -48,7 +48,9 @@ class Study:
         if not (isinstance(methods, Mapping) and methods and all(callable(m) or m == ORACLE for m in methods.values())):
             raise BmtError(f'methods must map names to functions, or to "oracle"; got {methods!r}.')
         self.designs = {design.key: design for design in given}
-        self.methods, self.reps, self.seed = dict(methods), int(reps), int(seed)
+        self.methods = dict(methods)
+        self.reps = int(reps)
+        self.seed = int(seed)
         self.done: dict[str, Scores] = {}
 
     @property
@@ -59,7 +61,8 @@ class Study:
     def steps(self) -> Steps:
         """In this thread, a replication at a time."""
         costs = {key: 50_000 + design.T * design.n for key, design in self.designs.items()}
-        spent, total = 0, self.reps * sum(costs.values())
+        spent = 0
+        total = self.reps * sum(costs.values())
         for place, (key, design) in enumerate(self.designs.items(), 1):
             scored = []
             for number, scores in enumerate(replications(design, self.methods, self.seed, self.reps), 1):

@@ -26,6 +26,7 @@ def _known_data(months: list[str]) -> Iterator[Dataset]:
     yield from (bundled_data(), growth.data(), castle.data(), recession.data())
     for vintage in [None, *months]:
         with suppress(BmtError):
-            yield (panel := bundled_data() if vintage is None else load_vintage(vintage))
+            panel = bundled_data() if vintage is None else load_vintage(vintage)
+            yield panel
             if vintage in (None, PAPER_VINTAGE):
                 yield from (annual_data(panel, levels=levels) for levels in (True, False))

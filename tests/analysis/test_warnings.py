@@ -135,3 +135,16 @@ def test_the_target_in_other_units_is_no_candidate():
     (warning,) = Analysis(target="y").select(data).warnings
     assert "repeated in percent" in str(warning)
     assert (warning.remedy.exclude, warning.remedy.select(data).warnings) == (("percent",), [])
+
+
+def test_the_warning_on_trends_reaches_panels_and_looks_inside_units():
+    rng = np.random.default_rng(0)
+    index = pd.MultiIndex.from_product([list("abcdefghij"), pd.period_range("1960", periods=60, freq="Y")])
+    steps = pd.DataFrame(rng.normal(size=(600, 5)), index, ["y", *"uvwx"])
+    analysis = Analysis(target="y", unit_effects=True)
+    walks = Dataset(steps.groupby(level=0).cumsum())
+    assert walks.dated is analysis.sample(walks).dated is True
+    [warning] = [each for each in analysis.select(walks).warnings if each.kind == "persistence"]
+    assert warning.remedy.select(walks).warnings == []
+    apart = Dataset(steps.add(np.repeat(100 * rng.normal(size=10), 60), axis=0))  # the units differ, but none trends
+    assert analysis.select(apart).warnings == []

@@ -136,3 +136,11 @@ def test_a_package_has_its_tables_for_word_and_markdown():
             assert shown in [cell.text for cell in word.tables[0].column_cells(0)]
         assert "| S\\&P 500" in package.read("tables/regression.md").decode()
         assert [name[17:] for name in package.namelist() if "tables/forecasts." in name] == ["csv", "xlsx", "tex"]
+
+
+def test_a_word_table_survives_the_loss_of_python_docxs_private_names(monkeypatch):
+    from docx.oxml.table import CT_Row
+
+    monkeypatch.delattr(CT_Row, "get_or_add_trPr")
+    content = Table(pd.DataFrame({"size": [3]})).to_word()
+    assert [cell.text for cell in docx.Document(io.BytesIO(content)).tables[0].columns[0].cells] == ["size", "3"]

@@ -23,7 +23,9 @@ class Placebo:
     def __init__(self, method: Method, *, reps: int, seed: int) -> None:
         check_whole("reps", reps, 1)
         self._method: Selector = method.replace(test_first_stage=True, max_stages=1)
-        self.reps, self.seed, self.p = reps, seed, method.settings["p"]
+        self.reps = reps
+        self.seed = seed
+        self.p = method.settings["p"]
         self.passed: list[bool] = []
 
     @property
@@ -52,11 +54,13 @@ class Rotation(Placebo):
         y, X, controls = sample.train
         # The steps of a search for breaks are not series: shifted, each is only another step.
         self._X = X[plan.candidates.names].to_numpy()
-        self._y, self._controls = y.to_numpy(), controls.to_numpy(dtype=float)
+        self._y = y.to_numpy()
+        self._controls = controls.to_numpy(dtype=float)
         self._method = partial(self._method, **sample.roles)
 
     def _tries(self, rng: np.random.Generator) -> Iterator[bool]:
-        least, known = math.ceil(len(self._y) / 10), {}
+        least = math.ceil(len(self._y) / 10)
+        known = {}
         for shift in rng.integers(least, len(self._y) - least, self.reps, endpoint=True) if self._X.size else ():
             if shift not in known:
                 known[shift] = bool(self._method(self._y, np.roll(self._X, shift, axis=0), self._controls).selected)
@@ -68,8 +72,10 @@ class SimulatedTargets(Placebo):
 
     def __init__(self, plan: Plan, sample: Sample, method: Method, *, reps: int, seed: int) -> None:
         super().__init__(method, reps=reps, seed=seed)
-        self._X, self._controls = sample.train.X.to_numpy(), sample.train.controls.to_numpy(dtype=float)
-        self._rows, self._horizon = plan.rows.index.get_indexer(sample.train.y.index), plan.choices.horizon
+        self._X = sample.train.X.to_numpy()
+        self._controls = sample.train.controls.to_numpy(dtype=float)
+        self._rows = plan.rows.index.get_indexer(sample.train.y.index)
+        self._horizon = plan.choices.horizon
         self._ahead = partial(target_ahead, plan.choices, plan.target.code)
         sources = [plan.controls.sources.get(name, ("", 0)) for name in sample.train.controls]
         self._own_lags = {j: lag for j, (series, lag) in enumerate(sources) if series == plan.choices.target}
@@ -91,7 +97,8 @@ class SimulatedTargets(Placebo):
         return float(self._fit.slopes.sum())
 
     def _tries(self, rng: np.random.Generator) -> Iterator[bool]:
-        rows, controls = self._rows - self._first, self._controls.copy()
+        rows = self._rows - self._first
+        controls = self._controls.copy()
         for _ in range(self.reps):
             target = self._simulate(rng, rows[-1] + self._horizon + 1)
             for column, lag in self._own_lags.items():

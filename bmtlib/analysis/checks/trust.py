@@ -40,7 +40,9 @@ class Checks:
         if method is None:
             raise BmtError("These checks are for BMT. Add it to the methods.")
         self.asked = choices, data
-        self.method, self._seed, self._plan = method, choices.seed, make_plan(choices, data)
+        self.method = method
+        self._seed = choices.seed
+        self._plan = make_plan(choices, data)
         self.sample = build_sample(self._plan)
         fit = self.sample.fit(method)
         assert isinstance(fit, StagedSelection)
@@ -49,7 +51,8 @@ class Checks:
         self.placebos = {kind: self.new_placebo(reps, kind) for kind in self._placebo_kinds}
 
     def new_bootstrap(self, reps: int) -> Bootstrap:
-        train, intercept = self.sample.train, self.method.settings["intercept"]
+        train = self.sample.train
+        intercept = self.method.settings["intercept"]
         problem = replace(prepare(*train, intercept), roles=prepare(*train, intercept, **self.sample.roles).roles)
         return Bootstrap(self.method, problem, reps=reps, seed=self._seed)
 
@@ -79,7 +82,8 @@ class Checks:
         findings = list(self._quick_findings)
         if self.fit.selected and self.bootstrap.selections:
             findings.append(on_stability(self.shares(self.bootstrap)))
-        if placebos := [placebo for placebo in self.placebos.values() if placebo.passed]:
+        placebos = [placebo for placebo in self.placebos.values() if placebo.passed]
+        if placebos:
             findings.append(on_placebos(placebos))
         return findings
 
@@ -119,7 +123,8 @@ class Trust:
 
     def stability(self, *, reps: int = REPS) -> pd.DataFrame:
         """The share of resamples that select each series and, for a winner, it or one of its proxies."""
-        shares = self._checks.shares(bootstrap := finished(self._checks.new_bootstrap(reps)))
+        bootstrap = finished(self._checks.new_bootstrap(reps))
+        shares = self._checks.shares(bootstrap)
         shares.attrs["dropped_controls"] = sorted(bootstrap.dropped_controls)
         return shares
 

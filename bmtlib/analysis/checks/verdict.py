@@ -46,7 +46,8 @@ def on_odd_rows(method: Method, sample: Sample) -> Finding:
 def on_variants(variants: pd.DataFrame, selected: list[str]) -> Finding:
     sets = variants.to_numpy().ravel()
     counts = {name: sum(name in each for each in sets) for name in selected}
-    weakest, kinds = min(counts, key=counts.__getitem__), f"{len(sets)} combinations of standard error and threshold"
+    weakest = min(counts, key=counts.__getitem__)
+    kinds = f"{len(sets)} combinations of standard error and threshold"
     if counts[weakest] == len(sets):
         return Finding(True, f"All {kinds} keep {listing(selected, 4)}.")
     return Finding(counts[weakest] > len(sets) / 2, f"{weakest} is selected under {counts[weakest]} of {kinds}.")

@@ -36,7 +36,8 @@ DIFFERENCED = {1: 2, 2: 3, 4: 5, 5: 6}
 def find_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
     """On the training rows, the gravest first."""
     plan = make_plan(choices, data)
-    sample, data = build_sample(plan), plan.data
+    sample = build_sample(plan)
+    data = plan.data
     if sample.train.y.nunique() == 2:  # its rare value is no outlier, and its runs are no trend
         found = [
             _two_values(choices, data),
@@ -45,7 +46,8 @@ def find_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
             gaps_warning(plan, data),
         ]
     else:
-        odd_rows, thin = _odd_rows(choices, sample), _thin(choices, sample)
+        odd_rows = _odd_rows(choices, sample)
+        thin = _thin(choices, sample)
         found = [
             _persistence(choices, data, sample),
             _copy(choices, data, sample),
@@ -93,7 +95,8 @@ def _with_errors_for_overlap(choices: Choices, data: Dataset, lags: int | None =
 
 def _persistence(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
     lag = choices.horizon if averages(choices) else 1  # nearer averages overlap, whatever the series does
-    if (found := autocorrelation(sample, lag)) <= PERSISTENT:
+    found = autocorrelation(sample, lag)
+    if found <= PERSISTENT:
         return None
     after = " after the controls" if sample.controls.shape[1] else ""
     text = (
@@ -108,7 +111,8 @@ def _persistence(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWar
 
 
 def _stationary_forms(choices: Choices, data: Dataset) -> Iterator[tuple[Choices, str]]:
-    target, code = choices.target, target_code(choices, data)
+    target = choices.target
+    code = target_code(choices, data)
     codes = []
     if code in (1, 4):
         usual = data.codes.get(target) or suggest_transformations(Dataset(data.frame[[target]]))["code"].iloc[0]
@@ -126,7 +130,8 @@ def _copy(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | 
     y, X = (part.to_numpy() - part.to_numpy().mean(axis=0) for part in sample.train[:2])
     with np.errstate(all="ignore"):  # a constant has no correlation
         correlations = np.abs(y @ X) / np.linalg.norm(y) / np.linalg.norm(X, axis=0)
-    if not (copies := [name for name in sample.X.columns[correlations > COPY] if name in data.frame]):
+    copies = [name for name in sample.X.columns[correlations > COPY] if name in data.frame]
+    if not copies:
         return None
     text = (
         f"{choices.target} is all but repeated in {listing(copies, 3)} (correlation above {COPY}), "
@@ -189,11 +194,12 @@ def _thin(choices: Choices, sample: Sample) -> AnalysisWarning | None:
         with suppress(BmtError):
             fit = sample.fit(method)
             assert isinstance(fit, StagedSelection)
-            if thin := list(
+            thin = list(
                 thin_winners(
                     fit, *sample.train, intercept=method.settings["intercept"], absorb=sample.roles.get("absorb")
                 )
-            ):
+            )
+            if thin:
                 sizes = listing((f"{each.name} (about {each.effective_rows:.0f})" for each in thin), 3)
                 text = (
                     f"Robust t-ratios mean little for a series that varies in few rows, and {method.label} "
@@ -207,7 +213,8 @@ def _thin(choices: Choices, sample: Sample) -> AnalysisWarning | None:
 
 def _runs(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
     beyond_chance = max(IN_RUNS, 3 / len(sample.train.y) ** 0.5)
-    if not _staged(choices, classical=True) or (found := autocorrelation(sample)) <= beyond_chance:
+    found = autocorrelation(sample)
+    if not _staged(choices, classical=True) or found <= beyond_chance:
         return None
     text = (
         f"{choices.target} comes in runs (autocorrelation {found:.2f}), so classical t-ratios are too large. "
@@ -226,7 +233,8 @@ def _overlap(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning
 
 def _short_panel(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     own_lags = choices.target_lags or choices.target in (*choices.controls, *choices.lagged_controls)
-    if not (choices.unit_effects and own_lags) or (dates := dates_of(sample.train.y.index).nunique()) >= FEW_DATES:
+    dates = dates_of(sample.train.y.index).nunique()
+    if not (choices.unit_effects and own_lags) or dates >= FEW_DATES:
         return None
     text = (
         f"With unit effects and only {dates} dates, the coefficient on the lag of {choices.target} is biased (Nickell)."

@@ -33,7 +33,7 @@ class FrozenDict(dict[str, Any]):
 
 class Kind:
     def plain(self, name: str, value: Any) -> Any:
-        """The value, checked. Lists become tuples and dates text, so that equal choices compare, hash and save alike."""
+        """The value, checked. Lists become tuples and dates text, so that equal choices compare and save alike."""
         raise NotImplementedError
 
     def words(self, value: Any) -> str:

@@ -39,7 +39,8 @@ def ingredients(recipe: Sequence[Any]) -> list[str]:
 
 def relatives(name: str, recipes: Mapping[str, Recipe]) -> set[str]:
     """What a series is made from, and what is made from it, at any remove."""
-    sources, products = {name}, {name}
+    sources = {name}
+    products = {name}
     for made, recipe in reversed(list(recipes.items())):
         sources |= set(ingredients(recipe)) if made in sources else set()
     for made, recipe in recipes.items():

@@ -15,7 +15,8 @@ from bmtlib.errors import BmtError, listing
 from bmtlib.selection import METHODS, Method
 from bmtlib.version import VERSION as RELEASE
 
-FORMAT, VERSION = "bmtlib-analysis", 2  # what version 1 lacks takes its default, which is how it behaved
+FORMAT = "bmtlib-analysis"
+VERSION = 2  # what version 1 lacks takes its default, which is how it behaved
 MOST_BYTES = 20_000_000
 
 
@@ -48,7 +49,8 @@ def _plain_method(method: Method, defaults: bool) -> dict[str, Any]:
 def from_plain(plain: Any) -> dict[str, Any]:
     """The arguments of an Analysis. Call it inside `damage_reported`."""
     values = dict(plain)
-    if unknown := values.keys() - DECLARED.keys():
+    unknown = values.keys() - DECLARED.keys()
+    if unknown:
         raise BmtError(f"it has unknown choices ({listing(sorted(unknown))})")
     if "methods" in values:
         values["methods"] = [Method(m["name"], label=m["label"], **m["settings"]) for m in values["methods"]]

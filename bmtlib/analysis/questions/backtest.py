@@ -81,7 +81,8 @@ def revised_evaluation(choices: Choices, data: Dataset) -> Evaluation:
 
 def past_forecasts(plan: Plan, *, benchmarks: bool = True) -> Evaluation:
     choices = plan.choices
-    rows, first_train = plan.complete, first_fit(plan)
+    rows = plan.complete
+    first_train = first_fit(plan)
     check_rows(plan, min(first_train, len(rows)))
     fits = splits(plan.rows.times[rows], first_train, choices.window, choices.horizon, choices.refit_every)
     origins = rows[fits[0].ahead[0] :]

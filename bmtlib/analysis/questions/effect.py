@@ -23,7 +23,8 @@ from bmtlib.selection.problems.basis import CollinearControlsError
 
 def with_cause_as_control(choices: Choices, data: Dataset) -> Choices:
     """On all rows. The sample then has the cause's gaps, and none of its lags or relatives among the candidates."""
-    if (cause := choices.cause) is None:
+    cause = choices.cause
+    if cause is None:
         raise BmtError("No cause is named. Choose the series whose effect you want.")
     if cause not in with_new_series(choices.new_series, data).frame:
         raise BmtError(f"The data has no {cause}, named as the cause. Choose another series.")
@@ -57,7 +58,9 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
         )
         y, X, controls = self.sample.train
         lags = next((each.settings["hac_lags"] for each in asked.methods if "hac_lags" in each.settings), None)
-        d, others, intercept = controls[self.cause], controls.drop(columns=self.cause), any(intercepts(asked))
+        d = controls[self.cause]
+        others = controls.drop(columns=self.cause)
+        intercept = any(intercepts(asked))
         question = Question(y, d, X, others, self.cov, lags, intercept, **self.sample.roles)
 
         first = asked.methods[0].sharing({"cov": "classical", "test_first_stage": True})

@@ -52,7 +52,8 @@ class Outlook:
         check_names(choices, data)
         if choices.target in data.categories:
             raise BmtError(f"{choices.target} is a category, so it has no level or growth to draw.")
-        self.choices, self.scale = choices, scale_of(choices, data)
+        self.choices = choices
+        self.scale = scale_of(choices, data)
         frame = on_calendar(data.frame)
         self.published = frame.loc[during(frame.index, None, choices.end), choices.target]
         self.levels = bridged(self.published)
@@ -97,7 +98,10 @@ class Outlook:
         """The horizons whose quick backtests are complete. None is made from a bridged date, or scored on one."""
         runs = {}
         for horizon, evaluation in enumerate(self._past, 1):
-            if evaluation and len((run := evaluation.result()).outcomes) == len(evaluation.outcomes):
+            if evaluation is None:
+                continue
+            run = evaluation.result()
+            if len(run.outcomes) == len(evaluation.outcomes):
                 unsound = run.outcomes.index.isin(self.holes) | run.target_dates.isin(self.holes)
                 runs[horizon] = replace(
                     run, forecasts=run.forecasts.mask(pd.Series(unsound, run.outcomes.index), axis=0)
@@ -108,7 +112,9 @@ class Outlook:
         """Indexed by (method, date), for the methods and rivals that have reached every horizon."""
         check_choice("units", units, self.scale.units)
         check_probability("level", level)
-        latest, past, tables = self.latest(), self.past(), {}
+        latest = self.latest()
+        past = self.past()
+        tables = {}
         for name in latest[-1].forecasts if len(latest[-1].forecasts) else ():
             point = self._in_units(units, pd.concat([run.forecasts[name] for run in latest], axis=1))[0]
             lower, upper = self.scale.interval(units, point, *self._past_paths(past, name, units), level)
@@ -117,7 +123,8 @@ class Outlook:
 
     def described(self, units: str, level: float) -> pd.DataFrame:
         """The finished table, with the rest as plain data in its `attrs`."""
-        table, latest = self.table(units, level), dict(enumerate(self.latest(), 1))
+        table = self.table(units, level)
+        latest = dict(enumerate(self.latest(), 1))
         fitted = {
             label: [h for h, run in latest.items() if not run.failures[label].iloc[0]] for label in latest[1].selected
         }
@@ -132,12 +139,14 @@ class Outlook:
 
     def _in_units(self, units: str, forecasts: pd.DataFrame) -> np.ndarray:
         """`forecasts` has a row per origin and a column per horizon."""
-        values, origins = self.scale.values(self.levels.to_numpy()), self.levels.index.get_indexer(forecasts.index)
+        values = self.scale.values(self.levels.to_numpy())
+        origins = self.levels.index.get_indexer(forecasts.index)
         return self.scale.in_units(units, values, origins, self.scale.path(values, origins, forecasts.to_numpy(float)))
 
     def _past_paths(self, past: dict[int, Backtest], name: str, units: str) -> tuple[np.ndarray, np.ndarray]:
         """The same path from every date, and what came true of it. NaN where there is none."""
-        horizons, origins = range(1, len(self.plans) + 1), np.arange(len(self.levels))
+        horizons = range(1, len(self.plans) + 1)
+        origins = np.arange(len(self.levels))
         made = {horizon: run.forecasts[name] for horizon, run in past.items() if name in run.forecasts}
         true = self.scale.values(self.published.to_numpy())
         outcomes = self.scale.in_units(units, true, origins, around(true, origins, horizons))
@@ -145,7 +154,8 @@ class Outlook:
 
     def history(self, units: str) -> pd.Series:
         """Up to the origin, in the same units."""
-        values, before = self.scale.values(self.levels.to_numpy()), np.arange(self.origin + 1) - 1
+        values = self.scale.values(self.levels.to_numpy())
+        before = np.arange(self.origin + 1) - 1
         shown = self.scale.in_units(units, values, before, around(values, before, [1]))[:, 0]
         return pd.Series(shown, self.levels.index[: self.origin + 1]).where(self.published.notna())
 
@@ -165,18 +175,22 @@ class Outlook:
 
     def notes(self, table: pd.DataFrame, level: float) -> list[str]:
         """On a finished table."""
-        notes, target = [], self.choices.target
+        notes = []
+        target = self.choices.target
         if len(self.holes):
             notes.append(
                 f"{target} has a hole at {listing(map(period_name, self.holes[::-1]), 3)}, bridged by interpolating "
                 "its level. A bridged value is never scored."
             )
-        if late := self.plans[0].removed.get("not yet published"):
+        late = self.plans[0].removed.get("not yet published")
+        if late:
             notes.append(f"Left out for having no value at the origin: {listing(late, 3)}.")
         for name, reasons in pd.concat(run.failures for run in self.latest()).items():
-            if len(failed := reasons[reasons != ""]):
+            failed = reasons[reasons != ""]
+            if len(failed):
                 notes.append(f"{name} failed at {counted(len(failed), 'horizon')}. {failed.iloc[0]}")
-        if len(bare := table[table["forecast"].notna() & table["lower"].isna()]):
+        bare = table[table["forecast"].notna() & table["lower"].isna()]
+        if len(bare):
             notes.append(
                 f"There is no interval from {period_name(bare.index.get_level_values('date').min())} on: a {level:.0%} "
                 f"interval takes {errors_needed(level)} past errors, and there are fewer. "
@@ -192,7 +206,8 @@ class Outlook:
 
 def _latest_forecast(plan: Plan) -> Evaluation:
     origin = np.array([plan.origin])
-    outcome, date = plan.outcomes(origin), plan.target.dates[origin]
+    outcome = plan.outcomes(origin)
+    date = plan.target.dates[origin]
     return evaluation_of(plan.choices, lambda _: latest_window(plan), [1], outcome, date, benchmarks=False)
 
 

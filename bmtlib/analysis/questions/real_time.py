@@ -51,7 +51,8 @@ class Vintages:
         return list(self.data.values())[-1]
 
     def _add(self, name: str, data: Dataset) -> None:
-        choices, named = self.choices, self.choices.candidates
+        choices = self.choices
+        named = self.choices.candidates
         if named is not None:
             choices = replace(choices, candidates=[series for series in named if series in data.frame])
         try:
@@ -59,7 +60,8 @@ class Vintages:
         except BmtError as error:
             self.notes.append(f"Vintage {name} makes no forecast. {error}")
             return
-        if (origin := plan.rows.index[plan.origin]) in self.plans:
+        origin = plan.rows.index[plan.origin]
+        if origin in self.plans:
             self.notes.append(f"Vintage {name} makes no forecast, since an earlier one already reached {origin}.")
         else:
             self.plans[origin] = plan
@@ -71,7 +73,8 @@ class Vintages:
         values = pd.concat(releases[-1:] if against == "latest" else releases).dropna().groupby(level=0).first()
         values = values.sort_index().loc[: self.last_date]
         dates = {origin: plan.target.dates[plan.origin] for origin, plan in sorted(self.plans.items())}
-        if not (dates := {origin: date for origin, date in dates.items() if date in values.index}):
+        dates = {origin: date for origin, date in dates.items() if date in values.index}
+        if not dates:
             raise BmtError(
                 " ".join(["No vintage makes a forecast whose outcome a later one reports.", *self.notes[:1]])
             )
@@ -80,7 +83,8 @@ class Vintages:
 
     def _outcomes_in(self, data: Dataset) -> pd.Series:
         """By the target's date."""
-        target, code = self.choices.target, target_code(self.choices, data)
+        target = self.choices.target
+        code = target_code(self.choices, data)
         series = on_calendar(data.transformed({target: code})[[target]])
         values = family(self.choices).outcomes(series[target].to_numpy(), target)
         rows = rows_of(series)
@@ -100,7 +104,8 @@ def real_time_evaluations(
         plan = make_plan(known.choices, _cut(known.latest, choices, outcomes.index[i]), for_next=True)
         return latest_window(plan, length)
 
-    sizes, dates = [1] * len(plans), pd.PeriodIndex([plan.target.dates[plan.origin] for plan in plans])
+    sizes = [1] * len(plans)
+    dates = pd.PeriodIndex([plan.target.dates[plan.origin] for plan in plans])
     return (
         evaluation_of(choices, lambda i: latest_window(plans[i], length), sizes, outcomes, dates, known.notes),
         evaluation_of(choices, revised_window, sizes, outcomes, dates),
@@ -147,7 +152,8 @@ class RealTime:
     """Reads the analysis's vintages a step at a time, and then forecasts. Those `given` are not looked for."""
 
     def __init__(self, choices: Choices, given: Mapping[str, Dataset]) -> None:
-        self._choices, self._given = choices, dict(given)
+        self._choices = choices
+        self._given = dict(given)
         self.vintages: dict[str, Dataset] = {}
         self.evaluations: Sequence[Evaluation] = ()
 

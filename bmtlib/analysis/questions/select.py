@@ -20,7 +20,9 @@ class Results(Mapping[str, Selection], showing.AsTable):
     """A `Selection` for each method's label."""
 
     def __init__(self, sample: Sample, fits: Mapping[str, Selection], choices: Choices, data: Dataset) -> None:
-        self._sample, self._fits, self._asked = sample, dict(fits), (choices, data)
+        self._sample = sample
+        self._fits = dict(fits)
+        self._asked = (choices, data)
 
     def __getitem__(self, label: str) -> Selection:
         return self._fits[label]
@@ -52,7 +54,8 @@ class Results(Mapping[str, Selection], showing.AsTable):
         """A row per method: size, rmse and bic on the training rows; rmsfe and r2_oos on any held-out ones."""
         rows = {label: (len(fit.selected), fit.rmse, fit.bic) for label, fit in self.items()}
         table = pd.DataFrame.from_dict(rows, orient="index", columns=["size", "rmse", "bic"])
-        if len(outcomes := self.sample.test.y):
+        outcomes = self.sample.test.y
+        if len(outcomes):
             squared = (self.forecasts.rsub(outcomes, axis=0) ** 2).mean()
             table["rmsfe"] = np.sqrt(squared)
             table["r2_oos"] = 1 - squared / ((outcomes - self.sample.train.y.mean()) ** 2).mean()

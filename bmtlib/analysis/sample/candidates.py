@@ -21,7 +21,8 @@ class Pool:
     may_be_empty: bool
 
     def without(self, rule: str, applies: Callable[[str], bool]) -> "Pool":
-        if not (gone := [name for name in self.names if applies(name)]):
+        gone = [name for name in self.names if applies(name)]
+        if not gone:
             return self
         if len(gone) == len(self.names) and not self.may_be_empty:
             raise BmtError(f"No candidate is left: the last {len(gone):,} went by the rule “{rule}”. Loosen it.")
@@ -41,15 +42,18 @@ def candidate_pool(choices: Choices, data: Dataset) -> Pool:
         pool = pool.without(
             "makes the target, or is made from it", relatives(choices.target, choices.new_series).__contains__
         )
-    if (groups := choices.groups) is not None:
+    groups = choices.groups
+    if groups is not None:
         pool = pool.without("not in a chosen group", lambda name: data.group(name) not in groups)
-    if terms := _folded(choices.search.split(",")):
+    terms = _folded(choices.search.split(","))
+    if terms:
         pool = pool.without(
             "does not match the search",
             lambda name: not any(term in f"{name} {data.label(name)}".casefold() for term in terms),
         )
     pool = pool.without("in an excluded group", lambda name: data.group(name) in choices.exclude_groups)
-    parts, excluded = _folded(choices.exclude_containing), set(choices.exclude)
+    parts = _folded(choices.exclude_containing)
+    excluded = set(choices.exclude)
     pool = pool.without("name contains excluded text", lambda name: any(part in name.casefold() for part in parts))
     pool = pool.without("excluded by name", lambda name: name in excluded)
     if choices.horizon == 0 and choices.target in pool.names:
@@ -78,7 +82,8 @@ def check_names(choices: Choices, data: Dataset) -> list[str]:
         if declaration.part is Part.SAMPLE:
             idle += absent
     groups = {data.group(name) for name in columns}
-    if absent := [group for group in choices.groups or [] if group not in groups]:
+    absent = [group for group in choices.groups or [] if group not in groups]
+    if absent:
         raise BmtError(f"The data has no group {listing(absent)}. Its groups are {listing(sorted(groups), 20)}.")
     idle += [f"the group {group}" for group in choices.exclude_groups if group not in groups]
     return [f"Named in an exclusion or a transformation, but not in the data: {listing(idle)}."] if idle else []
@@ -92,5 +97,5 @@ def name_in(name: str, columns: set[str]) -> str | None:
 
 
 def _remedy(absent: list[str], columns: set[str]) -> str:
-    renamed = [f"{name} is called {other}" for name in absent if (other := name_in(name, columns))]
+    renamed = [f"{name} is called {name_in(name, columns)}" for name in absent if name_in(name, columns)]
     return f"Here {listing(renamed)}." if renamed else "Choose another series, or load data that has it."

@@ -64,8 +64,10 @@ def calendar(choices: Choices, data: Dataset, pool: Pool) -> Calendar:
     if choices.target_transformation is not None:
         codes[choices.target] = choices.target_transformation
     codes |= dict.fromkeys(data.categories, 1)
-    transformed, raw = on_calendar(data.transformed(codes)), on_calendar(data.frame)
-    if levels := data.categories.get(choices.target):
+    transformed = on_calendar(data.transformed(codes))
+    raw = on_calendar(data.frame)
+    levels = data.categories.get(choices.target)
+    if levels:
         if len(levels) > 2:
             raise BmtError(
                 f"The target {choices.target} has {len(levels)} categories, and a model can explain only two."
@@ -75,7 +77,8 @@ def calendar(choices: Choices, data: Dataset, pool: Pool) -> Calendar:
         known = during(raw.index, None, choices.end)
         if not known.any():
             raise BmtError(f"The sample ends in {choices.end}, but the data runs from {span(raw.index)}.")
-        transformed, raw = transformed[known], raw[known]
+        transformed = transformed[known]
+        raw = raw[known]
     used = {choices.target, *choices.controls, *choices.lagged_controls}
     used |= set() if choices.candidates_in_levels else set(pool.names)
     notes = log_notes(raw, {name: code for name, code in {**data.codes, **codes}.items() if name in used})
@@ -84,7 +87,9 @@ def calendar(choices: Choices, data: Dataset, pool: Pool) -> Calendar:
 
 
 def target(choices: Choices, calendar: Calendar) -> Target:
-    rows, horizon, series = calendar.rows, choices.horizon, calendar.transformed[choices.target].to_numpy()
+    rows = calendar.rows
+    horizon = choices.horizon
+    series = calendar.transformed[choices.target].to_numpy()
     from_start = during(rows.index, choices.start, None)
     if not from_start.any():
         raise BmtError(f"The sample starts in {choices.start}, after its last date, {rows.index[-1]}. Start earlier.")
@@ -142,7 +147,8 @@ def without_unpublished(pool: Pool, choices: Choices, calendar: Calendar, origin
 
 def candidates(choices: Choices, calendar: Calendar, pool: Pool, controls: Terms) -> tuple[Terms, list[str]]:
     """The pool's series with their lags, and the names of those left out for being controls already."""
-    lags, values = range(choices.candidate_lags + 1), calendar.for_candidates[pool.names].to_numpy(dtype=float)
+    lags = range(choices.candidate_lags + 1)
+    values = calendar.for_candidates[pool.names].to_numpy(dtype=float)
     if choices.find_breaks and len(values) ** 2 > MOST_CANDIDATE_CELLS:
         raise BmtError(f"A step from each of {len(values):,} dates is too many. Search for breaks in a shorter sample.")
     if values.size * len(lags) > MOST_CANDIDATE_CELLS:
@@ -165,7 +171,8 @@ def with_dummies(
     coded = {name: source for name, source in terms.sources.items() if source[0] in categories and name in terms.names}
     if not coded:
         return terms
-    columns, sources = {}, dict(terms.sources)
+    columns = {}
+    sources = dict(terms.sources)
     for name, values in zip(terms.names, terms.values.T, strict=True):
         if name not in coded:
             columns[name] = values
@@ -174,7 +181,8 @@ def with_dummies(
         for level in levels if every and len(levels) > 2 else levels[1:]:
             dummy = f"{name}: {categories[coded[name][0]].get(level, level)}"
             dummy += f" ({level:g})" if dummy in columns else ""  # two codes can share a label
-            columns[dummy], sources[dummy] = np.where(np.isnan(values), np.nan, values == level), coded[name]
+            columns[dummy] = np.where(np.isnan(values), np.nan, values == level)
+            sources[dummy] = coded[name]
     frame = pd.DataFrame(columns, range(len(terms.values)), dtype=float)
     return Terms(frame.columns, frame.to_numpy(), sources)
 
@@ -188,10 +196,12 @@ def with_interactions(terms: Terms) -> Terms:
             "cells. Use fewer."
         )
     first, second = np.triu_indices(count)
-    values, sources = terms.values, pd.factorize(pd.Series([terms.sources[name] for name in terms.names]))[0]
+    values = terms.values
+    sources = pd.factorize(pd.Series([terms.sources[name] for name in terms.names]))[0]
     two_valued = pd.DataFrame(values).nunique().to_numpy() <= 2
     kept = (sources[first] != sources[second]) | ~two_valued[first]
-    first, second = first[kept], second[kept]
+    first = first[kept]
+    second = second[kept]
     names = [f"{a}²" if a == b else f"{a} × {b}" for a, b in zip(terms.names[first], terms.names[second], strict=True)]
     new = ~pd.Index(names).isin(terms.names)
     products = values[:, first[new]] * values[:, second[new]]

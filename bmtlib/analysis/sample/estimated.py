@@ -14,9 +14,11 @@ def filled(values: np.ndarray, train: np.ndarray) -> np.ndarray:
     if not missing.any():
         return values
     scores = components(values[:, ~missing.any(axis=0)], train, FILLING_COMPONENTS)
-    predictors, values = np.column_stack([np.ones(len(values)), scores]), values.copy()
+    predictors = np.column_stack([np.ones(len(values)), scores])
+    values = values.copy()
     for column in np.flatnonzero(missing.any(axis=0)):
-        known, gaps = train & ~missing[:, column], missing[:, column]
+        known = train & ~missing[:, column]
+        gaps = missing[:, column]
         if not known.any():  # as a constant, it is not tested
             values[:, column] = 0
             continue
@@ -34,7 +36,8 @@ def within_limits(values: np.ndarray, train: np.ndarray, limit: float) -> np.nda
 
 def principal_components(values: np.ndarray, train: np.ndarray, count: int) -> np.ndarray:
     """Exactly `count` of them."""
-    rows, varying = int(train.sum()), int((np.ptp(values[train], axis=0) > 0).sum())
+    rows = int(train.sum())
+    varying = int((np.ptp(values[train], axis=0) > 0).sum())
     if count > min(rows - 1, varying):
         raise BmtError(
             f"Cannot take {counted(count, 'principal component')} from {counted(varying, 'varying candidate')} "

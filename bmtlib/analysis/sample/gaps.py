@@ -24,14 +24,16 @@ def sample_or_remedy(choices: Choices, data: Dataset) -> Sample:
     try:
         return build_sample(make_plan(choices, data))
     except GapsError as error:
-        if found := _remedy(choices, data):
+        found = _remedy(choices, data)
+        if found:
             error.remedy, error.action = found
             error.args = (f"{error} One way: {found[1][0].lower()}{found[1][1:]}.",)
         raise
 
 
 def gaps_warning(plan: Plan, data: Dataset) -> AnalysisWarning | None:
-    if not (cost := _cost(plan)):
+    cost = _cost(plan)
+    if not cost:
         return None
     remedy, action = _remedy(plan.choices, data) or (None, "")
     return AnalysisWarning("gaps", cost, remedy, action)
@@ -82,7 +84,8 @@ def _changes(choices: Choices, data: Dataset) -> Iterator[tuple[Choices, str]]:
     calendar = columns.calendar(choices, data, pool)
     present = calendar.for_candidates[pool.names].notna().mean(axis=1).groupby(dates_of(calendar.rows.index)).mean()
     for share in (0.5, 0.9):
-        if len(covered := present.index[(present > share) & during(present.index, choices.start, None)]):
+        covered = present.index[(present > share) & during(present.index, choices.start, None)]
+        if len(covered):
             start = period_name(covered[0])
             yield replace(choices, start=start), f"Start in {start}"
             yield replace(choices, start=start, fill_gaps=True), f"Start in {start} and fill the gaps"

@@ -68,7 +68,8 @@ class Plan:
     @cached_property
     def left_out(self) -> np.ndarray:
         """Marks the rows that are never trained on."""
-        marked, horizon = np.zeros(len(self.rows.index), dtype=bool), self.choices.horizon
+        marked = np.zeros(len(self.rows.index), dtype=bool)
+        horizon = self.choices.horizon
         for period in self.choices.leave_out:
             for step in range(horizon + 1) if averages(self.choices) else {0, horizon}:
                 marked |= during(self.rows.later(step), period, period)
@@ -91,19 +92,24 @@ class Plan:
 
     def predictors(self, positions: np.ndarray, train: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Candidates and controls at these positions. Whatever is estimated comes from those that `train` marks."""
-        X, controls = self.candidates.values[positions], self.controls.values[positions]
-        index, candidate_names, control_names = self.rows.index[positions], self.candidates.names, self.controls.names
+        X = self.candidates.values[positions]
+        controls = self.controls.values[positions]
+        index = self.rows.index[positions]
+        candidate_names = self.candidates.names
+        control_names = self.controls.names
         if self.choices.fill_gaps:
             X = filled(X, train)
         if self.choices.outlier_limit is not None:
             X = within_limits(X, train, self.choices.outlier_limit)
-        if count := self.choices.components:
+        count = self.choices.components
+        if count:
             controls = np.hstack([controls, principal_components(X[:, self._unlagged], train, count)])
             control_names = [*control_names, *(f"component {number}" for number in range(1, count + 1))]
         if self.choices.find_breaks:
             steps = terms.break_steps(self.target.dates[positions], train)
             steps = steps.drop(columns=[*control_names, *candidate_names], errors="ignore")
-            X, candidate_names = np.hstack([X, steps]), candidate_names.append(steps.columns)
+            X = np.hstack([X, steps])
+            candidate_names = candidate_names.append(steps.columns)
         return pd.DataFrame(X, index, candidate_names, copy=False), pd.DataFrame(
             controls, index, control_names, copy=False
         )
@@ -153,7 +159,8 @@ def make_plan(choices: Choices, data: Dataset, *, for_next: bool = False) -> Pla
     pool = columns.without_sparse(pool, choices, calendar, target)
     if origin is not None:
         pool = columns.without_unpublished(pool, choices, calendar, origin)
-        if len(late := controls.names[controls.missing[origin]]):
+        late = controls.names[controls.missing[origin]]
+        if len(late):
             raise BmtError(f"The control {listing(late)} has no value yet for {calendar.rows.index[origin]}.")
     candidates, repeated = columns.candidates(choices, calendar, pool, controls)
     removed = dict(pool.removed)

@@ -95,7 +95,8 @@ def gap_counts(plan: Plan, positions: np.ndarray) -> pd.Series:
 
 
 def check_rows(plan: Plan, train: int) -> None:
-    rows, controls = plan.complete, plan.controls
+    rows = plan.complete
+    controls = plan.controls
     needed = len(controls.names) + plan.choices.components + 3
     if train < needed:
         held = f", {train} of them for training" if train < len(rows) else ""
@@ -106,7 +107,8 @@ def check_rows(plan: Plan, train: int) -> None:
             "Widen the dates, hold out less, or leave out series with gaps."
         )
     unchanging = controls.names[np.ptp(controls.values[rows], axis=0) == 0]
-    if idle := [name for name in unchanging if name not in controls.sources and name.startswith(("pulse", "step"))]:
+    idle = [name for name in unchanging if name not in controls.sources and name.startswith(("pulse", "step"))]
+    if idle:
         raise BmtError(
             f"The dummy {listing(idle)} never changes: the target's dates run from "
             f"{span(plan.target.dates[rows])}. Remove it or change its date."
@@ -115,31 +117,40 @@ def check_rows(plan: Plan, train: int) -> None:
 
 
 def build_sample(plan: Plan) -> Sample:
-    rows, (earlier, testing) = plan.complete, plan.split()
-    training, left_out = plan.trainable(earlier), earlier[plan.left_out[earlier]]
+    rows = plan.complete
+    (earlier, testing) = plan.split()
+    training = plan.trainable(earlier)
+    left_out = earlier[plan.left_out[earlier]]
     check_rows(plan, len(training))
     if plan.choices.holdout and not len(testing):
         raise BmtError(f"At horizon {plan.choices.horizon}, no held-out row is left to forecast. Hold out more.")
-    train, test = np.isin(rows, training), np.isin(rows, testing)
-    y, (X, controls) = plan.outcomes(rows), plan.predictors(rows, train)
+    train = np.isin(rows, training)
+    test = np.isin(rows, testing)
+    y = plan.outcomes(rows)
+    (X, controls) = plan.predictors(rows, train)
     notes = list(plan.notes)
-    if levels := plan.data.categories.get(plan.choices.target):
+    levels = plan.data.categories.get(plan.choices.target)
+    if levels:
         notes.append(f"The target is 1 for “{list(levels.values())[-1]}”, and otherwise 0.")
 
     basis = Basis(int(train.sum()), any(intercepts(plan.choices))).extended(controls.to_numpy()[train])
-    if not (usable := np.array(basis.independent, dtype=bool)).all():
+    usable = np.array(basis.independent, dtype=bool)
+    if not usable.all():
         notes.append(
             f"Left out, being constant or collinear in the training rows: {listing(controls.columns[~usable])}."
         )
         controls = controls.loc[:, usable]
-    if skipped := len(rows) - len(earlier) - len(testing):
+    skipped = len(rows) - len(earlier) - len(testing)
+    if skipped:
         notes.append(
             f"{counted(skipped, 'held-out row')} went unscored, coming before the last training target was known."
         )
     notes += _changes(plan, X, left_out)
-    if limiting := _limiting(plan):
+    limiting = _limiting(plan)
+    if limiting:
         notes.append(f"The start date, {period_name(y.index[0])}, is set by {listing(limiting)}.")
-    if len(skips := _holes(plan)):
+    skips = _holes(plan)
+    if len(skips):
         dates = listing(map(period_name, plan.rows.index[skips]))
         notes.append(f"The sample skips {dates}, for gaps in {listing(_missing_at(plan, skips))}.")
     return Sample(
@@ -163,20 +174,22 @@ def build_sample(plan: Plan) -> Sample:
 def column_labels(plan: Plan) -> dict[str, str]:
     sources = plan.candidates.sources | plan.controls.sources | {plan.target.name: (plan.choices.target, 0)}
     return {
-        column: label + (f", lag {lag}" if lag else "")
+        column: plan.data.label(name) + (f", lag {lag}" if lag else "")
         for column, (name, lag) in sources.items()
-        if (label := plan.data.label(name))
+        if plan.data.label(name)
     }
 
 
 def _changes(plan: Plan, X: pd.DataFrame, left_out: np.ndarray) -> Iterator[str]:
-    choices, original = plan.choices, plan.candidates.values[plan.complete]
+    choices = plan.choices
+    original = plan.candidates.values[plan.complete]
     if len(left_out):
         dates = listing(map(period_name, plan.rows.index[left_out]), 8)
         yield f"Not trained on, since they or their targets fall in {listing(choices.leave_out)}: rows {dates}."
     elif choices.leave_out:
         yield f"No training row falls in {listing(choices.leave_out)}, so leaving that out changes no selection."
-    if (gaps := np.isnan(original)).any():
+    gaps = np.isnan(original)
+    if gaps.any():
         names = listing(plan.candidates.names[gaps.any(axis=0)])
         yield f"Filled from the other candidates' principal components: {counted(int(gaps.sum()), 'value')} of {names}."
     if choices.outlier_limit is not None:
@@ -188,7 +201,8 @@ def _changes(plan: Plan, X: pd.DataFrame, left_out: np.ndarray) -> Iterator[str]
 def _limits_note(moved: np.ndarray) -> str:
     if not moved.any():
         return "No value lies beyond the outlier limits."
-    values, series = counted(int(moved.sum()), "value"), counted(int(moved.any(axis=0).sum()), "candidate")
+    values = counted(int(moved.sum()), "value")
+    series = counted(int(moved.any(axis=0).sum()), "candidate")
     return f"The outlier limits pulled in {values} of {series}."
 
 
@@ -222,7 +236,7 @@ def _missing_at(plan: Plan, positions: np.ndarray) -> list[str]:
 
 
 def rows_in_words(sample: Sample, rows: Any, most: int = 5) -> str:
-    """The rows of a time series go by their targets' dates, since it is the target that was odd. Others go by their names."""
+    """In a time series they go by their targets' dates, since it is the target that was odd. Else by their names."""
     if sample.is_time_series:
         names = map(period_name, sample.target_dates_of(rows))
         return f"the target's {'value' if len(rows) == 1 else 'values'} in {listing(names, most)}"

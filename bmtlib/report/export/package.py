@@ -85,7 +85,8 @@ def open_saved(content: bytes) -> tuple[Analysis, Dataset | None]:
         return Analysis.load(io.BytesIO(content)), None
     with _opened(content) as archive:
         choices, table = (_member(archive, name) for name in (ANALYSIS_FILE, DATA_FILE))
-    analysis, provenance = Analysis.load(io.BytesIO(choices)), storage.decode(choices)[1]
+    analysis = Analysis.load(io.BytesIO(choices))
+    provenance = storage.decode(choices)[1]
     data = read_data(io.BytesIO(table))
     if provenance is None:
         return analysis, replace(data, source=DATA_FILE)
@@ -97,8 +98,8 @@ def packaged_vintages(content: bytes) -> dict[str, Dataset]:
     if not content.startswith(b"PK"):
         return {}
     with _opened(content) as archive:
-        paths = [path for path in archive.namelist() if f"{VINTAGES_FOLDER}/" in path]
-        files = {month: archive.read(path) for path in paths if (month := vintage_of(path))}
+        months = {path: vintage_of(path) for path in archive.namelist() if f"{VINTAGES_FOLDER}/" in path}
+        files = {month: archive.read(path) for path, month in months.items() if month}
     return {month: replace(read_data(io.BytesIO(raw)), source=f"FRED-QD {month}") for month, raw in files.items()}
 
 

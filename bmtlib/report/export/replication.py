@@ -42,7 +42,8 @@ class Replication:
     script: str
 
     def __init__(self, analysis: Analysis, data: Dataset, vintages: Mapping[str, Dataset] | None = None) -> None:
-        self.analysis, self.data = analysis, data
+        self.analysis = analysis
+        self.data = data
         self.results = analysis.select(data)
         self._checks = Checks(analysis, data) if script.trust_lines(analysis) else None
         self._real_time = RealTime(analysis, vintages or {}) if analysis.vintages else None
@@ -125,7 +126,9 @@ class Replication:
         return script.effect_lines(self.analysis)
 
     def _write_selection(self) -> None:
-        page, results, sample = self.document, self.results, self.results.sample
+        page = self.document
+        results = self.results
+        sample = self.results.sample
         page.heading("Sample")
         page.say(sentences.sample_words(sample) + ".", *sample.notes)
         page.table("left-out", sets.removals(sample))
@@ -152,21 +155,27 @@ class Replication:
             page.table(title.lower().replace(" ", "-"), table)
 
     def _write_trust(self, checks: Checks) -> None:
-        page, found, selected = self.document, Trust(checks), checks.fit.selected
+        page = self.document
+        found = Trust(checks)
+        selected = checks.fit.selected
         page.heading(f"How far to trust {checks.method.label}")
         verdict = checks.verdict()
         page.say(trust.verdict_heading(verdict) + ".", *map(str, verdict))
         concerns = [str(finding) for finding in verdict if not finding.reassuring]
         page.finding(f"{checks.method.label}: {trust.verdict_heading(verdict)}.", *concerns)
-        page.say(trust.close_calls_reading(calls := found.close_calls()))
+        calls = found.close_calls()
+        page.say(trust.close_calls_reading(calls))
         page.table("close-calls", trust.close_calls_table(calls, checks.sample.labels))
         for setting in ranged_settings(checks.method):
-            page.say(trust.ranges_reading(ranges := found.ranges(setting), setting, selected))
+            ranges = found.ranges(setting)
+            page.say(trust.ranges_reading(ranges, setting, selected))
             page.table(f"ranges-of-{setting}", trust.ranges_table(ranges, setting, selected))
-        page.say(trust.variants_reading(variants := found.variants(), selected))
+        variants = found.variants()
+        page.say(trust.variants_reading(variants, selected))
         self._errors_used.update(variants.index)
         page.table("variants", trust.variants_table(variants))
-        page.say(trust.stability_reading(shares := checks.shares(checks.bootstrap), checks.bootstrap))
+        shares = checks.shares(checks.bootstrap)
+        page.say(trust.stability_reading(shares, checks.bootstrap))
         page.figure(trust.stability_figure(shares, checks.sample.labels))
         page.table("stability", trust.stability_table(shares), shown=False)
         for placebo in checks.placebos.values():
@@ -183,7 +192,9 @@ class Replication:
         if run.errors.empty:
             return []
         try:
-            shown, benchmark, scores = scored(self.analysis, run), self.analysis.benchmark, self.analysis.scores(run)
+            shown = scored(self.analysis, run)
+            benchmark = self.analysis.benchmark
+            scores = self.analysis.scores(run)
         except BmtError as error:
             page.say(str(error))
             return []
@@ -203,30 +214,32 @@ class Replication:
         return script.backtest_lines(ahead="next-forecast" in page.tables, outlook=bool(self._outlook))
 
     def _write_outlook(self, work: Outlook) -> None:
-        page, label, units = (
-            self.document,
-            self.analysis.methods[0].label,
-            work.scale.nearest(self.analysis.outlook_units),
-        )
+        page = self.document
+        label = self.analysis.methods[0].label
+        units = work.scale.nearest(self.analysis.outlook_units)
         page.heading("Outlook")
         page.finding(outlook.reading(work, label, units))
         page.say(outlook.reading(work, label, units), *work.notes(work.table(units, outlook.LEVEL), outlook.LEVEL))
         page.figure(outlook.fan(work, label, units))
         page.table("outlook", outlook.path_table(work, label, units))
         with suppress(BmtError):  # the notes say that it failed
-            if len(moves := work.contributions(label, horizon := outlook.year_ahead(work))):
+            horizon = outlook.year_ahead(work)
+            moves = work.contributions(label, horizon)
+            if len(moves):
                 page.figure(outlook.contributions_figure(work, moves, horizon, self.results.sample.labels))
                 page.table("contributions", Table(moves.to_frame("Contribution").rename_axis("Series")), shown=False)
 
     def _write_real_time(self, work: RealTime) -> list[str]:
-        page, benchmark = self.document, self.analysis.benchmark
+        page = self.document
+        benchmark = self.analysis.benchmark
         page.heading("In real time")
         if self.no_real_time:
             page.warning(self.no_real_time)
             page.say(self.no_real_time)
             return []
         real_time, revised = (evaluation.result() for evaluation in work.evaluations)
-        shown, scores = scored(self.analysis, real_time), self.analysis.scores(real_time)
+        shown = scored(self.analysis, real_time)
+        scores = self.analysis.scores(real_time)
         page.say(*forecasts.scores_reading(shown, scores, benchmark), *forecasts.problems(shown), *shown.notes)
         page.finding("In real time:", next(forecasts.scores_reading(shown, scores, benchmark)))
         page.table("real-time", forecasts.real_time_table(shown, revised, benchmark))

@@ -11,7 +11,8 @@ from bmtlib.selection import Method
 from bmtlib.selection.diagnostics.sensitivity import ranged_settings
 from bmtlib.selection.methods import family_of
 
-DATA_FILE, VINTAGES_FOLDER = "data.csv", "vintages"
+DATA_FILE = "data.csv"
+VINTAGES_FOLDER = "vintages"
 SELECT = [
     "results = analysis.select(data)",
     "print(results.sample)",

@@ -23,7 +23,8 @@ def _points(trace: go.Scatter) -> pd.DataFrame:
     }
     if "z" in values and values["z"].ndim == 2:
         rows, columns = values["z"].shape
-        x, y = values.get("x", np.arange(columns)), values.get("y", np.arange(rows))
+        x = values.get("x", np.arange(columns))
+        y = values.get("y", np.arange(rows))
         values["x"], values["y"] = (x, y) if x.ndim == 2 else np.meshgrid(x, y)
     points = pd.DataFrame({part: pd.Series(array.ravel()) for part, array in values.items()})
     return points.dropna(subset=[part for part in ("x", "y") if part in points]).rename(columns={"hovertext": "label"})

@@ -64,9 +64,11 @@ def validation_curve(fit: PenalisedSelection) -> go.Figure:
 def outcomes_against(outcomes: pd.Series, predictions: pd.DataFrame, *, height: int = 340) -> go.Figure:
     """Outcomes and predictions that share an index of the target's dates."""
     dated = isinstance(outcomes.index, pd.PeriodIndex)
-    outcomes, predictions = on_calendar(outcomes.to_frame()).iloc[:, 0], on_calendar(predictions)  # holes stay holes
+    outcomes = on_calendar(outcomes.to_frame()).iloc[:, 0]
+    predictions = on_calendar(predictions)  # holes stay holes
     drawn = figure("" if dated else "Row", str(outcomes.name), height=height, hovermode="x unified", showlegend=True)
-    x, mode = dates(outcomes.index), "lines" if dated and len(outcomes) > 1 else "markers"
+    x = dates(outcomes.index)
+    mode = "lines" if dated and len(outcomes) > 1 else "markers"
     drawn.add_scatter(name="Outcome", x=x, y=outcomes, mode=mode, line={"color": GREY, "width": 2.5})
     for label, line in method_lines(predictions.columns).items():
         drawn.add_scatter(name=plain(label), x=x, y=predictions[label], mode=mode, line=line | {"width": 1.6})
@@ -84,14 +86,16 @@ def hover_names(sample: Sample, rows: pd.Index) -> list[str] | None:
 
 def fitted_values(results: Results, label: str) -> go.Figure:
     """Fitted values on the training rows, then forecasts of the held-out ones."""
-    sample, places = results.sample, _places(results.sample, results.sample.y.index)
+    sample = results.sample
+    places = _places(results.sample, results.sample.y.index)
     predictions = pd.concat([results[label].fitted, results.forecasts[label]]).reindex(sample.y.index)
     drawn = outcomes_against(sample.y.set_axis(places), predictions.set_axis(places).to_frame(label), height=290)
     drawn.update_traces(hovertext=hover_names(sample, sample.y.index), selector=0)
     unused = {"Set aside": (results[label].outliers, RED), "Left out": (list(sample.left_out), GREY)}
     for name, (rows, colour) in unused.items():
         if rows:
-            x, marker = dates(_places(sample, rows)), RING | {"color": colour}
+            x = dates(_places(sample, rows))
+            marker = RING | {"color": colour}
             drawn.add_scatter(name=name, x=x, y=sample.y.loc[rows], mode="markers", marker=marker)
     if len(sample.test.y) and sample.y.index[-len(sample.test.y) :].equals(sample.test.y.index):  # they lie together
         start, end = dates(_places(sample, sample.test.y.index[[0, -1]])).tolist()
@@ -100,8 +104,10 @@ def fitted_values(results: Results, label: str) -> go.Figure:
 
 
 def residuals(results: Results, label: str) -> go.Figure:
-    values, sample = results[label].residuals, results.sample
+    values = results[label].residuals
+    sample = results.sample
     drawn = figure("" if sample.is_time_series else "Row", "Residual", height=240, showlegend=False)
-    x, names = dates(_places(sample, values.index)), hover_names(sample, values.index)
+    x = dates(_places(sample, values.index))
+    names = hover_names(sample, values.index)
     marker = {"color": method_colour(label), "line_width": 0}
     return drawn.add_bar(name="Residual", x=x, y=values, marker=marker, hovertext=names)

@@ -28,13 +28,16 @@ def matching(data: Dataset, text: str) -> list[str]:
 
 
 def overview(data: Dataset, names: Sequence[str], codes: Mapping[str, int]) -> pd.DataFrame:
-    index, units, rows = data.frame.index, unit_numbers(data.frame.index), []
+    index = data.frame.index
+    units = unit_numbers(data.frame.index)
+    rows = []
     for name, values in zip(names, data.frame[list(names)].to_numpy().T, strict=True):
         known = np.flatnonzero(~np.isnan(values))
         covered = span(index[known]) if data.dated and len(known) else ""
         drawn = known[units[known] == units[known[:1]]] if len(known) else known  # of a panel, the first unit
         sparkline = values[drawn[:: len(drawn) // SPARKLINE_POINTS + 1]].tolist()
-        missing, code = 1 - len(known) / len(values), TRANSFORMATIONS[codes.get(name, 1)]
+        missing = 1 - len(known) / len(values)
+        code = TRANSFORMATIONS[codes.get(name, 1)]
         rows.append([name, _about(data, name), data.group(name), covered, 100 * missing, sparkline, code])
     table = pd.DataFrame(rows, columns=["Series", "Label", "Group", "Span", "Missing", "Values", "Transformation"])
     unused = {"Label": not (data.labels or data.categories), "Group": not data.groups, "Span": not data.dated}
@@ -58,7 +61,8 @@ def series_plot(data: Dataset, name: str, code: int) -> go.Figure:
     if not data.dated:
         points = {"mode": "markers", "marker": {"size": 5, "color": BLUE}, "x": dates(values.index), "y": values}
         drawn.add_scatter(name=plain(name), hovertext=[plain(row) for row in data.row_names] or None, **points)
-    if code == 1 and (labels := data.categories.get(name)):
+    labels = data.categories.get(name)
+    if code == 1 and labels:
         ticks = [plain(shortened(label)) for label in labels.values()]
         drawn.update_yaxes(tickvals=list(labels), ticktext=ticks, title=None)
     return drawn

@@ -17,7 +17,10 @@ LABEL_PIXELS = 19
 
 def t_ratio_path(fit: StagedSelection, labels: Mapping[str, str] | None = None, *, height: int = 400) -> go.Figure:
     """Stage across, absolute t-ratio up, a line per candidate. A winner's line ends where it enters."""
-    labels, t, critical, colour = labels or {}, fit.t_ratios.abs(), fit.critical_values, method_colour(fit.method)
+    labels = labels or {}
+    t = fit.t_ratios.abs()
+    critical = fit.critical_values
+    colour = method_colour(fit.method)
     top = 1.12 * _highest(t, critical)
     chosen = t.columns.isin(fit.selected)
     fell = t.gt(critical, axis=0).any().to_numpy() & ~chosen
@@ -79,7 +82,8 @@ def _lines(t: pd.DataFrame, labels: Mapping[str, str], top: float) -> dict[str, 
 
 def _labels(entries: list[tuple[Any, int, float]], stages: int, top: float, height: int, colour: str) -> list[Any]:
     """Each label sits beside its point, or as near as the labels above it allow."""
-    gap, reach = top * LABEL_PIXELS / (height - 90), stages / 4
+    gap = top * LABEL_PIXELS / (height - 90)
+    reach = stages / 4
     most = min(MOST_LABELS, int(top / gap) - 2)
     ranked = sorted(entries, key=lambda entry: -entry[2])
     texts = [plain(shortened(name, 22)) for name, _, _ in ranked[:most]]
@@ -107,7 +111,8 @@ def stage_ranking(
     fit: StagedSelection, stage: int, labels: Mapping[str, str] | None = None, *, count: int = 15
 ) -> go.Figure:
     """The strongest candidates of one stage against its threshold."""
-    t, critical = fit.t_ratios.loc[stage].dropna(), fit.critical_values[stage]
+    t = fit.t_ratios.loc[stage].dropna()
+    critical = fit.critical_values[stage]
     t = t[t.abs().nlargest(count).index]
     top = 1.1 * _highest(t.abs().to_frame(), pd.Series([critical]))
     entered = t.index.isin([name for name, at in fit.entry_stages.items() if at == stage])
@@ -130,7 +135,8 @@ def stage_ranking(
                 hovertext=[plain(described(series, labels or {})) for series in t.index[rows]],
                 hovertemplate="%{hovertext}<br>t = %{text}<extra></extra>",
             )
-    ends, line = [0.4, len(t) + 0.6], {"color": RED, "dash": "dash"}
+    ends = [0.4, len(t) + 0.6]
+    line = {"color": RED, "dash": "dash"}
     ranking.add_scatter(name=f"Threshold {critical:.2f}", x=[critical] * 2, y=ends, mode="lines", line=line)
     ticks = [f"{plain(shortened(described(name, labels or {}), 52))}  <b>{value:.2f}</b>" for name, value in t.items()]
     return ranking.update_layout(

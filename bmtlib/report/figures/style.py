@@ -12,8 +12,14 @@ from bmtlib.forecasting.rivals import RIVALS
 from bmtlib.selection import METHODS
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, PURPLE, SKY, RED = "#1482C4", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"
-GREY, FAINT = "#85898F", "rgba(133, 137, 143, 0.35)"
+BLUE = "#1482C4"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+RED = "#D55E00"
+GREY = "#85898F"
+FAINT = "rgba(133, 137, 143, 0.35)"
 METHOD_COLOURS = [BLUE, ORANGE, GREEN, PURPLE, SKY, RED]  # in the order of METHODS
 RIVAL_COLOURS = dict(zip(RIVALS.values(), [SKY, RED, "#999933", "#9A7FD1"], strict=True))
 RING = {"symbol": "circle-open", "size": 12, "line_width": 2}  # around a row that a fit does without

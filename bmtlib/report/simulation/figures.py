@@ -43,7 +43,8 @@ class Slice:
 
     def hover(self, method: str) -> list[list[str]]:
         (x, across), (y, up) = self.axes.items()
-        values, errors = self.matrix(method, self.score), self.matrix(method, f"{self.score}_se")
+        values = self.matrix(method, self.score)
+        errors = self.matrix(method, f"{self.score}_se")
         return [
             [
                 f"{method_title(method)}, {point({x: a, y: b})}<br>{values[i, j]:.3f} (s.e. {errors[i, j]:.3f})"
@@ -92,7 +93,8 @@ def surfaces(cut: Slice) -> go.Figure:
 def _surface(cut: Slice, method: str) -> list[Any]:
     """A mesh on a paler sheet. The first method's heights are written on it."""
     x, y = np.meshgrid(*(np.arange(len(values)) for values in cut.axes.values()))
-    colour, z = method_colour(method), cut.matrix(method, cut.score)
+    colour = method_colour(method)
+    z = cut.matrix(method, cut.score)
     named = {"name": method_title(method), "legendgroup": method}
     mesh = go.Scatter3d(x=_mesh(x), y=_mesh(y), z=_mesh(z), mode="lines+markers", **named)
     mesh.update(line={"color": colour, "width": 5}, marker={"color": colour, "size": 4})

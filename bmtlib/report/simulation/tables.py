@@ -55,7 +55,8 @@ def gaps_table(cells: pd.DataFrame) -> Table:
 
 
 def gaps_reading(cells: pd.DataFrame, score: str) -> str:
-    gaps, worst = summaries.gaps(cells)["mean_absolute"], cells.loc[cells["gap"].abs().idxmax()]
+    gaps = summaries.gaps(cells)["mean_absolute"]
+    worst = cells.loc[cells["gap"].abs().idxmax()]
     each = listing(f"{gap:.3f} for {method_title(method)}" for method, gap in gaps.items())
     return (
         f"The mean absolute gap to the printed {score_title(score)} is {each}. The largest is "

@@ -26,14 +26,17 @@ def simulation_figure(
     """One score over two parameters. Any others that vary are held as `at` says, or else as in the first design."""
     check_choice("score", score, names.SCORES)
     check_choice("view", view, VIEWS)
-    parameters, varying, held = [name for name in names.PARAMETERS if name in table], grid.levels(table), dict(at or {})
+    parameters = [name for name in names.PARAMETERS if name in table]
+    varying = grid.levels(table)
+    held = dict(at or {})
     if axes is None:  # a picture needs two, even if one of them has a single value
         axes = sorted((name for name in parameters if name not in held), key=lambda name: name not in varying)[:2]
     for name in [*axes, *held]:
         check_choice("A parameter", name, parameters)
     if len(axes) != 2 or axes[0] == axes[1]:
         raise BmtError(f"axes must name two different parameters; got {axes!r}.")
-    if (rows := grid.holding(table, held).sort_index()).empty:
+    rows = grid.holding(table, held).sort_index()
+    if rows.empty:
         raise BmtError(f"No design has {names.point(held)}.")
     held |= {name: rows[name].iloc[0] for name in varying if name not in [*axes, *held]}
     rows = grid.holding(table, held)

@@ -33,9 +33,7 @@ def compare(fits: Mapping[str, Selection], *, labels: Mapping[Any, str] | None =
     terms = list(dict.fromkeys([*fixed, *(term for fit in fits.values() for term in fit.selected)]))
     summary = _summary(fits)
     if labels is None:
-        labels = (
-            fits.sample.labels if isinstance(fits, Results) else fits.labels if isinstance(fits, Specifications) else {}
-        )
+        labels = _own_labels(fits)
 
     numbers: dict[tuple[Any, str], list[float]] = {}
     shown: list[list[str]] = []
@@ -43,7 +41,8 @@ def compare(fits: Mapping[str, Selection], *, labels: Mapping[Any, str] | None =
         found = [table.get(term, dict.fromkeys(STATISTICS, np.nan)) for table in tidy.values()]
         numbers |= {(term, statistic): [each[statistic] for each in found] for statistic in STATISTICS}
         shown.append([str(term), *(number(each["coefficient"]) + _stars(each["p_value"]) for each in found)])
-        shown.append(["", *(f"({error})" if (error := number(each["std_error"])) else "" for each in found)])
+        errors = [number(each["std_error"]) for each in found]
+        shown.append(["", *(f"({error})" if error else "" for error in errors)])
     for name, values in summary.items():
         numbers["", name] = values
         shown.append([name, *(cell_text(value, FORMATS.get(name)) for value in values)])
@@ -57,11 +56,20 @@ def compare(fits: Mapping[str, Selection], *, labels: Mapping[Any, str] | None =
     )
 
 
+def _own_labels(fits: Mapping[str, Selection]) -> Mapping[Any, str]:
+    if isinstance(fits, Results):
+        return fits.sample.labels
+    if isinstance(fits, Specifications):
+        return fits.labels
+    return {}
+
+
 def _summary(fits: Mapping[str, Selection]) -> dict[str, list[float]]:
     summary: dict[str, list[float]] = {"Selected": [len(fit.selected) for fit in fits.values()]}
     for name, attribute in {"Rows": "nobs", "R²": "rsquared", "RMSE": "rmse", "BIC": "bic"}.items():
         summary[name] = [getattr(fit, attribute) for fit in fits.values()]
-    if isinstance(fits, Results) and "rmsfe" in (scores := fits.scores):
+    if isinstance(fits, Results) and len(fits.sample.test.y):
+        scores = fits.scores
         summary |= {"RMSFE": scores["rmsfe"].tolist(), "Out-of-sample R²": scores["r2_oos"].tolist()}
     return summary
 
@@ -93,12 +101,14 @@ def _notes(fits: Mapping[str, Selection]) -> list[str]:
     if len({tuple(fit.outliers) for fit in fits.values()}) > 1:
         notes.append(OTHER_ROWS)
     notes += [note for family in families for note in family.fit_notes]
-    if absorbed := max(fit.absorbed for fit in fits.values()):
+    absorbed = max(fit.absorbed for fit in fits.values())
+    if absorbed:
         notes.append(f"Effects absorbed: {absorbed:,}. R² is of what they leave.")
     for label, fit in fits.items():
         if fit.saturated:
             family = FAMILIES[fit.family]
             notes.append(
-                f"{label} {family.saturation}, so it has {family.saturated_coefficients} coefficients and no standard errors."
+                f"{label} {family.saturation}, so it has {family.saturated_coefficients} coefficients "
+                "and no standard errors."
             )
     return notes

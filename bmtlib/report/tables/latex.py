@@ -69,7 +69,10 @@ def _known(character: str) -> str | None:
 def _accented(character: str) -> str | None:
     *parts, mark = list(unicodedata.normalize("NFD", character))
     rest = unicodedata.normalize("NFC", "".join(parts))
-    if len(rest) != 1 or mark not in _ABOVE | _BELOW or not (letter := _known(rest)):
+    if len(rest) != 1 or mark not in _ABOVE | _BELOW:
+        return None
+    letter = _known(rest)
+    if not letter:
         return None
     if rest.isascii() and ord(character) < 0x180:  # LaTeX reads these as they are
         return character

@@ -57,7 +57,10 @@ class Table:
         footer: int = 0,
         labels: Mapping[Any, str] | None = None,
     ) -> None:
-        self._frame, self._formats, self._shown, self._footer = frame, formats or {}, shown, footer
+        self._frame = frame
+        self._formats = formats or {}
+        self._shown = shown
+        self._footer = footer
         self._labels = labels or {}
         self.notes = list(notes)
 
@@ -104,7 +107,8 @@ class Table:
         return [part for part in (lines[:1], lines[1:end], lines[end:]) if part]
 
     def __repr__(self) -> str:
-        rows, is_text = self._rows(), self._is_text()
+        rows = self._rows()
+        is_text = self._is_text()
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         forms = "  ".join(f"{{:{'<' if text else '>'}{width}}}" for text, width in zip(is_text, widths, strict=True))
         lines = [forms.format(*row).rstrip() for row in rows]

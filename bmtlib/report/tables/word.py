@@ -15,8 +15,11 @@ from docx.oxml.ns import qn
 from docx.shared import Pt
 
 Row = Sequence[str]
-FONT, POINTS = "Times New Roman", 10
-CHARACTER, PADDING, MARGIN = 6.2, 16, 72  # in points. A character's width allows for capitals and wider fonts
+FONT = "Times New Roman"
+POINTS = 10
+CHARACTER = 6.2
+PADDING = 16
+MARGIN = 72  # in points. A character's width allows for capitals and wider fonts
 LONGEST_LINE = 45  # characters, beyond which text wraps
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -26,7 +29,8 @@ def document(sections: Sequence[Sequence[Row]], is_text: Sequence[bool], notes: 
     paper = docx.Document()
     paper.core_properties.author = paper.core_properties.comments = ""
     style = paper.styles["Normal"]
-    style.font.name, style.font.size = FONT, Pt(POINTS)
+    style.font.name = FONT
+    style.font.size = Pt(POINTS)
     style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(1)
     style.paragraph_format.line_spacing = 1
 
@@ -44,7 +48,8 @@ def document(sections: Sequence[Sequence[Row]], is_text: Sequence[bool], notes: 
                     _rule(cell, ["top", "bottom"] if section is sections[0] else ["bottom"])
     _repeat_on_every_page(table.rows[0])
     paper.add_paragraph().add_run(_NOT_IN_XML.sub(" ", " ".join(notes))).font.size = Pt(POINTS - 1)
-    paper.save(file := io.BytesIO())
+    file = io.BytesIO()
+    paper.save(file)
     return file.getvalue()
 
 
@@ -77,7 +82,8 @@ def _write(paragraph: Any, text: str, *, left: bool, numeric: bool) -> None:
     paragraph.alignment = WD_ALIGN_PARAGRAPH.LEFT if left else WD_ALIGN_PARAGRAPH.RIGHT
     digits = text.rstrip("*") if numeric else text
     paragraph.add_run(re.sub("^-", "−", digits) if numeric else text)
-    if stars := text[len(digits) :]:
+    stars = text[len(digits) :]
+    if stars:
         paragraph.add_run(stars).font.superscript = True
 
 

@@ -19,7 +19,8 @@ COLUMNS = ["Effect", "Standard error", "Lower", "Upper", "Candidates in"]
 
 
 def reading(effects: EffectResults, label: str) -> Iterator[str]:
-    found, (name, plainest) = effects[label], next(iter(effects.estimates.items()))
+    found = effects[label]
+    (name, plainest) = next(iter(effects.estimates.items()))
     lower, upper = (number(edge, 3) for edge in found.conf_int())
     yield (
         f"With {counted(len(found.fit.selected), 'candidate')} chosen by {label}, one unit more of {effects.cause} "
@@ -82,7 +83,8 @@ def estimate_table(found: Estimate) -> Table:
 def leftovers_figure(found: Estimate, label: str, sample: Sample | None = None) -> go.Figure:
     cause, target = found.leftovers()
     titles = (f"What is left of {shortened(name, 24)}" for name in (found.cause, found.fit.target))
-    drawn, ends = figure(*titles, height=320, showlegend=False, margin_t=10), np.array([cause.min(), cause.max()])
+    drawn = figure(*titles, height=320, showlegend=False, margin_t=10)
+    ends = np.array([cause.min(), cause.max()])
     names = (sample and hover_names(sample, cause.index)) or list(map(plain, cause.index))
     marker = {"color": GREY, "size": 6} if len(cause) < 500 else {"color": FAINT, "size": 4}
     drawn.add_scatter(name="Rows", x=cause, y=target, mode="markers", marker=marker, hovertext=names, hoverinfo="text")
@@ -92,7 +94,8 @@ def leftovers_figure(found: Estimate, label: str, sample: Sample | None = None) 
 
 def controls_table(found: Effect, sample: Sample) -> Table:
     """Which selection each control came from."""
-    names, fits = found.fit.selected, {"For the target": found.for_target, "For the cause": found.for_cause}
+    names = found.fit.selected
+    fits = {"For the target": found.for_target, "For the cause": found.for_cause}
     marks = {title: ["●" if name in fit.selected else "" for name in names] for title, fit in fits.items()}
     table = pd.DataFrame(
         {"Label": [sample.labels.get(name, "") for name in names], **marks}, pd.Index(names, name="Control")

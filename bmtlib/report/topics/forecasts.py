@@ -31,7 +31,8 @@ def scores_table(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Table:
 
 
 def scores_reading(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Iterator[str]:
-    errors, best = _by_target_date(run, run.errors), scores["rmsfe"].idxmin()
+    errors = _by_target_date(run, run.errors)
+    best = scores["rmsfe"].idxmin()
     period = f" for {span(errors.index)}" if isinstance(errors.index, pd.PeriodIndex) else ""
     opening = f"Over {counted(len(errors), 'forecast')}{period},"
     if scores.at[best, "relative_rmsfe"] < 1 - 1e-9:
@@ -42,7 +43,8 @@ def scores_reading(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Itera
         yield f"{opening} {best} has the lowest {run.family.score}, {gain:.1%} below that of “{benchmark}”{verdict}."
     else:
         yield f"{opening} nothing beats “{benchmark}”."
-    if len(ruled_out := scores.index[scores["in_mcs"].eq(False).fillna(False)]):
+    ruled_out = scores.index[scores["in_mcs"].eq(False).fillna(False)]
+    if len(ruled_out):
         yield f"The model confidence set rules out {listing(ruled_out, 8)}."
     elif scores["in_mcs"].notna().any():
         yield "The model confidence set rules none of them out."
@@ -55,17 +57,20 @@ def scores_reading(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Itera
 
 def unscored(choices: Choices) -> str:
     """Empty if no period is left out."""
-    start, end = choices.unscored_from, choices.unscored_to
+    start = choices.unscored_from
+    end = choices.unscored_to
     return f"Left out: {start or 'the start'}{f' to {end}' if end else ''}." if start or end else ""
 
 
 def problems(run: Backtest) -> Iterator[str]:
     """Windows in which a method failed or saturated."""
     for name, reasons in run.failures.items():
-        if len(failed := reasons[reasons != ""]):
+        failed = reasons[reasons != ""]
+        if len(failed):
             fate = "it is left out" if len(failed) == len(reasons) else "no method is scored there"
             yield f"{name} failed at {len(failed)} of {len(reasons)} origins, so {fate}. First: {failed.iloc[0]}"
-        if count := int(run.saturated[name].sum()):
+        count = int(run.saturated[name].sum())
+        if count:
             yield (
                 f"{name} {run.family.saturation} at {count} of {len(reasons)} origins, and forecast with "
                 f"{run.family.saturated_coefficients} coefficients."
@@ -152,7 +157,8 @@ def next_table(forecast: pd.DataFrame, run: Backtest, level: float) -> Table:
     if forecast["lower"].isna().all():
         table = table.drop(columns=["lower", "upper"])
         notes = []
-    if late := int(forecast["unpublished"].iloc[0]):
+    late = int(forecast["unpublished"].iloc[0])
+    if late:
         notes.append(f"Left out for having no value at the origin yet: {counted(late, 'candidate')}.")
     return Table(table.rename(columns=str.capitalize).rename_axis("Method"), notes=notes)
 

@@ -55,25 +55,27 @@ def reading(outlook: Outlook, label: str, units: str) -> str:
     def amount(value: float) -> str:
         return f"{value:.1f}%" if percent else number(value, 4 if units == "level" and outlook.scale.logged else 3)
 
-    date, row = (
-        outlook.dates[year_ahead(outlook) - 1],
-        outlook.table(units, LEVEL).loc[label].iloc[year_ahead(outlook) - 1],
-    )
-    name, now = outlook.choices.target, outlook.history(units).iloc[-1]
+    date = outlook.dates[year_ahead(outlook) - 1]
+    row = outlook.table(units, LEVEL).loc[label].iloc[year_ahead(outlook) - 1]
+    name = outlook.choices.target
+    now = outlook.history(units).iloc[-1]
     what = {"level": name, "growth": f"{name}'s annualised growth" if percent else f"The change in {name}"}
     subject = what.get(units, f"{name}'s {'growth' if percent else 'change'} on a year before")
     words = f"{subject} is {amount(now) or 'not known'} in {period_name(outlook.levels.index[outlook.origin])}."
     if np.isnan(row["forecast"]):
         return words
     words += f" {label} expects {amount(row['forecast'])} in {period_name(date)}"
-    if np.isnan(half := (row["upper"] - row["lower"]) / 2):
+    half = (row["upper"] - row["lower"]) / 2
+    if np.isnan(half):
         return words + "."
     return f"{words}, give or take {f'{half:.1f}' if percent else number(half, 2)} (a {LEVEL:.0%} interval)."
 
 
 def fan(outlook: Outlook, label: str, units: str, *, height: int = 340) -> go.Figure:
-    history, colour = outlook.history(units).tail(max(3 * len(outlook.dates), 12)), method_colour(label)
-    x, start = dates(history.index[-1:].append(outlook.dates)), history.iloc[-1]
+    history = outlook.history(units).tail(max(3 * len(outlook.dates), 12))
+    colour = method_colour(label)
+    x = dates(history.index[-1:].append(outlook.dates))
+    start = history.iloc[-1]
     drawn = figure(y=_axis(outlook.scale, units), height=height, hovermode="x unified", showlegend=True)
     for level in BANDS:
         path = outlook.table(units, level).loc[label]
@@ -102,7 +104,8 @@ def fan(outlook: Outlook, label: str, units: str, *, height: int = 340) -> go.Fi
 
 
 def path_table(outlook: Outlook, label: str, units: str) -> Table:
-    table, latest = outlook.table(units, LEVEL).loc[label].rename(columns=str.capitalize), outlook.latest()
+    table = outlook.table(units, LEVEL).loc[label].rename(columns=str.capitalize)
+    latest = outlook.latest()
     if label in latest[0].selected:
         table["Selected"] = [listing(run.selected[label].iloc[0], 4) for run in latest]
     notes = [
@@ -115,9 +118,11 @@ def path_table(outlook: Outlook, label: str, units: str) -> Table:
 
 def contributions_figure(outlook: Outlook, moves: pd.Series, horizon: int, labels: Mapping[str, str]) -> go.Figure:
     moves = moves[moves.abs().nlargest(12).index]
-    date, unit = period_name(outlook.dates[horizon - 1]), ", %" if outlook.scale.logged else ""
+    date = period_name(outlook.dates[horizon - 1])
+    unit = ", %" if outlook.scale.logged else ""
     drawn = figure(f"Effect on the level in {date}{unit}", height=110 + 26 * max(len(moves), 3), showlegend=False)
-    names, places = [described(name, labels) for name in moves.index], list(range(len(moves)))
+    names = [described(name, labels) for name in moves.index]
+    places = list(range(len(moves)))
     drawn.add_bar(
         name="Contribution",
         x=moves,

@@ -32,7 +32,8 @@ def close_calls_reading(calls: pd.DataFrame) -> str:
     if calls["margin"].isna().all():
         return "Nothing was selected." if calls.empty else "No stage had a runner-up."
     winner = calls["margin"].idxmin()
-    call, redundant = calls.loc[winner], calls.index[calls["redundant"].astype(bool)]
+    call = calls.loc[winner]
+    redundant = calls.index[calls["redundant"].astype(bool)]
     return (
         f"The closest call was at stage {call['stage']}, where {winner} beat {call['runner_up']} "
         f"by {call['margin']:.2f} in |t|. "
@@ -73,7 +74,8 @@ def variants_reading(variants: pd.DataFrame, selected: list[str]) -> str:
 
 def stability_figure(shares: pd.DataFrame, labels: Mapping[str, str], *, count: int = 12) -> go.Figure:
     shares = shares.head(max(count, int(shares["share_with_proxies"].count())))
-    winners, places = shares["share_with_proxies"].notna(), pd.Series(range(len(shares)), shares.index)
+    winners = shares["share_with_proxies"].notna()
+    places = pd.Series(range(len(shares)), shares.index)
     drawn = figure("Share of resamples", height=130 + 22 * max(len(shares), 5), barmode="overlay", showlegend=True)
     for name, values, colour in [
         ("It or a proxy", shares.loc[winners, "share_with_proxies"], FAINT),

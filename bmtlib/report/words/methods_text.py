@@ -41,7 +41,8 @@ def _sample(analysis: Analysis, data: Dataset, results: Results) -> Iterator[str
     sample = results.sample
     yield f"The target is {target_words(analysis, data)}, from {data.source or 'the data supplied'}."
     dates = f", dated {span(sample.y.index)}," if sample.dated else ""
-    rows, candidates = counted(len(sample.y), "complete row"), counted(sample.X.shape[1], "candidate")
+    rows = counted(len(sample.y), "complete row")
+    candidates = counted(sample.X.shape[1], "candidate")
     yield f"The sample has {rows}{dates} and {candidates}."
     if sample.removed:
         yield f"Series left out: {'; '.join(f'{rule} ({len(names)})' for rule, names in sample.removed.items())}."
@@ -57,5 +58,5 @@ def _sample(analysis: Analysis, data: Dataset, results: Results) -> Iterator[str
 
 def _method(method: Method, fit: Selection) -> str:
     entry = METHODS[method.name]
-    details = [phrase for setting in entry.settings if (phrase := setting.phrase(method.settings))]
+    details = filter(None, [setting.phrase(method.settings) for setting in entry.settings])
     return f"“{method.label}” is {entry.source}, with {listing([*details, f'{fit.cov} standard errors'], 30)}."

@@ -31,7 +31,8 @@ def named(name: Any, labels: Mapping[str, str]) -> str:
 def target_words(analysis: Analysis, data: Dataset) -> str:
     """Such as "CPIAUCSL (Consumer prices), second log difference, 1 quarter ahead"."""
     target = analysis.target
-    code, made = target_code(analysis, data), analysis.new_series.get(target)
+    code = target_code(analysis, data)
+    made = analysis.new_series.get(target)
     labels = {target: formula(made)} if made and formula(made) != target else data.labels
     words = [named(target, labels)]
     if code != 1:
@@ -87,7 +88,8 @@ def _penalty_reading(fit: PenalisedSelection, labels: Mapping[str, str]) -> list
 
 
 def stage_reading(fit: StagedSelection, stage: int, labels: Mapping[str, str]) -> Iterator[str]:
-    strength, critical = fit.t_ratios.abs(), fit.critical_values
+    strength = fit.t_ratios.abs()
+    critical = fit.critical_values
     t = strength.loc[stage].dropna()
     entered = sorted((name for name, at in fit.entry_stages.items() if at == stage), key=lambda name: -t[name])
     if t.empty:
@@ -105,7 +107,8 @@ def stage_reading(fit: StagedSelection, stage: int, labels: Mapping[str, str]) -
         yield f"{named(best, labels)} entered at stage {stage} with {versus}."
     else:
         yield f"{named(best, labels)} entered untested at stage {stage}: with {versus}, it would not have passed."
-    if others := [name for name in t.index[t > critical[stage]] if name not in entered]:
+    others = [name for name in t.index[t > critical[stage]] if name not in entered]
+    if others:
         passed = f"Another {_spelt(len(others))} had passed too"
         if stage + 1 in strength.index:
             still = int((strength.loc[stage + 1, others] > critical[stage + 1]).sum())
@@ -138,7 +141,8 @@ def holdout_reading(results: Results) -> str:
     scores = results.scores
     if "rmsfe" not in scores:
         return ""
-    best, r2 = scores["rmsfe"].idxmin(), scores["r2_oos"]
+    best = scores["rmsfe"].idxmin()
+    r2 = scores["r2_oos"]
     tied = scores.index[scores["rmsfe"] <= scores["rmsfe"].min() * (1 + 1e-9)]
     subject = f"{listing(tied)} {'tie' if len(tied) > 1 else 'does best'}" if len(scores) > 1 else f"{best} forecasts"
     words = (

@@ -19,13 +19,18 @@ class Bootstrap:
 
     def __init__(self, method: Selector, problem: Problem, *, reps: int, seed: int) -> None:
         check_whole("reps", reps, 1)
-        self._method, self._problem = method, problem
-        self.reps, self.seed, self.roles = reps, seed, problem.roles
+        self._method = method
+        self._problem = problem
+        self.reps = reps
+        self.seed = seed
+        self.roles = problem.roles
         self.selections: list[set[Any]] = []
         self.dropped_controls: set[Any] = set()
 
     def steps(self) -> Steps:
-        y, candidates, controls = self._problem.y, self._problem.candidates, self._problem.controls
+        y = self._problem.y
+        candidates = self._problem.candidates
+        controls = self._problem.controls
         for number, (rows, roles) in enumerate(resamples(self._problem.roles, self.reps, self.seed), 1):
             drawn = y[rows], candidates.values[rows], controls.values[rows]
             if np.ptp(drawn[0]):

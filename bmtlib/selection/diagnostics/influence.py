@@ -50,7 +50,8 @@ def thin_winners(
     if not fit.selected:
         return
     kept = ~y.index.isin(fit.outliers)
-    winners, stages = X.loc[kept, fit.selected], np.array(list(fit.entry_stages.values()))
+    winners = X.loc[kept, fit.selected]
+    stages = np.array(list(fit.entry_stages.values()))
     engine = engine_for(prepare(y[kept], winners, controls[kept], intercept, absorb), "classical")
     for stage in np.unique(stages):
         classical = np.abs(engine.t_ratios())

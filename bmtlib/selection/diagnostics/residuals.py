@@ -27,7 +27,8 @@ def residual_tests(fit: Selection, *, lags: int | None = 4) -> pd.DataFrame:
     if not 1 - fit.rsquared > SPAN**2:
         raise BmtError("The model fits perfectly, so it has no residuals to test.")
     # The tests depend on the model's span alone, so an orthonormal basis frees them from the data's units.
-    regressors, residuals = fit.regressors.to_numpy(), fit.residuals.to_numpy() / fit.rmse
+    regressors = fit.regressors.to_numpy()
+    residuals = fit.residuals.to_numpy() / fit.rmse
     has_intercept = bool(regressors.size) and bool((regressors[:, 0] == 1).all())
     span = Basis(fit.nobs, has_intercept).extended(regressors).vectors.T
     with_intercept = Basis(fit.nobs, True).extended(regressors).vectors.T

@@ -32,10 +32,13 @@ def proxies(fit: StagedSelection, X: pd.DataFrame) -> dict[Any, dict[Any, float]
 
 def close_calls(fit: StagedSelection, X: pd.DataFrame) -> pd.DataFrame:
     """A row per winner. It is redundant if it passed on entry but would not pass that threshold in the final model."""
-    strength, final, stand_ins = fit.t_ratios.abs(), fit.tidy()["t_value"].abs(), proxies(fit, X)
+    strength = fit.t_ratios.abs()
+    final = fit.tidy()["t_value"].abs()
+    stand_ins = proxies(fit, X)
     rows = {}
     for winner, stage in fit.entry_stages.items():
-        t, critical = strength.loc[stage], fit.critical_values[stage]
+        t = strength.loc[stage]
+        critical = fit.critical_values[stage]
         others = t.drop([name for name, at in fit.entry_stages.items() if at == stage]).dropna()
         runner_up, margin = (others.idxmax(), float(t[winner]) - float(others.max())) if len(others) else ("", np.nan)
         redundant = bool(t[winner] > critical >= final[winner])
@@ -58,7 +61,8 @@ def setting_ranges(method: Method, y: Any, X: Any, controls: Any, setting: str, 
     does not, so each edge is a running extreme of the value at which one stage's winner just passes.
     """
     check_choice("setting", setting, ["p", "delta"])
-    rule, options = rule_of(method), method.settings
+    rule = rule_of(method)
+    options = method.settings
     if rule.per_stage != 1:
         raise BmtError("Exact ranges need one entry per stage: with more, the order depends on the threshold.")
     if setting not in ranged_settings(method):
@@ -73,7 +77,8 @@ def setting_ranges(method: Method, y: Any, X: Any, controls: Any, setting: str, 
 
     edges = [strictest]
     for entry, (stage, winner) in enumerate(zip(run.stages, engine.selected, strict=False)):
-        t, maxima = stage.t[winner], stage.chance_maxima
+        t = stage.t[winner]
+        maxima = stage.chance_maxima
         needed = to_pass(t, stage.tests, stage.df) if maxima is None else p_among(maxima, t)
         needed = strictest if entry < rule.untested else needed
         edges.append(stricter(looser(edges[-1], needed), loosest))

@@ -17,7 +17,8 @@ class Candidates:
     """The candidates, and how little of each may be left before it cannot be tested."""
 
     def __init__(self, problem: Problem) -> None:
-        self.values, self.sizes = problem.candidates.values, problem.candidate_squares
+        self.values = problem.candidates.values
+        self.sizes = problem.candidate_squares
         self.units = np.ones(len(self.sizes))
         self._rescale_extremes()
         rows = len(self.values)
@@ -43,7 +44,8 @@ class LeastSquaresEngine:
     """Holds the model so far. By Frisch-Waugh-Lovell, a t-ratio needs only what the model leaves of y and x."""
 
     def __init__(self, problem: Problem, covariance: Covariance, seed: int = 0) -> None:
-        self.problem, self.covariance = problem, covariance
+        self.problem = problem
+        self.covariance = covariance
         self.chance_maxima: np.ndarray | None = None
         self._flips = None if covariance.clusters is None else SignFlips(covariance.clusters, seed)
         self.basis = problem.basis
@@ -87,7 +89,8 @@ class LeastSquaresEngine:
         if larger.rank == self.basis.rank:
             self.spanned += positions
             return False
-        self.basis, self._residual = larger, larger.project_out(self._residual)
+        self.basis = larger
+        self._residual = larger.project_out(self._residual)
         self.selected += positions
         return True
 
@@ -116,15 +119,18 @@ class LeastSquaresEngine:
 
     def _from_running_sums(self) -> tuple[np.ndarray, np.ndarray]:
         """The t-ratios, and the columns for which they are not safe. Classical ones cost one product with X."""
-        X, rss = self.candidates.values, self._residual @ self._residual
-        if len(vectors := self.basis.vectors[len(self._loadings) :]):
+        X = self.candidates.values
+        rss = self._residual @ self._residual
+        vectors = self.basis.vectors[len(self._loadings) :]
+        if len(vectors):
             loadings = vectors @ X
             self._loadings = np.concatenate([self._loadings, loadings])
             self._left -= squares(loadings)
             self._products -= vectors @ self._counted_residual @ loadings
         self._counted_residual = self._residual
         if rss < CANCELLATION * self._rss_at_refresh:
-            self._products, self._rss_at_refresh = self._residual @ X, rss
+            self._products = self._residual @ X
+            self._rss_at_refresh = rss
 
         rss_with = rss - self._products**2 / self._left
         safe = (self._left > CANCELLATION * self.candidates.sizes) & (rss_with > max(CANCELLATION * rss, self._perfect))
@@ -151,7 +157,8 @@ class LeastSquaresEngine:
         return self.basis.project_out(self._centred(columns))
 
     def _from_cluster_scores(self, flips: SignFlips) -> np.ndarray:
-        t, maxima = np.full(len(self.testable), np.nan), []
+        t = np.full(len(self.testable), np.nan)
+        maxima = []
         for block in blocks(*self.candidates.values.shape):
             x = self._leftovers(block)
             live = self.testable[block] & (squares(x) > self.candidates.floor[block])
@@ -162,7 +169,8 @@ class LeastSquaresEngine:
 
     def _from_leftovers(self, columns: slice | np.ndarray) -> np.ndarray:
         x = self._leftovers(columns)
-        left, products = squares(x), self._residual @ x
+        left = squares(x)
+        products = self._residual @ x
         residuals = x * (-products / left)
         residuals += self._residual[:, None]
         perfect = squares(residuals) <= self._perfect

@@ -18,14 +18,17 @@ class LogitEngine(LeastSquaresEngine):
     def begin_stage(self) -> None:
         span = self.basis.vectors.T * len(self.problem.y) ** 0.5
         start = self._index @ span / len(span) if self._fitted else None  # the last stage's fit
-        if (coefficients := maximum_likelihood(self.problem.y, span, start)) is None:
+        coefficients = maximum_likelihood(self.problem.y, span, start)
+        if coefficients is None:
             latest = [self.problem.candidates.names[j] for j in self.selected[self._fitted :]]
             self._separation = f"the outcomes are separated once {listing(latest) or 'the controls'} came in"
             return
-        self._fitted, self._index = len(self.selected), span @ coefficients
+        self._fitted = len(self.selected)
+        self._index = span @ coefficients
         self._errors, self._weights = errors_and_weights(self.problem.y, self._index)
         roots = np.sqrt(self._weights)
-        self._span, self._weighted_fit = span, np.linalg.pinv(span * roots[:, None]) * roots
+        self._span = span
+        self._weighted_fit = np.linalg.pinv(span * roots[:, None]) * roots
 
     @property
     def obstacle(self) -> str:
@@ -45,7 +48,8 @@ class LogitEngine(LeastSquaresEngine):
 
     def _score_roots(self, columns: slice) -> np.ndarray:
         x = self._weighted_leftovers(self._centred(columns))
-        outside = (squared := x**2).sum(axis=0) > self.candidates.floor[columns]
+        squared = x**2
+        outside = squared.sum(axis=0) > self.candidates.floor[columns]
         if self.covariance.kind == "classical":
             variance = self._weights @ squared
         else:

@@ -9,10 +9,12 @@ class MomentsEngine:
     The sweep operator leaves slopes in that column, and the residual sum of squares in the corner.
     """
 
-    obstacle, chance_maxima = "", None
+    obstacle = ""
+    chance_maxima = None
 
     def __init__(self, moments: np.ndarray, rows: int) -> None:
-        self._swept, self._rows = moments.copy(), rows
+        self._swept = moments.copy()
+        self._rows = rows
         self.selected = np.zeros((moments.shape[-1] - 1, len(moments)), dtype=bool)
 
     @property
@@ -33,7 +35,8 @@ class MomentsEngine:
 
     def admit(self, chosen: np.ndarray) -> np.ndarray:
         waiting = chosen.copy()
-        while len(samples := np.flatnonzero(waiting.any(axis=0))):
+        while waiting.any():
+            samples = np.flatnonzero(waiting.any(axis=0))
             candidates = waiting[:, samples].argmax(axis=0)
             self._sweep(samples, candidates)
             waiting[candidates, samples] = False
@@ -50,7 +53,8 @@ class MomentsEngine:
         return diagonal[:-1], self._swept[:, :-1, -1].T, diagonal[-1]
 
     def _sweep(self, samples: np.ndarray, candidates: np.ndarray) -> None:
-        row, pivot = self._swept[samples, candidates], self._swept[samples, candidates, candidates]
+        row = self._swept[samples, candidates]
+        pivot = self._swept[samples, candidates, candidates]
         scaled = row / pivot[:, None]
         self._swept[samples] -= row[:, :, None] * scaled[:, None, :]
         self._swept[samples, candidates] = self._swept[samples, :, candidates] = scaled

@@ -12,12 +12,17 @@ class OutlierProofEngine(LeastSquaresEngine):
     """`problem` holds the rows kept. Whenever they change, the engine starts again on them with the same model."""
 
     def __init__(self, problem: Problem, cov: str, hac_lags: int | None, seed: int) -> None:
-        self._whole, self._errors, self._seed = problem, (cov, hac_lags), seed
+        self._whole = problem
+        self._errors = (cov, hac_lags)
+        self._seed = seed
         self._kept = screened(problem, [], np.ones(len(problem.y), dtype=bool))
         self._start([])
 
     def begin_stage(self) -> None:
-        if self.selected and not np.array_equal(kept := screened(self._whole, self.selected, self._kept), self._kept):
+        if not self.selected:
+            return
+        kept = screened(self._whole, self.selected, self._kept)
+        if not np.array_equal(kept, self._kept):
             self._kept = kept
             self._start(self.selected)
 

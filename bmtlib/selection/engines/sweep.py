@@ -34,7 +34,8 @@ class Sweep:
         """With the first few series inside. The array is overwritten."""
         lengths = np.sqrt(np.vecdot(series, series))
         series *= 1 / lengths[:, None]
-        inside, outside = list(range(controls)), np.arange(controls, len(series))
+        inside = list(range(controls))
+        outside = np.arange(controls, len(series))
         return cls(lengths, series[:controls], inside, outside, *_regress(series[controls:], series[:controls]))
 
     @property
@@ -48,7 +49,8 @@ class Sweep:
         rest = staying.nonzero()[0]
         slopes, leftovers = _regress(self.leftovers.take(rest, 0), self.leftovers.take(places, 0))
         earlier = self.coefficients.take(rest, 0) - np.dot(slopes, self.coefficients.take(places, 0))
-        inside, coefficients = self.inside + self.outside[places].tolist(), np.concatenate([earlier, slopes], axis=1)
+        inside = self.inside + self.outside[places].tolist()
+        coefficients = np.concatenate([earlier, slopes], axis=1)
         return Sweep(self.lengths, self.controls, inside, self.outside[rest], coefficients, leftovers)
 
     def t_ratios(self, cov: str) -> np.ndarray:
@@ -58,12 +60,17 @@ class Sweep:
         return self._t_ratios[cov]
 
     def _computed_t_ratios(self, cov: str) -> np.ndarray:
-        x, y = self.leftovers[:-1], self.leftovers[-1]
-        left, products = np.vecdot(self.leftovers, self.leftovers), x @ y
+        x = self.leftovers[:-1]
+        y = self.leftovers[-1]
+        left = np.vecdot(self.leftovers, self.leftovers)
+        products = x @ y
         if cov == "classical":
-            added, taken, scale = left[:-1] * left[-1], products**2, 1.0
+            added = left[:-1] * left[-1]
+            taken = products**2
+            scale = 1.0
         else:
-            (added, taken), scale = hc1_terms(x.T, y, products / left[:-1]), len(y)
+            (added, taken) = hc1_terms(x.T, y, products / left[:-1])
+            scale = len(y)
         variance = added - taken
         if not (left.min() > FLOOR and (variance / added).min() > FLOOR):
             raise Doubt
@@ -75,7 +82,8 @@ class Sweep:
     def saturated_params(self, chosen: list[int]) -> np.ndarray:
         """Minimum-norm coefficients on more series than there are rows for. Only the controls may be inside."""
         places = np.searchsorted(self.outside, chosen)
-        x, y = self.leftovers[places], self.leftovers[-1]
+        x = self.leftovers[places]
+        y = self.leftovers[-1]
         lengths = np.sqrt(np.vecdot(x, x))
         x /= lengths[:, None]
         # The leftovers lack the controls' directions. Adding those makes the matrix invertible, and changes no slope.
@@ -94,10 +102,13 @@ class Sweep:
 class SweepEngine:
     """Walks on from a sweep of the controls, which it leaves as it is for other runs to share."""
 
-    obstacle, chance_maxima = "", None
+    obstacle = ""
+    chance_maxima = None
 
     def __init__(self, start: Sweep, cov: str) -> None:
-        self._start, self._sweep, self._cov = start, start, cov
+        self._start = start
+        self._sweep = start
+        self._cov = cov
         self.testable = np.ones(len(start.outside) - 1, dtype=bool)
         self.selected: list[int] = []
 

@@ -29,7 +29,9 @@ class Covariance:
 
     @classmethod
     def of(cls, kind: str, hac_lags: int | None, problem: Problem) -> "Covariance":
-        rows, clusters, effects = len(problem.y), problem.roles.clusters, problem.basis.effects
+        rows = len(problem.y)
+        clusters = problem.roles.clusters
+        effects = problem.basis.effects
         if kind == "cluster":
             assert clusters is not None
             return cls(kind, 0, clusters, effects.nested_in(clusters) if effects else 0)
@@ -73,7 +75,8 @@ class Covariance:
             scores /= np.where(1 - leverage > EXACT_ROW, 1 - leverage, np.inf)
             return products(scores, scores)
         if self.clusters is not None:
-            sums, count = membership(self.clusters) @ scores, self.cluster_count
+            sums = membership(self.clusters) @ scores
+            count = self.cluster_count
             return products(sums, sums) * count / (count - 1) * (len(scores) - 1) / (df + self.nested)
         total = products(scores, scores)
         for lag in range(1, self.lags + 1):

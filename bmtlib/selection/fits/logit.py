@@ -9,13 +9,15 @@ from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.problems.basis import Basis, squares, unit_of
 
 PRIOR_SD = 2.5  # of a coefficient per standard deviation, where the likelihood alone would send it to infinity
-USUAL_STEPS, MOST_STEPS = 20, 200
+USUAL_STEPS = 20
+MOST_STEPS = 200
 LAST_STEP = 1e-6  # Newton's method leaves an error of about its square
 
 
 def errors_and_weights(y: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """y - m and m (1 - m), with their digits kept when m is nearly 0 or 1."""
-    likely, unlikely = special.expit(index), special.expit(-index)
+    likely = special.expit(index)
+    unlikely = special.expit(-index)
     return np.where(y == 1, unlikely, -likely), likely * unlikely
 
 
@@ -39,7 +41,8 @@ def _newton(
 
     coefficients = np.zeros(columns.shape[1]) if start is None else start
     for _ in range(most):
-        errors, weights = errors_and_weights(y, index := columns @ coefficients)
+        index = columns @ coefficients
+        errors, weights = errors_and_weights(y, index)
         curvature = columns.T * weights @ columns + np.diag(ridge)
         step = np.linalg.lstsq(curvature, errors @ columns - ridge * coefficients, rcond=0)[0]
         moves = np.abs(columns @ step)
@@ -71,7 +74,9 @@ class Logit:
     t_df = np.inf
 
     def __init__(self, y: np.ndarray, columns: np.ndarray, intercept: bool, covariance: Covariance) -> None:
-        self.y, self.covariance, self._intercept = y, covariance, intercept
+        self.y = y
+        self.covariance = covariance
+        self._intercept = intercept
         independent = np.array(Basis(len(y), intercept).extended(columns).independent, dtype=bool)
         self.omitted = np.flatnonzero(~independent).tolist()
         units = unit_of(columns)

@@ -14,7 +14,9 @@ MOST_SET_ASIDE = 0.1
 
 def screened(problem: Problem, selected: list[int], kept: np.ndarray) -> np.ndarray:
     """Marks the rows to keep under this model. First take back those that it now explains, then set others aside."""
-    y, model, kept = problem.y / unit_of(problem.y), _model(problem, selected, kept), kept.copy()
+    y = problem.y / unit_of(problem.y)
+    model = _model(problem, selected, kept)
+    kept = kept.copy()
     if kept.sum() - model.shape[1] < 2:
         return kept
     y = y - np.median(y) if problem.basis.intercept else y
@@ -51,10 +53,12 @@ def _limit(rows: int, model: np.ndarray) -> float:
 def _t_ratios(y: np.ndarray, model: np.ndarray, kept: np.ndarray) -> np.ndarray:
     """Each row's error when predicted from the other rows kept, over its standard error. Zero at leverage one."""
     whitened = model @ lapack.dtrtri(np.linalg.qr(model[kept], mode="r"))[0] if model.size else model
-    errors, leverage = y - whitened @ (y[kept] @ whitened[kept]), squares(whitened.T)
+    errors = y - whitened @ (y[kept] @ whitened[kept])
+    leverage = squares(whitened.T)
     spread = np.where(kept, 1 - leverage, 1 + leverage)
     standardised = errors**2 / np.where(spread > EXACT_ROW, spread, np.inf)
-    rss, df = squares(errors[kept]) - standardised * kept, kept.sum() - model.shape[1] - kept
+    rss = squares(errors[kept]) - standardised * kept
+    df = kept.sum() - model.shape[1] - kept
     # In a perfect fit, rounding must not pass for an outlier.
     floor = SPAN**2 * squares(y[kept]) + ROUNDING**2
     return np.sqrt(standardised * df / np.maximum(rss, floor))

@@ -20,7 +20,9 @@ class Regression:
 
     def __init__(self, y: np.ndarray, columns: np.ndarray, fixed: int, basis: Basis, covariance: Covariance) -> None:
         intercept = basis.intercept
-        self.y, self.columns, self.covariance = y, columns, covariance
+        self.y = y
+        self.columns = columns
+        self.covariance = covariance
         self._units = unit_of(columns)
         missing = columns[:, len(basis.independent) :]
         self._basis = basis.extended(missing) if missing.size else basis
@@ -47,7 +49,8 @@ class Regression:
         return slopes
 
     def _minimum_norm(self, y: np.ndarray, fixed: int) -> np.ndarray:
-        controls, chosen = self._scaled[:, :fixed], self._scaled[:, fixed:]
+        controls = self._scaled[:, :fixed]
+        chosen = self._scaled[:, fixed:]
         basis = Basis(len(y), self._basis.intercept).extended(controls)
         left = basis.leftover(chosen)
         lengths = np.where(squares(left) > negligible(squares(chosen), squares(chosen)), np.sqrt(squares(left)), np.inf)
@@ -70,10 +73,12 @@ class Regression:
 
     def _weights(self) -> tuple[np.ndarray, np.ndarray]:
         """Each coefficient is a weighted sum of y, over its column's unit. An omitted column has no unit."""
-        weights, units = self._solve(self._q), np.where(self._independent, self._units, np.nan)
+        weights = self._solve(self._q)
+        units = np.where(self._independent, self._units, np.nan)
         if self._basis.intercept:
             constant = 1 / len(self.y) - (self.columns / self._units).mean(axis=0) @ weights
-            weights, units = np.vstack([constant, weights]), np.concatenate([[1.0], units])
+            weights = np.vstack([constant, weights])
+            units = np.concatenate([[1.0], units])
         return weights.T, units
 
     def _errors(self) -> tuple[np.ndarray, np.ndarray, int]:

@@ -38,13 +38,18 @@ class Homotopy:
     """
 
     def __init__(self, gram: np.ndarray, products: np.ndarray, start: Point) -> None:
-        self._gram, self._penalty, self._factor = gram, start.penalty, start.factor
+        self._gram = gram
+        self._penalty = start.penalty
+        self._factor = start.factor
         self._size = size = len(start.model)
         # The model fills the first `_size` places of these four, so that they need no copying when it grows.
-        self._model, self._rows = np.empty(len(gram), dtype=int), np.empty_like(gram)
+        self._model = np.empty(len(gram), dtype=int)
+        self._rows = np.empty_like(gram)
         self._signs, self._coefficients = np.empty((2, len(gram)))
-        self._model[:size], self._rows[:size] = start.model, gram[start.model]
-        self._signs[:size], self._coefficients[:size] = start.signs, start.coefficients
+        self._model[:size] = start.model
+        self._rows[:size] = gram[start.model]
+        self._signs[:size] = start.signs
+        self._coefficients[:size] = start.coefficients
         self._slopes = products - start.coefficients @ self._rows[:size]
         self._may_enter = np.ones(len(gram))
         self._may_enter[start.model] = 0
@@ -59,20 +64,25 @@ class Homotopy:
     @np.errstate(over="ignore")  # a gap of zero closes infinitely soon
     def follow(self, penalties: np.ndarray) -> np.ndarray:
         """Coefficients, a row for each of these falling penalties. It ends at the last."""
-        path, done, stops = np.zeros((len(penalties), len(self._gram))), 0, penalties.tolist()
+        path = np.zeros((len(penalties), len(self._gram)))
+        done = 0
+        stops = penalties.tolist()
         while True:
             size = self._size
-            signs, coefficients = self._signs[:size], self._coefficients[:size]
+            signs = self._signs[:size]
+            coefficients = self._coefficients[:size]
             # As the penalty falls by one, the coefficients rise by `direction` and the slopes fall by `drift`.
             direction = lapack.dpotrs(self._factor, signs)[0] if size else signs
             drift = direction.dot(self._rows[:size])
             # A column can only meet the penalty on the side where its slope would end, at a penalty of zero.
             sides = np.sign(self._slopes - self._penalty * drift)
-            gaps, speeds = self._penalty - sides * self._slopes, self._may_enter * (1 - sides * drift)
+            gaps = self._penalty - sides * self._slopes
+            speeds = self._may_enter * (1 - sides * drift)
             to_entry, column = _first_to_close(gaps, speeds)
             to_exit, place = _first_to_close(signs * coefficients, -signs * direction)
             step = min(to_entry, to_exit)
-            while (fall := self._penalty - stops[done]) <= step:
+            while self._penalty - stops[done] <= step:
+                fall = self._penalty - stops[done]
                 path[done][self._model[:size]] = coefficients + fall * direction
                 done += 1
                 if done == len(stops):
@@ -90,7 +100,8 @@ class Homotopy:
         self._slopes -= step * drift
 
     def _enter(self, column: int, sign: float) -> None:
-        size, length = self._size, self._gram.item(column, column)
+        size = self._size
+        length = self._gram.item(column, column)
         self._may_enter[column] = 0
         explained = blas.dtrsv(self._factor, self._rows[:size, column], trans=1) if size else np.empty(0)
         left = length - explained.dot(explained)
@@ -98,10 +109,15 @@ class Homotopy:
             self._barred.append(column)
             return
         factor = np.zeros((size + 1, size + 1), order="F")
-        factor[:size, :size], factor[:size, size], factor[size, size] = self._factor, explained, left**0.5
-        self._model[size], self._rows[size] = column, self._gram[column]
-        self._signs[size], self._coefficients[size] = sign, 0
-        self._factor, self._size = factor, size + 1
+        factor[:size, :size] = self._factor
+        factor[:size, size] = explained
+        factor[size, size] = left**0.5
+        self._model[size] = column
+        self._rows[size] = self._gram[column]
+        self._signs[size] = sign
+        self._coefficients[size] = 0
+        self._factor = factor
+        self._size = size + 1
         if self._barred:
             self._release()
 
@@ -111,7 +127,8 @@ class Homotopy:
         for each in (self._model, self._rows, self._signs, self._coefficients):
             each[place:size] = each[place + 1 : size + 1]
         factor = linalg.qr_delete(np.eye(size + 1, order="F"), self._factor, place, which="col", check_finite=False)[1]
-        self._factor, self._size = np.asfortranarray(factor[:size]), size
+        self._factor = np.asfortranarray(factor[:size])
+        self._size = size
         self._release()
 
     def _release(self) -> None:
@@ -119,7 +136,8 @@ class Homotopy:
         visit = hash((self._model[: self._size].tobytes(), self._signs[: self._size].tobytes()))
         if visit not in self._visited:
             self._visited.add(visit)
-            self._may_enter[self._barred], self._barred = 1, []
+            self._may_enter[self._barred] = 1
+            self._barred = []
 
 
 def _first_to_close(gaps: np.ndarray, speeds: np.ndarray) -> tuple[float, int]:

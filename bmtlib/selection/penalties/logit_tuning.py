@@ -9,7 +9,9 @@ from bmtlib.errors import BmtError
 from bmtlib.selection.fits.logit import errors_and_weights, log_losses, maximum_likelihood
 from bmtlib.selection.problems.roles import Roles, folds
 
-PENALTY_COUNT, SMALLEST, PATIENCE = 30, 0.01, 4
+PENALTY_COUNT = 30
+SMALLEST = 0.01
+PATIENCE = 4
 UNPENALISED = 1e3  # the solver penalises every column, but hardly one so large
 
 
@@ -33,10 +35,8 @@ class LogitTuner:
         )
         if largest == 0:
             return np.zeros(1), np.full(1, np.nan), np.zeros((1, X.shape[1]))
-        design, penalties = (
-            np.hstack([X, UNPENALISED * self.fixed]),
-            np.geomspace(largest, largest * SMALLEST, PENALTY_COUNT),
-        )
+        design = np.hstack([X, UNPENALISED * self.fixed])
+        penalties = np.geomspace(largest, largest * SMALLEST, PENALTY_COUNT)
         splits = [] if self.tuning == "bic" else self._splits(y)
         criterion: list[float] = []
         path: list[np.ndarray] = []
@@ -60,7 +60,8 @@ class LogitTuner:
     def _splits(self, y: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         """Those that train on both outcomes."""
         splits = folds(self.roles, self.seed, forward=self.tuning == "rolling") if len(y) >= 12 else ()
-        if usable := [(train, test) for train, test in splits if np.ptp(y[train])]:
+        usable = [(train, test) for train, test in splits if np.ptp(y[train])]
+        if usable:
             return usable
         raise BmtError("There are too few rows of each outcome to validate a penalty. Tune by BIC.")
 

@@ -30,7 +30,8 @@ def plug_in_path(X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, 
     """
     rows, columns = X.shape
     penalty = -1.1 * special.ndtri(0.1 / (2 * columns * np.log(rows))) / rows**0.5
-    chosen, spread = np.argsort(-np.abs(y @ X))[: min(5, rows // 2)], y.std()
+    chosen = np.argsort(-np.abs(y @ X))[: min(5, rows // 2)]
+    spread = y.std()
     residuals = y - X[:, chosen] @ np.linalg.lstsq(X[:, chosen], y)[0]
     for number in range(15):
         loadings = np.maximum(np.sqrt(residuals**2 @ X**2 / rows), SPAN * y.std())
@@ -74,7 +75,8 @@ class Tuner:
         return penalties[: len(criterion)], criterion, path
 
     def _by_bic(self, X: np.ndarray, y: np.ndarray, penalties: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        rows, walk = len(y), Walk(X, y)
+        rows = len(y)
+        walk = Walk(X, y)
         path = (row for batch in np.array_split(penalties[1:], 20) for row in walk.advance(batch))
         allowed = takewhile(lambda coefficients: self.fixed + np.count_nonzero(coefficients) <= rows / 2, path)
         tried = np.array([np.zeros(X.shape[1]), *allowed])
@@ -82,12 +84,15 @@ class Tuner:
         return bic(rss, rows, self.fixed + np.count_nonzero(tried, axis=1)), tried
 
     def _by_validation(self, X: np.ndarray, y: np.ndarray, penalties: np.ndarray) -> np.ndarray:
-        if len(y) < (needed := 10 if self.tuning == "cv" else 12):
+        needed = 10 if self.tuning == "cv" else 12
+        if len(y) < needed:
             raise BmtError(f"Too few rows: {len(y)}. Tuning by {TUNINGS[self.tuning]} takes {needed}; tune by BIC.")
         splits = folds(self.roles, self.seed, forward=self.tuning == "rolling")
         walks = [(Walk(X, y, train, centre=self.intercept), test) for train, test in splits]
-        errors, best = np.empty(0), 0
-        while len(batch := penalties[len(errors) : best + PATIENCE + 1]):
+        errors = np.empty(0)
+        best = 0
+        while len(errors) < min(best + PATIENCE + 1, len(penalties)):
+            batch = penalties[len(errors) : best + PATIENCE + 1]
             by_fold = [walk.errors(walk.advance(batch), test) for walk, test in walks]
             errors = np.concatenate([errors, np.mean(by_fold, axis=0)])
             best = int(np.argmin(errors))

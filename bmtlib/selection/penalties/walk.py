@@ -17,18 +17,24 @@ class Walk:
     def __init__(
         self, X: np.ndarray, y: np.ndarray, train: np.ndarray | slice = slice(None), centre: bool = False
     ) -> None:
-        self._X, self._train, self._centre = X, train, centre
-        self._y, self._count = self._centred(y), len(y[train])
+        self._X = X
+        self._train = train
+        self._centre = centre
+        self._y = self._centred(y)
+        self._count = len(y[train])
         self._slopes = self._slopes_of(self._y[None])[0]
         self._point = Point.empty(float(np.abs(self._slopes).max()))
         self._working = np.empty(0, dtype=int)
-        self._values, self._gram, self._products = np.empty((len(y), 0)), np.empty((0, 0)), np.empty(0)
+        self._values = np.empty((len(y), 0))
+        self._gram = np.empty((0, 0))
+        self._products = np.empty(0)
         if X.shape[1] <= 2 * ROOM:  # screening so few would cost more than it saves
             self._admit(np.arange(X.shape[1]))
 
     def advance(self, penalties: np.ndarray) -> np.ndarray:
         """Coefficients, a row for each of these falling penalties."""
-        path, done = np.zeros((len(penalties), self._X.shape[1])), 0
+        path = np.zeros((len(penalties), self._X.shape[1]))
+        done = 0
         while done < len(penalties):
             stride = self._count * penalties[done : done + STRIDE if self._is_screening else None]
             found = self._solve(stride)
@@ -57,9 +63,11 @@ class Walk:
             if not self._is_screening:
                 break
             slopes = self._slopes_of(self._y - found @ self._values.T)
-            self._slopes, excess = slopes[-1], (np.abs(slopes) / penalties[:, None]).max(axis=0) - 1
+            self._slopes = slopes[-1]
+            excess = (np.abs(slopes) / penalties[:, None]).max(axis=0) - 1
             excess[self._working] = 0
-            if not len(missed := _largest(excess, above=SLACK)):
+            missed = _largest(excess, above=SLACK)
+            if not len(missed):
                 break
             self._admit(missed)
         self._point = homotopy.point
@@ -78,13 +86,16 @@ class Walk:
     def _admit(self, columns: np.ndarray) -> None:
         if not len(columns):
             return
-        old, values = len(self._working), self._centred(self._X[:, columns])
+        old = len(self._working)
+        values = self._centred(self._X[:, columns])
         trained = values[self._train]
         gram = np.empty((old + len(columns),) * 2)
-        gram[:old, :old], gram[old:, old:] = self._gram, trained.T @ trained
+        gram[:old, :old] = self._gram
+        gram[old:, old:] = trained.T @ trained
         gram[old:, :old] = trained.T @ self._values[self._train]
         gram[:old, old:] = gram[old:, :old].T
-        self._working, self._gram = np.concatenate([self._working, columns]), gram
+        self._working = np.concatenate([self._working, columns])
+        self._gram = gram
         self._values = np.hstack([self._values, values])
         self._products = np.concatenate([self._products, self._y[self._train] @ trained])
 

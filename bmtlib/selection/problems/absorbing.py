@@ -46,7 +46,8 @@ class AbsorbedEffects:
     def leverage(self) -> np.ndarray:
         leverage = 1 / self._counts[self._codes[0]]
         if len(self._codes) == 2:
-            (first, second), through = self._codes, self._shares @ self._inverse
+            (first, second) = self._codes
+            through = self._shares @ self._inverse
             own = self._shares.multiply(through).sum(axis=1)
             leverage += self._inverse[second, second] - 2 * through[first, second] + own[first]
         return leverage

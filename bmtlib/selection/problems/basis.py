@@ -50,7 +50,8 @@ class Basis:
     """
 
     def __init__(self, rows: int, intercept: bool, effects: AbsorbedEffects | None = None) -> None:
-        self.intercept, self.effects = intercept, effects
+        self.intercept = intercept
+        self.effects = effects
         self.vectors = np.full((int(intercept), rows), rows**-0.5)
         self.independent: tuple[bool, ...] = ()
 
@@ -91,7 +92,8 @@ class Basis:
 
     def _add_one(self, column: np.ndarray, floor: float) -> bool:
         left = self.project_out(self.project_out(column))  # the second pass restores orthogonality
-        if (length := left @ left) > floor:
+        length = left @ left
+        if length > floor:
             self.vectors = np.concatenate([self.vectors, left[None] / length**0.5])
         return bool(length > floor)
 
@@ -101,14 +103,16 @@ class Basis:
         while len(pending):
             left = self.project_out(left)
             outside = squares(left) > floors[pending]
-            left, pending = left[:, outside], pending[outside]
+            left = left[:, outside]
+            pending = pending[outside]
             q, r = np.linalg.qr(left[:, : len(left) - self.rank])
             # Past the first dependent column, the decomposition describes rounding noise.
             sound = int(np.cumprod(r.diagonal() ** 2 > floors[pending[: len(r)]]).sum())
             q = self.project_out(q[:, :sound])
             self.vectors = np.concatenate([self.vectors, (q / np.sqrt(squares(q))).T])
             added[pending[:sound]] = True
-            left, pending = left[:, sound + 1 :], pending[sound + 1 :]
+            left = left[:, sound + 1 :]
+            pending = pending[sound + 1 :]
         return added.tolist()
 
 

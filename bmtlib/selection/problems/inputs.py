@@ -98,17 +98,18 @@ def shared_index(*tables: Columns) -> pd.Index | None:
 def _unmatched(first: Columns, second: Columns) -> str:
     if first.index is None or second.index is None:
         return ""
-    parts = [
-        f"only in {role}: {listing(extra, 3)}"
-        for role, own, other in [(first.role, first.index, second.index), (second.role, second.index, first.index)]
-        if len(extra := own[~own.isin(other)])
-    ]
+    parts = []
+    for role, own, other in [(first.role, first.index, second.index), (second.role, second.index, first.index)]:
+        extra = own[~own.isin(other)]
+        if len(extra):
+            parts.append(f"only in {role}: {listing(extra, 3)}")
     return f" ({'; '.join(parts)})" if parts else ""
 
 
 def as_tables(y: Any, X: Any, controls: Any) -> tuple[Columns, Columns, Columns]:
     """The target, candidates and controls, each of the right shape."""
-    target, candidates = as_columns(y, "y"), as_columns(X, "X")
+    target = as_columns(y, "y")
+    candidates = as_columns(X, "X")
     if target.values.shape[1] != 1:
         raise BmtError(f"y must be one column; got {target.values.shape[1]}.")
     if not candidates.names:

@@ -58,7 +58,8 @@ def prepare(y: Any, X: Any, controls: Any, intercept: bool, absorb: Any = None, 
     index = shared_index(target, candidates, kept)
     roles = Roles.of(replace(target, index=index), absorb, clusters)
     effects = None if roles.groups is None else AbsorbedEffects(roles.groups)
-    rows, fixed = len(target.values), len(kept.names) + (effects.rank if effects else bool(intercept))
+    rows = len(target.values)
+    fixed = len(kept.names) + (effects.rank if effects else bool(intercept))
     if rows < fixed + 2:
         raise BmtError(
             f"Too few rows: {rows}. Testing a candidate beside {counted(fixed, 'fixed coefficient')} "
@@ -79,7 +80,8 @@ def prepare(y: Any, X: Any, controls: Any, intercept: bool, absorb: Any = None, 
 def _within(table: Columns, effects: AbsorbedEffects) -> Columns:
     """A column that the effects explain wholly becomes zero, not rounding."""
     units = unit_of(table.values)
-    left = effects.removed_from(scaled := table.values / units)
+    scaled = table.values / units
+    left = effects.removed_from(scaled)
     left *= units * (squares(left) > negligible(squares(scaled - scaled.mean(axis=0)), squares(scaled)))
     return replace(table, values=left)
 

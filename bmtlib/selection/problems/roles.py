@@ -58,7 +58,8 @@ def _numbered(labels: Any, role: str, target: Columns, most: int) -> np.ndarray:
         raise BmtError(f"{role} takes {'one column' if most == 1 else 'one or two columns'}; got {frame.shape[1]}.")
     codes = np.column_stack([pd.factorize(column)[0] for _, column in frame.items()])
     index = shared_index(target, Columns(role, codes, [], frame.index if indexed else None))
-    if len(missing := np.flatnonzero((codes < 0).any(axis=1))):
+    missing = np.flatnonzero((codes < 0).any(axis=1))
+    if len(missing):
         rows = listing(missing if index is None else index[missing])
         raise BmtError(f"{role} has no label in these rows: {rows}. Give them one, or leave them out.")
     return codes
@@ -68,7 +69,8 @@ def resamples(roles: Roles, reps: int, seed: int) -> Iterator[tuple[np.ndarray, 
     """The rows of each draw, and their roles: whole clusters, circular blocks of dated rows, or single rows."""
     from arch.bootstrap import CircularBlockBootstrap
 
-    clusters, groups = roles.clusters, roles.groups
+    clusters = roles.clusters
+    groups = roles.groups
     if clusters is None:
         for (rows,), _ in CircularBlockBootstrap(roles.block, np.arange(roles.rows), seed=seed).bootstrap(reps):
             yield rows, Roles(roles.rows, groups=None if groups is None else groups[rows])

@@ -26,13 +26,21 @@ class Selection(showing.AsTable):
     def __init__(
         self, method: str, problem: Problem, positions: Sequence[int], covariance: Covariance, notes: list[str]
     ) -> None:
-        self._method, self._covariance, self._notes = method, covariance, notes
-        self._target, self._index, self._intercept = problem.target, problem.index, problem.basis.intercept
-        self._basis, self._set_aside = problem.basis, problem.set_aside
-        self._candidates, self._controls = problem.candidates.names, problem.controls.names
+        self._method = method
+        self._covariance = covariance
+        self._notes = notes
+        self._target = problem.target
+        self._index = problem.index
+        self._intercept = problem.basis.intercept
+        self._basis = problem.basis
+        self._set_aside = problem.set_aside
+        self._candidates = problem.candidates.names
+        self._controls = problem.controls.names
         self._by_name = problem.candidates.index is not None, problem.controls.index is not None
-        self._positions, self._family = list(positions), FAMILIES[problem.family]
-        self._y, self._y_as_given = problem.y.copy(), problem.y_as_given.copy()
+        self._positions = list(positions)
+        self._family = FAMILIES[problem.family]
+        self._y = problem.y.copy()
+        self._y_as_given = problem.y_as_given.copy()
         self._columns = np.concatenate([problem.controls.values.T, problem.candidates.values.T[self._positions]]).T
 
     @cached_property
@@ -150,7 +158,8 @@ class Selection(showing.AsTable):
         notes = list(self._notes)
         if self.saturated:
             notes.append(self._family.saturation_note.format(terms=len(self._terms), rows=self.nobs))
-        if omitted := [self._terms[j + self._intercept] for j in self._fit.omitted]:
+        omitted = [self._terms[j + self._intercept] for j in self._fit.omitted]
+        if omitted:
             notes.append(
                 f"Selected, but exactly collinear with earlier terms, so held at zero: {listing(omitted, 20)}."
             )
@@ -212,7 +221,8 @@ def bare_model(fit: Selection) -> tuple[list[int], Fit]:
 def _model_columns(table: Columns, names: Sequence[Hashable], positions: Sequence[int], by_name: bool) -> np.ndarray:
     wanted = [names[j] for j in positions]
     if by_name and table.index is not None:
-        if absent := [name for name in wanted if name not in table.names]:
+        absent = [name for name in wanted if name not in table.names]
+        if absent:
             raise BmtError(f"The model needs {listing(absent)}, which {table.role} lacks.")
         positions = [table.names.index(name) for name in wanted]
     elif len(table.names) != len(names):

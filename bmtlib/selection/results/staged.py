@@ -16,7 +16,8 @@ class StagedSelection(Selection):
     def __init__(self, *common: Any, basis: Basis, run: Run) -> None:
         super().__init__(*common)
         self._basis = basis
-        self._stages, self._stop_reason = run.stages, run.stop_reason
+        self._stages = run.stages
+        self._stop_reason = run.stop_reason
         self._entry_stages = run.entry_stages[self._positions].tolist()
 
     @property

@@ -20,7 +20,8 @@ from bmtlib.teaching.examples import story
 from bmtlib.teaching.examples.story import Caution, Heading, Part, Picture, Points, Story
 from bmtlib.teaching.inputs import Inputs
 
-RELEASES, PENALTY = "air_releases_lb", "penalty"
+RELEASES = "air_releases_lb"
+PENALTY = "penalty"
 FORMS = {True: "Levels", False: "Growth rates"}
 
 
@@ -51,7 +52,8 @@ def as_penalty(data: Dataset, column: str) -> Dataset:
     if frequency_of(data.frame.index) is None:
         raise BmtError("The penalty file has no dates. Give it a column of years.")
     values = data.frame[column]
-    if len(unusable := values.index[values <= 0]) and frequency_of(data.frame.index) == "Y":
+    unusable = values.index[values <= 0]
+    if len(unusable) and frequency_of(data.frame.index) == "Y":
         raise BmtError(f"{column} is zero or negative in {listing(unusable)}, so it has no log. Blank those years.")
     return Dataset(values.to_frame(PENALTY), labels={PENALTY: f"Penalties: {column}"}, source=data.source)
 
@@ -74,7 +76,8 @@ def tell(
 ) -> Story:
     annual = {form: annual_data(panel, penalty, levels=form) for form in FORMS}
     with_terms = {on: specification(terms_1998=on, critical=critical, penalty=bool(penalty)) for on in (True, False)}
-    analysis, data = with_terms[terms_1998].replace(find_breaks=find_breaks), annual[levels]
+    analysis = with_terms[terms_1998].replace(find_breaks=find_breaks)
+    data = annual[levels]
     others = {
         f"{FORMS[form]}, {'with' if on else 'without'} the 1998 terms": (with_terms[on], annual[form])
         for form in FORMS
@@ -92,7 +95,8 @@ def tell(
 
 def _parts(analysis: Analysis, data: Dataset, panel: Dataset) -> Iterator[Part]:
     results = analysis.select(data)
-    fit, splits = story.bmt_of(results), {years: analysis.replace(holdout=years).select(data) for years in (2, 4)}
+    fit = story.bmt_of(results)
+    splits = {years: analysis.replace(holdout=years).select(data) for years in (2, 4)}
     scores = results.scores.assign(**{f"rmsfe_{years}": split.scores["rmsfe"] for years, split in splits.items()})
     penalties = (
         "Your penalty series is among the controls."

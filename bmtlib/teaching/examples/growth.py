@@ -39,7 +39,8 @@ def tell(_: Dataset, *, label: str) -> Story:
 
 def _parts(label: str) -> Iterator[Part]:
     found = specification().effect(data())
-    effect, sample = found[label], found.sample
+    effect = found[label]
+    sample = found.sample
     yield (
         "Theory says that a country grows faster the poorer it starts, other things equal. But which other things? "
         f"There are {sample.X.shape[1]} suspects, and only {len(sample.y)} countries."

@@ -73,7 +73,8 @@ def _parts(analysis: Analysis, data: Dataset) -> Iterator[Part]:
         yield Heading("The forecasts")
         yield holdout_reading(results)
         held_out = results.sample.target_dates_of(results.forecasts.index)
-        outcomes, forecasts = results.sample.test.y.set_axis(held_out), results.forecasts.set_axis(held_out)
+        outcomes = results.sample.test.y.set_axis(held_out)
+        forecasts = results.forecasts.set_axis(held_out)
         yield Picture("Forecasts", outcomes_against(outcomes, forecasts))
 
     yield Heading("What to doubt")
@@ -99,7 +100,8 @@ def _parts(analysis: Analysis, data: Dataset) -> Iterator[Part]:
 
 
 def _beside_the_paper(results: Results) -> Iterator[Part]:
-    scores, in_print = results.scores, story.printed("phillips")["methods"]["BMT"]["r2_oos"]
+    scores = results.scores
+    in_print = story.printed("phillips")["methods"]["BMT"]["r2_oos"]
     if "r2_oos" in scores:
         remarks = [
             f"BMT's out-of-sample R² is printed as {in_print:.2%}; ours is {scores.at['BMT', 'r2_oos']:.2%}.",
@@ -124,7 +126,8 @@ def _one_row(analysis: Analysis, data: Dataset) -> Iterator[Part]:
     squared = (X[winners] - X[winners].mean()) ** 2
     shares = squared / squared.sum()
     name = shares.max().idxmax()
-    row, share = shares[name].idxmax(), shares[name].max()
+    row = shares[name].idxmax()
+    share = shares[name].max()
     yield Heading("One row")
     if share < 0.5:
         yield (
@@ -140,7 +143,8 @@ def _one_row(analysis: Analysis, data: Dataset) -> Iterator[Part]:
         "a dummy for that row, and robust errors cannot see the risk: the row's residual is nearly zero."
     ]
     for method in analysis.methods[:2]:
-        before, after = results[method.label].selected, method(y.drop(row), X.drop(row), controls.drop(row)).selected
+        before = results[method.label].selected
+        after = method(y.drop(row), X.drop(row), controls.drop(row)).selected
         lost = sum(series not in after for series in before)
         sentences.append(
             f"Without it, {method.label} loses {lost} of its {len(before)}, and selects {listing(after) or 'nothing'}."

@@ -56,10 +56,13 @@ def tell(_: Dataset, **chosen: Any) -> Story:
 
 
 def _parts(analysis: Analysis) -> Iterator[Part]:
-    results, run = analysis.select(data()), analysis.backtest(data())
-    fit, outcomes = results["BMT"], data().frame["recession"].dropna()
+    results = analysis.select(data())
+    run = analysis.backtest(data())
+    fit = results["BMT"]
+    outcomes = data().frame["recession"].dropna()
     latest = fit.predict(data().transformed()[fit.selected].dropna().tail(1))
-    origin, scores = latest.index[0], run.scores()
+    origin = latest.index[0]
+    scores = run.scores()
     yield (
         f"From the data of {origin}, BMT's logit puts the chance that {origin + analysis.horizon} is a quarter of "
         f"recession at {latest.iloc[0]:.0%}. Since 1960, {results.sample.y.mean():.0%} of quarters have been."

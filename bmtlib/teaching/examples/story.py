@@ -98,7 +98,8 @@ def bmt_of(results: Results) -> StagedSelection:
 
 
 def the_path(results: Results, *more: str) -> Iterator[Part]:
-    fit, labels = bmt_of(results), results.sample.labels
+    fit = bmt_of(results)
+    labels = results.sample.labels
     words = [Heading(f"BMT selects {listing(fit.selected)}"), Points([*reading(fit, labels), *more])]
     yield Picture("t-ratio path", t_ratio_path(fit, labels, height=380), fit.t_ratios.T, words)
     yield Caution(" ".join(fit.notes))
@@ -128,7 +129,8 @@ def _beside_printed(example: str, results: Results, scores: pd.DataFrame) -> Tab
         rows[label, "printed"] = theirs | {"named": listing(theirs["named"] + [""] * unnamed, 4) or "nothing"}
     table = pd.DataFrame.from_dict(rows, orient="index").rename(columns=NAMES).rename_axis(["Method", "Source"])
     notes = ["“Printed” rows are Kapetanios, Sarafidis and Ventouri's, and do not follow the switches."]
-    if saturated := [label for label, fit in results.items() if fit.saturated]:
+    saturated = [label for label, fit in results.items() if fit.saturated]
+    if saturated:
         notes.append(f"Saturated, so without RMSE or BIC: {listing(saturated)}.")
     three_places = dict.fromkeys(["RMSE", "RMSFE, last 2", "RMSFE, last 4"], ".3f")
     return Table(table, formats=FORMATS | three_places, notes=notes)
@@ -136,13 +138,15 @@ def _beside_printed(example: str, results: Results, scores: pd.DataFrame) -> Tab
 
 def _differences(example: str, results: Results, scores: pd.DataFrame) -> Iterator[str]:
     paper = printed(example)["methods"]
-    ours, theirs = results["BMT"].selected, paper["BMT"]["named"]
+    ours = results["BMT"].selected
+    theirs = paper["BMT"]["named"]
     if set(ours) == set(theirs):
         yield f"BMT selects what the paper prints: {listing(ours)}."
     else:
         labelled = listing(named(name, results.sample.labels) for name in theirs)
         yield f"For BMT the paper prints {labelled}; we find {listing(ours) or 'nothing'}."
-        if absent := [name for name in theirs if name not in results.sample.X]:
+        absent = [name for name in theirs if name not in results.sample.X]
+        if absent:
             yield f"Not among our candidates: {listing(absent)}."
     for score, name in {"bic": "BIC", "rmsfe_4": "RMSFE over the last 4 years"}.items():
         if score in paper["BMT"]:
@@ -156,7 +160,8 @@ def _fragility(specifications: dict[str, tuple[Analysis, Dataset]]) -> Table:
     rows = {}
     for title, (analysis, data) in specifications.items():
         fit = bmt_of(analysis.replace(methods=analysis.methods[:1]).select(data))
-        best, critical = fit.t_ratios.loc[1].abs().max(), fit.critical_values[1]
+        best = fit.t_ratios.loc[1].abs().max()
+        critical = fit.critical_values[1]
         rows[title] = [listing(fit.selected), best, critical, bool(best > critical)]
     columns = ["BMT selects", "Stage 1 |t|", "Threshold", "Passes"]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("Specification")
@@ -165,7 +170,8 @@ def _fragility(specifications: dict[str, tuple[Analysis, Dataset]]) -> Table:
 
 def _fragility_reading(table: Table) -> str:
     frame = table.to_frame()
-    answers, failing = frame["BMT selects"].nunique(), int((~frame["Passes"]).sum())
+    answers = frame["BMT selects"].nunique()
+    failing = int((~frame["Passes"]).sum())
     agreement = "the same answer" if answers == 1 else f"{answers} different answers"
     words = f"These {len(frame)} specifications give {agreement}."
     if failing:

@@ -4,7 +4,9 @@ import pandas as pd
 
 from bmtlib.report.figures.style import GREY, PURPLE, SKY
 
-SIGNAL, PROXY, NOISE = "Signal", "Proxy", "Noise"
+SIGNAL = "Signal"
+PROXY = "Proxy"
+NOISE = "Noise"
 ROLE_COLOURS = {SIGNAL: SKY, PROXY: PURPLE, NOISE: GREY}
 CANDIDATES = 30
 

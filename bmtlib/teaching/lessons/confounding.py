@@ -12,8 +12,12 @@ from bmtlib.selection import Method, bmt
 from bmtlib.teaching.inputs import Inputs, random_draw, steps
 from bmtlib.teaching.lessons.slide import HEIGHT, THRESHOLD_LINE, Lesson, Slide
 
-ROWS, CANDIDATES, SAMPLES, TRUTH = 100, 200, 60, 0.5
-ALONE, DOUBLE = "Selecting for y alone", "Double selection"
+ROWS = 100
+CANDIDATES = 200
+SAMPLES = 60
+TRUTH = 0.5
+ALONE = "Selecting for y alone"
+DOUBLE = "Double selection"
 
 
 def lesson(ask: Inputs) -> Lesson:
@@ -32,7 +36,8 @@ def lesson(ask: Inputs) -> Lesson:
 def _population() -> tuple[np.ndarray, np.ndarray]:
     """A root of the correlations 0.5^|i-j|, and coefficients as 1/j² that give a variance of one."""
     places = np.arange(CANDIDATES)
-    root, slopes = np.linalg.cholesky(0.5 ** np.abs(places[:, None] - places)), 1 / (places + 1.0) ** 2
+    root = np.linalg.cholesky(0.5 ** np.abs(places[:, None] - places))
+    slopes = 1 / (places + 1.0) ** 2
     return root, slopes / np.linalg.norm(slopes @ root)
 
 
@@ -47,7 +52,8 @@ def draw(for_y: float, for_d: float, rng: np.random.Generator) -> tuple[np.ndarr
 @lru_cache(maxsize=64)
 def estimates(for_y: float, for_d: float, seed: int, samples: int = SAMPLES) -> pd.DataFrame:
     """A row per way and sample."""
-    rng, rows = np.random.default_rng(seed), []
+    rng = np.random.default_rng(seed)
+    rows = []
     for _ in range(samples):
         y, d, X = draw(for_y, for_d, rng)
         question = Question(y, d, X, None, "hc3", None, True)
@@ -70,7 +76,8 @@ def picture(table: pd.DataFrame) -> go.Figure:
 
 def reading(table: pd.DataFrame) -> str:
     means = table.groupby("way").mean()
-    alone, double = means.loc[ALONE], means.loc[DOUBLE]
+    alone = means.loc[ALONE]
+    double = means.loc[DOUBLE]
     return (
         f"Selecting for y alone, the estimate averages {alone['estimate']:.2f} and its interval holds the truth in "
         f"{alone['covers']:.0%} of {len(table) // 2} samples. Selecting for d too, it averages "

@@ -25,8 +25,10 @@ def lesson(ask: Inputs) -> Lesson:
     failure = FAILURES[ask.pick("Case", "case", list(FAILURES))]
     value = ask.dial(*failure.slider)
     rows = ask.dial("Rows T", f"{failure.slider[1]}_rows", [20, 30, 50, 100, 200, 400], failure.rows)
-    case, draw = failure.population(value, rows), random_draw(ask)
-    example, stages = case.example(draw), selections(case, draw)
+    case = failure.population(value, rows)
+    draw = random_draw(ask)
+    example = case.example(draw)
+    stages = selections(case, draw)
     words = hidden_reading(example, stages) if failure.population is hidden_signal else reading(stages, case.roles)
     return Lesson(failure.idea, Slide(picture(example, stages, case.roles), words), failure.hint)
 
@@ -44,7 +46,8 @@ class Case:
         return cast_of(len(self.slopes), len(self.correlations) - len(self.slopes))
 
     def draw(self, seed: int, number: int) -> tuple[np.ndarray, np.ndarray]:
-        rng, related = np.random.default_rng([seed, number]), len(self.correlations)
+        rng = np.random.default_rng([seed, number])
+        related = len(self.correlations)
         X = rng.standard_normal((self.rows, CANDIDATES))
         X[:, :related] = X[:, :related] @ np.linalg.cholesky(self.correlations).T
         return X[:, : len(self.slopes)] @ self.slopes + rng.standard_normal(self.rows), X
@@ -127,7 +130,8 @@ def selections(case: Case, seed: int) -> pd.DataFrame:
 def outcomes(stages: pd.DataFrame, cast: pd.Series) -> dict[str, float]:
     """Shares of samples, and the mean number of signals found."""
     chosen = stages > 0
-    found, wrong = chosen.loc[:, cast == SIGNAL], chosen.loc[:, cast != SIGNAL].any(axis=1)
+    found = chosen.loc[:, cast == SIGNAL]
+    wrong = chosen.loc[:, cast != SIGNAL].any(axis=1)
     return {
         "exact": (found.all(axis=1) & ~wrong).mean(),
         "signals": found.sum(axis=1).mean(),
@@ -138,11 +142,14 @@ def outcomes(stages: pd.DataFrame, cast: pd.Series) -> dict[str, float]:
 
 def picture(example: StagedSelection, stages: pd.DataFrame, roles: pd.Series) -> go.Figure:
     titles = [f"One sample: BMT selects {listing(example.selected, 4)}", f"{len(stages)} samples"]
-    drawn, t = subplots(titles, height=HEIGHT, gap=0.09, shared=False), example.t_ratios.abs()
-    left, last = {"row": 1, "col": 1}, len(t)
+    drawn = subplots(titles, height=HEIGHT, gap=0.09, shared=False)
+    t = example.t_ratios.abs()
+    left = {"row": 1, "col": 1}
+    last = len(t)
     gapped = t.reindex([*t.index, last + 1])  # the empty stage parts one candidate's line from the next
     for role, shares in (stages > 0).mean().groupby(roles, sort=False):
-        colour, lines = ROLE_COLOURS[role], gapped[shares.index].unstack()
+        colour = ROLE_COLOURS[role]
+        lines = gapped[shares.index].unstack()
         drawn.add_bar(x=shares.index, y=shares, name=role, marker_color=colour, hoverinfo="x+y", row=1, col=2)
         drawn.add_scatter(
             **{"x": lines.index.get_level_values(1), "y": lines, "hovertext": lines.index.get_level_values(0)},
@@ -176,7 +183,8 @@ def picture(example: StagedSelection, stages: pd.DataFrame, roles: pd.Series) ->
 
 
 def reading(stages: pd.DataFrame, roles: pd.Series) -> str:
-    found, signals = outcomes(stages, roles), roles.index[roles == SIGNAL]
+    found = outcomes(stages, roles)
+    signals = roles.index[roles == SIGNAL]
     proxy = f"It admits the proxy in {found['proxy']:.0%}. " if PROXY in set(roles) else ""
     return (
         f"BMT selects exactly the signals in {found['exact']:.0%} of samples, and finds {found['signals']:.1f} of "
@@ -185,7 +193,8 @@ def reading(stages: pd.DataFrame, roles: pd.Series) -> str:
 
 
 def hidden_reading(example: StagedSelection, stages: pd.DataFrame) -> str:
-    hidden, t = stages["S2"], example.t_ratios["S2"].abs().dropna()
+    hidden = stages["S2"]
+    t = example.t_ratios["S2"].abs().dropna()
     path = ", then ".join(f"{value:.1f} at stage {stage}" for stage, value in t.head(2).items())
     return (
         f"In the sample on the left, S2's absolute t-ratio is {path}. Over all samples it enters at stage 1 in "

@@ -15,8 +15,10 @@ from bmtlib.teaching.lessons import moments
 from bmtlib.teaching.lessons.slide import HEIGHT, THRESHOLD_LINE, Lesson, Slide
 
 LENGTHS = [25, 50, 100, 200, 400, 800, 1600, 3200]
-CANDIDATES, SAMPLES = 10, 2000
-TRUTH, LEVEL = 1.0, 0.95
+CANDIDATES = 10
+SAMPLES = 2000
+TRUTH = 1.0
+LEVEL = 0.95
 
 
 def lesson(ask: Inputs) -> Lesson:
@@ -35,10 +37,12 @@ def lesson(ask: Inputs) -> Lesson:
 @lru_cache(maxsize=16)
 def estimates(second: float, rho: float, seed: int) -> pd.DataFrame:
     """A row per length, method and sample. If the first signal is left out, its estimate is 0 and misses the truth."""
-    correlations, slopes = np.eye(CANDIDATES), np.zeros(CANDIDATES)
+    correlations = np.eye(CANDIDATES)
+    slopes = np.zeros(CANDIDATES)
     correlations[0, 1] = correlations[1, 0] = rho
     slopes[:2] = TRUTH, second
-    population, parts = moments.with_target(correlations, slopes, 1.0), {}
+    population = moments.with_target(correlations, slopes, 1.0)
+    parts = {}
     for rows in LENGTHS:
         drawn = moments.sampled(population, rows, SAMPLES, seed)
         for method, fits in {
@@ -60,12 +64,16 @@ def averages(table: pd.DataFrame) -> pd.DataFrame:
 
 def picture(table: pd.DataFrame, rows: int) -> go.Figure:
     titles = [f"Estimates with T = {rows:,}", f"How often the {LEVEL:.0%} interval holds the truth"]
-    drawn, here = subplots(titles, height=HEIGHT, gap=0.09, shared=False), table.loc[rows, "estimate"]
-    edges, coverage = np.histogram_bin_edges(here, 45), averages(table)["covers"].unstack()
+    drawn = subplots(titles, height=HEIGHT, gap=0.09, shared=False)
+    here = table.loc[rows, "estimate"]
+    edges = np.histogram_bin_edges(here, 45)
+    coverage = averages(table)["covers"].unstack()
     top = 0.0
     for method in ("oracle", "bmt"):
-        shares, colour = np.histogram(here[method], edges)[0] / SAMPLES, method_colour(method)
-        name, top = {"name": method_title(method), "legendgroup": method}, max(top, 1.08 * shares.max())
+        shares = np.histogram(here[method], edges)[0] / SAMPLES
+        colour = method_colour(method)
+        name = {"name": method_title(method), "legendgroup": method}
+        top = max(top, 1.08 * shares.max())
         bars = {"x": (edges[1:] + edges[:-1]) / 2, "y": shares, "marker_color": colour, "opacity": 0.65}
         drawn.add_bar(**bars, **name, hovertemplate="%{y:.1%}", row=1, col=1)
         line = {"x": LENGTHS, "y": coverage[method], "mode": "lines+markers", "line": {"color": colour, "width": 2.5}}
@@ -87,7 +95,9 @@ def picture(table: pd.DataFrame, rows: int) -> go.Figure:
 
 def reading(table: pd.DataFrame, rows: int) -> str:
     means = averages(table)
-    bmt, oracle, longest = means.loc[rows, "bmt"], means.loc[rows, "oracle"], means.loc[LENGTHS[-1], "bmt"]
+    bmt = means.loc[rows, "bmt"]
+    oracle = means.loc[rows, "oracle"]
+    longest = means.loc[LENGTHS[-1], "bmt"]
     return (
         f"With {rows:,} rows BMT finds the second signal in {bmt['second']:.0%} of {SAMPLES:,} samples. Its estimate "
         f"of the first averages {bmt['estimate']:.2f} against a truth of {TRUTH:g}, and its interval covers in "

@@ -34,7 +34,8 @@ def with_target(correlations: np.ndarray, slopes: np.ndarray, error_sd: float) -
 
 def sampled(populations: np.ndarray, rows: int, samples: int, seed: int) -> np.ndarray:
     """Centred cross-products of normal samples, by Bartlett's decomposition. All populations share the shocks."""
-    rng, size = np.random.default_rng(seed), populations.shape[-1]
+    rng = np.random.default_rng(seed)
+    size = populations.shape[-1]
     shocks = np.tril(rng.standard_normal((samples, size, size)), -1)
     shocks[:, range(size), range(size)] = np.sqrt(rng.chisquare(rows - 1 - np.arange(size), (samples, size)))
     roots = np.linalg.cholesky(populations)[..., None, :, :] @ shocks
@@ -74,7 +75,8 @@ def lasso_can_recover(moments: np.ndarray, signals: int) -> np.ndarray:
     products = r[:, :signals, -1]
     solved = np.linalg.solve(r[:, :signals, :signals], np.stack([products, np.ones_like(products)], axis=2))
     through = r[:, signals:-1, :signals] @ solved
-    left, pull = r[:, signals:-1, -1] - through[..., 0], through[..., 1]
+    left = r[:, signals:-1, -1] - through[..., 0]
+    pull = through[..., 1]
     # Each condition reads: level + penalty * rate > 0.
     level = np.hstack([solved[..., 0], -left, left])
     rate = np.hstack([-solved[..., 1], 1 - pull, 1 + pull])

@@ -15,7 +15,8 @@ from bmtlib.teaching.inputs import Inputs, random_draw, steps
 from bmtlib.teaching.lessons.cast import CANDIDATES, NOISE, ROLE_COLOURS, SIGNAL, cast_of
 from bmtlib.teaching.lessons.slide import HEIGHT, Lesson, Slide
 
-SIGNALS, SAMPLES = 3, 50
+SIGNALS = 3
+SAMPLES = 50
 CAST = cast_of(SIGNALS, SIGNALS)
 
 
@@ -25,7 +26,8 @@ def lesson(ask: Inputs) -> Lesson:
     set_aside = ask.pick("Outlying rows", "odd", ["Kept", "Set aside"]) == "Set aside"
     design = Design(T=rows, n=CANDIDATES, k=SIGNALS, vif=2, pi=0.25, shock=shock)
     draw = random_draw(ask)
-    (y, example), chosen = fitted(design, set_aside, draw, 0), selections(design, set_aside, draw)
+    (y, example) = fitted(design, set_aside, draw, 0)
+    chosen = selections(design, set_aside, draw)
     return Lesson(
         "In two rows y collapses and rebounds, and a third of the noise series leap too. Each is then a dummy for "
         "those rows.",
@@ -49,9 +51,11 @@ def selections(design: Design, set_aside: bool, seed: int) -> pd.DataFrame:
 
 def picture(y: np.ndarray, example: StagedSelection, chosen: pd.DataFrame) -> go.Figure:
     titles = [f"One sample: BMT selects {listing(CAST.index[example.selected], 5)}", f"{len(chosen)} samples"]
-    drawn, left = subplots(titles, height=HEIGHT, gap=0.09, shared=False), {"row": 1, "col": 1}
+    drawn = subplots(titles, height=HEIGHT, gap=0.09, shared=False)
+    left = {"row": 1, "col": 1}
     drawn.add_scatter(x=np.arange(len(y)) + 1, y=y, name="y", line={"color": GREY, "width": 1.5}, **left)
-    if rows := example.outliers:
+    rows = example.outliers
+    if rows:
         marker = RING | {"color": RED}
         drawn.add_scatter(x=np.add(rows, 1), y=y[rows], name="Set aside", mode="markers", marker=marker, **left)
     for role, shares in chosen.mean().groupby(CAST, sort=False):
@@ -71,7 +75,8 @@ def picture(y: np.ndarray, example: StagedSelection, chosen: pd.DataFrame) -> go
 
 
 def reading(design: Design, example: StagedSelection, chosen: pd.DataFrame, set_aside: bool) -> str:
-    noise, signals = chosen.loc[:, CAST == NOISE], chosen.loc[:, CAST == SIGNAL]
+    noise = chosen.loc[:, CAST == NOISE]
+    signals = chosen.loc[:, CAST == SIGNAL]
     words = (
         f"With a shock of {design.shock:g} and {design.T} rows, BMT admits some noise in "
         f"{noise.any(axis=1).mean():.0%} of {len(chosen)} samples, and finds "

@@ -46,7 +46,8 @@ def picture(fits: dict[str, StagedSelection], roles: pd.Series, stage: int) -> g
     drawn = subplots(titles, height=HEIGHT - 50, gap=0.03)
     top = 1.12 * max(max(fit.t_ratios.abs().max().max(), fit.critical_values.max()) for fit in fits.values())
     for column, (name, fit) in enumerate(fits.items(), 1):
-        t, at = fit.t_ratios.loc[shown[name]].abs(), shown[name]
+        t = fit.t_ratios.loc[shown[name]].abs()
+        at = shown[name]
         place = {"row": 1, "col": column, "showlegend": column == 1}
         for role, own in t.groupby(roles, sort=False):
             drawn.add_bar(x=own.index, y=own, name=role, marker_color=ROLE_COLOURS[role], hoverinfo="x+y", **place)
@@ -68,9 +69,8 @@ def picture(fits: dict[str, StagedSelection], roles: pd.Series, stage: int) -> g
 
 
 def reading(fit: StagedSelection, roles: pd.Series, stage: int) -> str:
-    if stage <= len(fit.critical_values) and (
-        entering := [name for name, at in fit.entry_stages.items() if at == stage]
-    ):
+    entering = [name for name, at in fit.entry_stages.items() if at == stage]
+    if entering:
         t = fit.t_ratios.loc[stage].abs()
         passing = t.index[t > fit.critical_values[stage]]
         found = f"finds {_census(passing, roles)} above the threshold"

@@ -15,7 +15,8 @@ from bmtlib.teaching.lessons.slide import HEIGHT, THRESHOLD_LINE, Lesson, Slide
 SEED = 1
 SAMPLES = 300
 SINGLE_TEST = 1.96
-BINS, RIGHT_EDGE = 48, 8.0
+BINS = 48
+RIGHT_EDGE = 8.0
 
 
 def lesson(ask: Inputs) -> Lesson:
@@ -25,8 +26,10 @@ def lesson(ask: Inputs) -> Lesson:
     delta = ask.dial("Exponent δ", "delta", steps(0, 2, 0.25), 1.0)
     cov = ask.pick("Standard errors", "errors", ["Classical", "HC1", "HAC"]).lower()
     critical = ask.pick("Threshold", "threshold", ["Normal", "Student"]).lower()
-    threshold, largest = Threshold(p, delta, 1.0, critical), largest_t_ratios(rows, n, cov, SEED)
-    value, promised = threshold.value(n, rows - 2), min(2 * n * threshold.tail(n), 1)
+    threshold = Threshold(p, delta, 1.0, critical)
+    largest = largest_t_ratios(rows, n, cov, SEED)
+    value = threshold.value(n, rows - 2)
+    promised = min(2 * n * threshold.tail(n), 1)
     return Lesson(
         "None of these series has anything to do with y. Search enough of them, and the best still looks significant.",
         Slide(picture(largest, value), reading(largest, value, promised)),
@@ -54,7 +57,8 @@ def picture(largest: np.ndarray, threshold: float) -> go.Figure:
     # One bin ends at the threshold, so that no bar is both above and below it.
     edges = threshold + edge / BINS * np.arange(-BINS, BINS + 1)
     shares = np.histogram(np.minimum(largest, edge), edges)[0] / len(largest)
-    middles, top = (edges[1:] + edges[:-1]) / 2, 1.1 * shares.max()
+    middles = (edges[1:] + edges[:-1]) / 2
+    top = 1.1 * shares.max()
     beyond = f" (values beyond {edge:.0f} are in the last bar)" if largest.max() > edge else ""
     drawn = figure(f"The largest absolute t-ratio in a sample{beyond}", "Share of samples", height=HEIGHT, bargap=0.05)
     for name, bars, colour in [

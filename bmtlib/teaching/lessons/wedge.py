@@ -15,7 +15,8 @@ from bmtlib.teaching.lessons import moments
 from bmtlib.teaching.lessons.slide import HEIGHT, Lesson, Slide
 
 ERROR_SD = 0.5
-MAP_SAMPLES, POINT_SAMPLES = 100, 2000
+MAP_SAMPLES = 100
+POINT_SAMPLES = 2000
 DECAYS = np.arange(2, 11) / 10
 TITLES = {"lasso": "Lasso, at its best penalty", "bmt": "BMT"}
 SHADES = [[0, "#3A3D42"], [1, "#F3EFD9"]]  # neutral, so that both methods' colours read on it
@@ -28,7 +29,8 @@ def lesson(ask: Inputs) -> Lesson:
     rho = ask.dial("Proxy's correlation ρ", f"rho{k}", possible_rhos(k), round(lasso_limit(k) + 0.05, 2), help=limit)
     a = ask.dial("Each signal over the one before, a", "a", steps(0.2, 1, 0.05), 0.6)
     rows = ask.dial("Rows T", "length", [50, 100, 200, 500, 2000, 10000], 2000)
-    chosen, terms = Wedge(k, a, rho, rows, random_draw(ask)), " + ".join(["x₁", "a x₂", "a² x₃", "a³ x₄", "a⁴ x₅"][:k])
+    chosen = Wedge(k, a, rho, rows, random_draw(ask))
+    terms = " + ".join(["x₁", "a x₂", "a² x₃", "a³ x₄", "a⁴ x₅"][:k])
     return Lesson(
         f"y = {terms} + error. "
         "The signals are uncorrelated; one proxy is correlated ρ with each, and does nothing to y.",
@@ -69,7 +71,8 @@ def bmt_limit(k: int, a: float) -> float:
     >>> round(bmt_limit(2, 0.6), 3)
     0.625
     """
-    low, high = 0.0, largest_rho(k)
+    low = 0.0
+    high = largest_rho(k)
     for _ in range(16):
         middle = (low + high) / 2
         proxy_wins = moments.first_entrants(population(k, a, middle)[None], k)[0, k]
@@ -107,12 +110,14 @@ class Wedge:
 
 
 def picture(chosen: Wedge) -> go.Figure:
-    k, rates = chosen.k, recovery_map(chosen.k, chosen.rows, chosen.seed)
+    k = chosen.k
+    rates = recovery_map(chosen.k, chosen.rows, chosen.seed)
     decays = np.linspace(0.15, 1, 18)
     limits = {"lasso": [lasso_limit(k)] * len(decays), "bmt": [bmt_limit(k, a) for a in decays]}
     drawn = subplots(list(TITLES.values()), height=HEIGHT, gap=0.03)
     for column, method in enumerate(TITLES, 1):
-        shares, place = rates[method].unstack(), {"row": 1, "col": column}
+        shares = rates[method].unstack()
+        place = {"row": 1, "col": column}
         hover = "ρ = %{x:.2f}, a = %{y:.1f}: %{z:.0%}<extra></extra>"
         drawn.add_heatmap(
             x=shares.columns, y=shares.index, z=shares, coloraxis="coloraxis", hovertemplate=hover, **place
@@ -132,7 +137,9 @@ def picture(chosen: Wedge) -> go.Figure:
 
 
 def reading(chosen: Wedge) -> str:
-    lasso, bmt, rates = lasso_limit(chosen.k), bmt_limit(chosen.k, chosen.a), chosen.rates()
+    lasso = lasso_limit(chosen.k)
+    bmt = bmt_limit(chosen.k, chosen.a)
+    rates = chosen.rates()
     if min(abs(chosen.rho - lasso), abs(chosen.rho - bmt)) < 1e-4:
         place = "on a limit"
     elif chosen.rho < lasso:

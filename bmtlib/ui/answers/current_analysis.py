@@ -29,13 +29,18 @@ def sample_of(analysis: Analysis, data: Dataset) -> Sample:
 
 def results_of(analysis: Analysis, data: Dataset) -> Results:
     """A method that cannot run shows why, and leaves the others standing. A slow one joins them when it is done."""
-    sample, fits, problems = sample_of(analysis, data), {}, {}
+    sample = sample_of(analysis, data)
+    fits = {}
+    problems = {}
     for method in analysis.methods:
-        key, fit = (_sample_key(analysis, data), method), partial(sample.fit, method)
+        key = (_sample_key(analysis, data), method)
+        fit = partial(sample.fit, method)
         try:
             if not is_slow(method):
                 fits[method.label] = state.remember(f"fit {method.label}", key, fit, keep=2)
-            elif (found := jobs.in_background(method.label, key, fit)) is not None:
+                continue
+            found = jobs.in_background(method.label, key, fit)
+            if found is not None:
                 fits[method.label] = found
         except BmtError as error:
             problems[method.label] = str(error)
@@ -54,7 +59,8 @@ def show_changes() -> None:
 
 def heading(title: str = "", build: Callable[[Analysis, Dataset], Sample] = sample_of) -> Sample:
     """The target and the sample in view. If no sample can be built, the page ends with the reason."""
-    analysis, data = state.analysis(), state.dataset()
+    analysis = state.analysis()
+    data = state.dataset()
     with st.container(gap=None):
         st.subheader(escape(title + target_words(analysis, data)), anchor=False)
         line = st.empty()

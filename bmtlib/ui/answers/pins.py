@@ -13,8 +13,10 @@ from bmtlib.ui.session import state
 
 def show(*, effect: bool = False) -> None:
     """The button alone, until something is pinned."""
-    analysis, data = state.analysis(), state.dataset()
-    pins, present = analysis.pinned, analysis.replace(pinned=())
+    analysis = state.analysis()
+    data = state.dataset()
+    pins = analysis.pinned
+    present = analysis.replace(pinned=())
     labels = [method.label for method in analysis.methods]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
@@ -31,7 +33,8 @@ def show(*, effect: bool = False) -> None:
             others = [*pins[:place], *pins[place + 1 :]]
             st.button(f"Unpin ({place + 1})", type="tertiary", on_click=state.update, kwargs={"pinned": others})
     key = (analysis, data, label, effect)
-    if found := jobs.in_background("the pins", key, lambda: analysis.side_by_side(data, method=label, effect=effect)):
+    found = jobs.in_background("the pins", key, lambda: analysis.side_by_side(data, method=label, effect=effect))
+    if found:
         table, differences = st.columns([3, 2], gap="medium")
         with table:
             show_table(compare(found), "Pinned results")

@@ -18,18 +18,21 @@ from bmtlib.ui.session import state
 
 
 def save_and_open() -> None:
-    analysis, data = state.analysis(), state.dataset()
+    analysis = state.analysis()
+    data = state.dataset()
     st.download_button(
         "Save the analysis", lambda: saved(analysis, data), "analysis.json", on_click="ignore", width="stretch"
     )
     st.file_uploader("Open an analysis or a package", ["json", "zip"], key="saved work", on_change=_open)
-    if refusal := st.session_state.pop("saved work refused", None):
+    refusal = st.session_state.pop("saved work refused", None)
+    if refusal:
         st.error(escape(refusal))
     keeping.start_afresh_button()
 
 
 def _open() -> None:
-    if (file := st.session_state["saved work"]) is None:
+    file = st.session_state["saved work"]
+    if file is None:
         return
     try:
         analysis, data = open_saved(file.getvalue())
@@ -40,7 +43,8 @@ def _open() -> None:
     if data is None:
         current = state.dataset()
         data = (analysis.differences(current) and data_saved_with(analysis)) or current
-    differences, record = analysis.differences(data), provenance_of(analysis)
+    differences = analysis.differences(data)
+    record = provenance_of(analysis)
     chosen = without_provenance(analysis)
     awaiting = Link(chosen, record.source, record.checksum) if differences and record else None
     state.open_work(data, chosen, differences, awaiting=awaiting)
@@ -48,7 +52,8 @@ def _open() -> None:
 
 def export(*parts: Sequence[str]) -> None:
     """The script for `parts`, beside the files that take the work elsewhere."""
-    analysis, data = state.analysis(), state.dataset()
+    analysis = state.analysis()
+    data = state.dataset()
     code = script.script(analysis, data, *parts)
     left, right = st.columns([3, 2], gap="medium")
     with left:
@@ -75,7 +80,8 @@ def export(*parts: Sequence[str]) -> None:
 
 
 def _ready(work: Replication) -> None:
-    if (job := jobs.current("package")) and job.finished:
+    job = jobs.current("package")
+    if job and job.finished:
         st.download_button(
             "replication.zip",
             lambda: package_zip(work),

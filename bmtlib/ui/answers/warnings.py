@@ -12,7 +12,8 @@ from bmtlib.ui.session import history, state
 
 
 def show(find: Callable[[Analysis, Dataset], list[AnalysisWarning]]) -> None:
-    analysis, data = state.analysis(), state.dataset()
+    analysis = state.analysis()
+    data = state.dataset()
     found: list[AnalysisWarning] = []
     with errors_shown():
         found = state.remember(find.__name__, (analysis, data), lambda: find(analysis, data), keep=2)

@@ -17,7 +17,8 @@ def ask_for_target() -> None:
     """If the target is only a guess, the page ends here."""
     if not state.must_ask_target():
         return
-    data, ids = state.series(), identifiers(state.dataset())
+    data = state.series()
+    ids = identifiers(state.dataset())
     st.subheader("Which series do you want to explain?", anchor=False)
     caption(f"From {data.source or 'your data'}. The others become the candidates, and you can change this later.")
     current_analysis.show_changes()

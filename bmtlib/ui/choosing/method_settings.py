@@ -94,7 +94,8 @@ def essentials() -> None:
 
     pills = {"options": list(known), "selection_mode": "multi", "format_func": escape, "wrap": True}
     synced(st.pills, "Methods", "analysis methods", list(chosen), choose, **pills)
-    if users := [method for setting, method in declared if setting is P]:
+    users = [method for setting, method in declared if setting is P]
+    if users:
         words = "Roughly the chance that some pure-noise candidate passes a stage."
         levels = sorted(including(P_VALUES, *(method.settings["p"] for method in users)))
         of_the_analysis().show(st.select_slider, "Significance level p", P, users, options=levels, help=words)

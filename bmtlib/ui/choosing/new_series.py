@@ -39,15 +39,18 @@ def show(data: Dataset) -> None:
 
 
 def _add(name: str, recipe: Recipe) -> None:
-    if name in (recipes := state.analysis().new_series):
+    recipes = state.analysis().new_series
+    if name in recipes:
         raise BmtError(f"There is a new series {name} already. Give this one another name.")
-    with_new_series(recipes := {**recipes, name: recipe}, state.dataset())
+    recipes = {**recipes, name: recipe}
+    with_new_series(recipes, state.dataset())
     state.update(new_series=recipes)
 
 
 def _remove(name: str) -> None:
     """Whatever used it goes too, with a note."""
-    analysis, data = state.analysis(), state.dataset()
+    analysis = state.analysis()
+    data = state.dataset()
     rest = {other: recipe for other, recipe in analysis.new_series.items() if other != name}
     chosen, notes = adapted(analysis.replace(new_series=rest), data)
     state.open_work(data, chosen, notes)

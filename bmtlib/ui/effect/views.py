@@ -59,8 +59,10 @@ def _quick_effects(analysis: Analysis, data: Dataset) -> EffectResults:
 
 def effects_of(analysis: Analysis, data: Dataset) -> EffectResults:
     """Slow methods join the others when they are done."""
-    quick, full = _quick_effects(analysis, data), analysis.replace(pinned=())
-    if (slow := [method.label for method in analysis.methods if is_slow(method)]) and slow != list(quick):
+    quick = _quick_effects(analysis, data)
+    full = analysis.replace(pinned=())
+    slow = [method.label for method in analysis.methods if is_slow(method)]
+    if slow and slow != list(quick):
         return jobs.in_background(listing(slow), (full, data), lambda: full.effect(data)) or quick
     return quick
 

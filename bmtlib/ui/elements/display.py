@@ -53,7 +53,8 @@ def show_table(table: Table | pd.DataFrame, name: str) -> None:
 
 
 def table_downloads(table: Table, name: str) -> None:
-    stem, endings = _file_stem(name), exports(table)
+    stem = _file_stem(name)
+    endings = exports(table)
     with st.container(horizontal=True):
         _links(lambda: table, stem, IN_THE_ROW)
         with st.popover(":gray[:small[More]]", type="tertiary"), st.container(gap=None):

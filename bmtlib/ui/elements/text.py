@@ -44,7 +44,8 @@ def warn(*sentences: object) -> None:
 
 def glossary(names: Iterable[object], labels: Mapping[Any, str], separator: str = " · ") -> None:
     """The labels of the mnemonics in a table nearby."""
-    if known := [name for name in dict.fromkeys(names) if name in labels]:
+    known = [name for name in dict.fromkeys(names) if name in labels]
+    if known:
         st.caption(separator.join(f"**{escape(name)}** {escape(labels[name])}" for name in known))
 
 

@@ -34,7 +34,8 @@ def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any],
     if key in replaced:
         st.session_state[key] = value
     widget(label, key=key, on_change=on_change, **options)
-    if refusal := st.session_state.pop(f"{key} refused", None):
+    refusal = st.session_state.pop(f"{key} refused", None)
+    if refusal:
         st.error(escape(refusal))
 
 

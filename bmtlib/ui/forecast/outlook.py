@@ -25,7 +25,8 @@ BRIEF_HEIGHT = 290
 
 def _job(name: str, analysis: Analysis, *, benchmarks: bool = False) -> Job[Outlook]:
     """An outlook sets its own horizons and targets, so the analysis's are no part of it."""
-    fitted, data = for_forecasts(analysis).replace(horizon=1, average=False), state.dataset()
+    fitted = for_forecasts(analysis).replace(horizon=1, average=False)
+    data = state.dataset()
     horizons = analysis.outlook_horizons
     return jobs.ensure(name, (fitted, data, horizons), lambda: Outlook(fitted, data, horizons, benchmarks=benchmarks))
 
@@ -46,7 +47,8 @@ def _watch(label: str, view: Callable[[Outlook, bool], None]) -> None:
 
 def _units() -> str:
     names = outlook.unit_names(scale_of(state.analysis(), state.dataset()))
-    return units if (units := state.analysis().outlook_units) in names else "growth"
+    units = state.analysis().outlook_units
+    return units if units in names else "growth"
 
 
 def _notes(work: Outlook, finished: bool) -> None:
@@ -66,7 +68,8 @@ def in_brief() -> None:
 
 
 def in_full() -> None:
-    analysis, data = state.analysis(), state.dataset()
+    analysis = state.analysis()
+    data = state.dataset()
     with st.container(horizontal=True, vertical_alignment="center"):
         labels = [*(method.label for method in analysis.methods), *(RIVALS[name] for name in analysis.rivals)]
         label = switch("Method", "outlook method", list(dict.fromkeys(labels)))
@@ -104,10 +107,8 @@ def _horizons() -> None:
 
 def _contributions(work: Outlook, label: str) -> None:
     st.markdown("#### What moves the forecast", anchors=False)
-    horizons, look = (
-        range(1, len(work.dates) + 1),
-        {"format_func": lambda h: period_name(work.dates[h - 1]), "width": 160},
-    )
+    horizons = range(1, len(work.dates) + 1)
+    look = {"format_func": lambda h: period_name(work.dates[h - 1]), "width": 160}
     horizon = kept(st.selectbox, "For", "contributions horizon", horizons, outlook.year_ahead(work), **look)
     moves = state.remember("contributions", (work, label, horizon), lambda: work.contributions(label, horizon))
     if moves.empty:
@@ -126,10 +127,12 @@ def by_horizon() -> None:
         caption("The outlook's own past forecasts: of the average over the horizon, if the target is differenced.")
 
     def view(work: Outlook) -> None:
-        if len(table := outlook.by_horizon(work, analysis)):
+        table = outlook.by_horizon(work, analysis)
+        if len(table):
             show_figure(outlook.by_horizon_figure(table, analysis.benchmark), "RMSFE by horizon")
             show_table(Table(table, formats=dict.fromkeys(table, ".3f")), "RMSFE by horizon")
         elif job.finished:
             say("No past forecast is left to score. Make the first fit shorter.")
 
-    jobs.watch(job := _job("horizons", analysis, benchmarks=True), "horizons", view)
+    job = _job("horizons", analysis, benchmarks=True)
+    jobs.watch(job, "horizons", view)

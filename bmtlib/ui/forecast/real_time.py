@@ -20,7 +20,8 @@ from bmtlib.ui.session import state
 
 
 def show() -> None:
-    analysis, uploaded = state.analysis(), state.vintages()
+    analysis = state.analysis()
+    uploaded = state.vintages()
     at_hand = sorted({*list_vintages(), *uploaded})
     months = analysis.vintages or at_hand
     if len(months) < 2 and not analysis.vintages:
@@ -59,7 +60,8 @@ def _results(work: RealTime) -> None:
     runs = [evaluation.result() for evaluation in work.evaluations]
     if not runs or len(runs[0].outcomes) < len(work.evaluations[0].outcomes):
         return
-    real_time, benchmark = scored(state.analysis(), runs[0]), state.analysis().benchmark
+    real_time = scored(state.analysis(), runs[0])
+    benchmark = state.analysis().benchmark
     warn(*forecasts.problems(real_time))
     scores = real_time.scores(benchmark=benchmark)
     say("In real time:", *forecasts.scores_reading(real_time, scores, benchmark))

@@ -30,7 +30,8 @@ ROLLING = [4, 8, 12, 20, 40]
 
 
 def backtest_job() -> Job[Evaluation]:
-    analysis, data = for_forecasts(state.analysis()), state.dataset()
+    analysis = for_forecasts(state.analysis())
+    data = state.dataset()
     return jobs.ensure("backtest", (analysis, data), lambda: revised_evaluation(analysis, data))
 
 
@@ -38,9 +39,11 @@ def _live(view: View, *, status: bool = True) -> None:
     """Show the job's progress and problems above `view`, unless another view on the page does."""
 
     def draw(evaluation: Evaluation) -> None:
-        run, analysis = evaluation.result(), state.analysis()
+        run = evaluation.result()
+        analysis = state.analysis()
         if status:
-            if pending := [name for name in [*evaluation.methods, *evaluation.rivals] if name not in run.forecasts]:
+            pending = [name for name in [*evaluation.methods, *evaluation.rivals] if name not in run.forecasts]
+            if pending:
                 caption(f"Not scored until it has done every origin: {listing(pending)}.")
             warn(*forecasts.problems(run))
         if len(run.errors):
@@ -85,10 +88,8 @@ def _scores(run: Backtest, benchmark: str) -> None:
 
 
 def _against_outcomes(run: Backtest, benchmark: str) -> None:
-    drawn, sample = (
-        forecasts.forecasts_figure(run, benchmark),
-        current_analysis.sample_of(state.analysis(), state.dataset()),
-    )
+    drawn = forecasts.forecasts_figure(run, benchmark)
+    sample = current_analysis.sample_of(state.analysis(), state.dataset())
     show_figure(drawn.update_traces(hovertext=hover_names(sample, run.outcomes.index), selector=0), "Forecasts")
 
 
@@ -103,12 +104,14 @@ def past_forecasts() -> None:
 
 def selections() -> None:
     def view(run: Backtest, _: str) -> None:
-        if not (methods := run.selected.columns.tolist()):
+        methods = run.selected.columns.tolist()
+        if not methods:
             return
         with st.container(horizontal=True, vertical_alignment="center"):
             method = switch("Method", "mapped method", methods)
             say(forecasts.selection_reading(run, method))
-        if len(matrix := forecasts.selection_matrix(run, method)):
+        matrix = forecasts.selection_matrix(run, method)
+        if len(matrix):
             labels = current_analysis.sample_of(state.analysis(), state.dataset()).labels
             show_figure(forecasts.selection_map(run, method, labels), "Selection map", data=matrix)
 
@@ -125,7 +128,9 @@ def ahead() -> None:
 
 
 def _next_value(evaluation: Evaluation) -> None:
-    analysis, data, job = state.analysis(), state.dataset(), backtest_job()
+    analysis = state.analysis()
+    data = state.dataset()
+    job = backtest_job()
     if not job.finished:
         caption("The next forecast appears when the backtest is complete.")
         return
@@ -136,7 +141,9 @@ def _next_value(evaluation: Evaluation) -> None:
 
 
 def export() -> None:
-    analysis, data, can = state.analysis(), state.dataset(), {}
+    analysis = state.analysis()
+    data = state.dataset()
+    can = {}
     with suppress(BmtError):
         can["ahead"] = make_plan(analysis, data, for_next=True).is_time_series
     with suppress(BmtError):

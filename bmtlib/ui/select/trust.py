@@ -14,13 +14,16 @@ from bmtlib.ui.session import state
 
 
 def show(_: Results) -> None:
-    analysis, data = state.analysis(), state.dataset()
+    analysis = state.analysis()
+    data = state.dataset()
     job = jobs.ensure("trust", (analysis, data), lambda: Checks(analysis, data))
-    found, selected = Trust(job.work), job.work.fit.selected
+    found = Trust(job.work)
+    selected = job.work.fit.selected
 
     jobs.watch(job, "trust", _verdict)
     st.markdown("#### Close calls and proxies", anchors=False)
-    say(trust.close_calls_reading(calls := found.close_calls()))
+    calls = found.close_calls()
+    say(trust.close_calls_reading(calls))
     if selected:
         show_table(trust.close_calls_table(calls, job.work.sample.labels), "Close calls")
         proxies = [name for found in calls["proxies"] for name in list(found)[:8]]
@@ -33,7 +36,8 @@ def show(_: Results) -> None:
             with column:
                 say(trust.ranges_reading(ranges, setting, selected))
                 show_table(trust.ranges_table(ranges, setting, selected), f"Ranges of {setting}")
-    say(trust.variants_reading(variants := found.variants(), selected))
+    variants = found.variants()
+    say(trust.variants_reading(variants, selected))
     show_table(trust.variants_table(variants), "Variants")
 
     if not job.running:
@@ -43,7 +47,8 @@ def show(_: Results) -> None:
 
 def _verdict(checks: Checks) -> None:
     findings = checks.verdict()
-    done = (job := jobs.current("trust")) is not None and job.finished
+    job = jobs.current("trust")
+    done = job is not None and job.finished
     with st.container(border=True, gap="xsmall"):
         st.markdown(f"**{trust.verdict_heading(findings)}{'' if done else ', so far'}**")
         for finding in findings:
@@ -54,9 +59,11 @@ def _verdict(checks: Checks) -> None:
 def _simulations(checks: Checks) -> None:
     if checks.bootstrap.selections:
         st.markdown("#### Stability", anchors=False)
-        say(trust.stability_reading(shares := checks.shares(checks.bootstrap), checks.bootstrap))
+        shares = checks.shares(checks.bootstrap)
+        say(trust.stability_reading(shares, checks.bootstrap))
         show_figure(trust.stability_figure(shares, checks.sample.labels), "Stability", data=shares)
-    if placebos := [placebo for placebo in checks.placebos.values() if placebo.passed]:
+    placebos = [placebo for placebo in checks.placebos.values() if placebo.passed]
+    if placebos:
         st.markdown("#### Placebos", anchors=False)
         for placebo in placebos:
             (warn if placebo.far_above_p else say)(trust.placebo_reading(placebo))

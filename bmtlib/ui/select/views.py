@@ -74,7 +74,8 @@ def one_stage(results: Results) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         _, fit = _pick(results, StagedSelection)
-        if not (stages := fit.t_ratios.index.tolist()):
+        stages = fit.t_ratios.index.tolist()
+        if not stages:
             say(*fit.notes)
             return
         stage = switch("Stage", "shown stage", stages, "Stage {}".format)
@@ -96,7 +97,8 @@ def selected_sets(results: Results) -> None:
 def lasso(results: Results) -> None:
     if _lacks(results, PenalisedSelection):
         return
-    (label, fit), labels = _pick(results, PenalisedSelection), results.sample.labels
+    (label, fit) = _pick(results, PenalisedSelection)
+    labels = results.sample.labels
     method = next(method for method in state.analysis().methods if method.label == label)
     folds = f"The folds come from seed {method.settings['seed']}; another seed can give another set."
     say(*reading(fit, labels), folds if method.settings["tuning"] == "cv" else "", set_aside(fit, results.sample))

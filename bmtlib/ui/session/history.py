@@ -25,7 +25,8 @@ def _steps() -> list[Step]:
 
 
 def note(action: str = "") -> None:
-    steps, now = _steps(), Step(state.dataset(), state.analysis(), state.must_ask_target(), action)
+    steps = _steps()
+    now = Step(state.dataset(), state.analysis(), state.must_ask_target(), action)
     if not steps or steps[-1] != now:
         steps.append(now)
     # Data can be large, so only one earlier set is held on to.
@@ -34,7 +35,8 @@ def note(action: str = "") -> None:
 
 
 def _undo() -> None:
-    if len(steps := _steps()) < 2:
+    steps = _steps()
+    if len(steps) < 2:
         return
     steps.pop()
     step = steps[-1]

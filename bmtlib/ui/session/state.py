@@ -65,7 +65,8 @@ def set_dataset(data: Dataset) -> None:
     """Use other data. Choices that still apply are kept; `changes` says what became of the rest."""
     if data is dataset():
         return
-    if (link := awaited()) and link.checksum == data.checksum:
+    link = awaited()
+    if link and link.checksum == data.checksum:
         open_work(data, link.analysis)
         return
     if link and link.analysis.target in data.frame and link.analysis.target != analysis().target:
@@ -96,7 +97,8 @@ def must_ask_target() -> bool:
 
 def series() -> Dataset:
     """The data with the analysis's new series, for lists of names."""
-    data, recipes = dataset(), analysis().new_series
+    data = dataset()
+    recipes = analysis().new_series
     try:
         return remember("new series", (data, recipes), lambda: with_new_series(recipes, data))
     except BmtError:  # the page shows why

@@ -18,7 +18,8 @@ JOB = "simulation"
 
 
 def show() -> None:
-    job, asked = jobs.current(JOB), None
+    job = jobs.current(JOB)
+    asked = None
     with st.expander("Design, methods and replications", icon=":material/tune:"):
         with errors_shown():
             asked = settings.study()

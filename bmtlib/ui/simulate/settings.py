@@ -50,7 +50,8 @@ def study() -> Study:
         errors = st.pills(
             "Errors", list(ERRORS), default="normal", format_func=ERRORS.__getitem__, **several, **_own("errors")
         )
-        offered, default = [*METHODS, ORACLE], ["bmt", "ocmt", ORACLE]
+        offered = [*METHODS, ORACLE]
+        default = ["bmt", "ocmt", ORACLE]
         chosen = st.pills(
             "Methods", offered, default=default, format_func=names.method_title, **several, **_own("methods")
         )
@@ -63,7 +64,8 @@ def study() -> Study:
 
     if not (chosen and errors):
         raise BmtError("Choose at least one method and one kind of errors.")
-    if blank := [names.PARAMETERS[name] for name, text in texts.items() if not text.strip() and name not in HINTS]:
+    blank = [names.PARAMETERS[name] for name, text in texts.items() if not text.strip() and name not in HINTS]
+    if blank:
         raise BmtError(f"{blank[0]} is blank. Give it a value.")
     designs = preset(name)[0]
     base = replace(Design(), noise_persistence=designs[0].noise_persistence)

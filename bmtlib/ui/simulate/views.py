@@ -60,14 +60,16 @@ def _level(name: str, values: list[Any], source: str) -> Any:
 
 
 def surface(results: pd.DataFrame, view: View) -> None:
-    if cut := view.cut(results):
+    cut = view.cut(results)
+    if cut:
         say(view.held, tables.slice_reading(cut), "Drag to rotate; click the legend to hide a method.")
         show_figure(figures.surfaces(cut), "Surfaces", data=cut.rows.reset_index(drop=True))
         warn(tables.saturation_warning(cut.rows, view.score))
 
 
 def heat_maps(results: pd.DataFrame, view: View) -> None:
-    if cut := view.cut(results):
+    cut = view.cut(results)
+    if cut:
         say(view.held, tables.slice_reading(cut))
         show_figure(figures.heat_maps(cut), "Heat maps", data=cut.rows.reset_index(drop=True))
         warn(tables.saturation_warning(cut.rows, view.score))
@@ -78,7 +80,8 @@ def relative_errors(results: pd.DataFrame, view: View) -> None:
         score = switch("Error", "relative error", ROOT_MEAN_SQUARES, names.score_title)
         st.markdown("relative to", width="content")
         base = switch("Relative to", "relative to", results["method"].unique().tolist(), names.method_title)
-    if cut := replace(view, score=score).cut(results):
+    cut = replace(view, score=score).cut(results)
+    if cut:
         say(view.held, tables.relative_reading(cut, base))
         show_figure(figures.relative_lines(cut, base), "Relative errors", data=cut.rows.reset_index(drop=True))
         warn(tables.saturation_warning(cut.rows, score))

@@ -49,7 +49,8 @@ class SidebarInputs:
         with st.sidebar.expander(label, expanded=bool(st.session_state.get(f"{key} file"))):
             caption(help)
             st.file_uploader(label, key=f"{key} upload", on_change=read, label_visibility="collapsed")
-            if (file := st.session_state.get(f"{key} file")) is None:
+            file = st.session_state.get(f"{key} file")
+            if file is None:
                 return None
             caption(f"Using {file.source}.")
             column = kept(st.selectbox, "Column", f"{key} column", file.frame.columns.tolist())

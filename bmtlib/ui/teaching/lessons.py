@@ -19,7 +19,8 @@ def show(title: str, lesson: Lesson) -> None:
         caption("Try this.", lesson.hint)
 
     say(lesson.idea)
-    if isinstance(slide := lesson.slide, Slide):
+    slide = lesson.slide
+    if isinstance(slide, Slide):
         present(slide)
     else:
         _play(lesson.stages, lambda stage: present(slide(stage)))

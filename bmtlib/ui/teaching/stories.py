@@ -26,7 +26,8 @@ def show(example: ModuleType) -> None:
 
 def _panel() -> Dataset:
     """The paper's vintage if it is at hand, else the bundled panel."""
-    if uploaded := state.vintages().get(PAPER_VINTAGE):
+    uploaded = state.vintages().get(PAPER_VINTAGE)
+    if uploaded:
         return uploaded
     if PAPER_VINTAGE in list_vintages():
         with errors_shown():
