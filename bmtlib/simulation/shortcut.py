@@ -52,9 +52,11 @@ def fitter(method: Selector) -> Callable[[TrainingDraw], Model]:
 def shortcut(selector: Selector) -> Callable[[Sweep], Model] | None:
     """None for a method without a rule, and for a setting that the sweep engine lacks."""
     method = None if isinstance(selector, partial) and selector.args else as_method(selector)
-    if method is None or METHODS[method.name].rule is None:
+    if method is None:
         return None
     entry = METHODS[method.name]
+    if entry.rule is None:
+        return None
     changed = {name for name, value in method.settings.items() if value != entry.defaults[name]}
     if changed - {field.name for field in fields(entry.rule)} - {"cov"}:
         return None

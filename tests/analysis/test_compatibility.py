@@ -1,5 +1,6 @@
 """The library's refusals, the pages' offers and the repair agree, since they read one table."""
 
+import re
 from itertools import combinations
 
 import pytest
@@ -34,7 +35,7 @@ def with_groups(frame, two_values):
 
 @pytest.mark.parametrize("two_values", [False, True])
 @pytest.mark.parametrize("frame", [quarterly().frame, quarterly().frame.reset_index(drop=True), firms().frame])
-def test_a_repaired_analysis_is_never_refused_and_one_that_is_refused_is_changed(frame, two_values):
+def test_a_repaired_analysis_runs_and_whatever_cannot_run_is_refused_with_its_reason(frame, two_values):
     data = with_groups(frame, two_values)
     for first, second in combinations(CHANGES, 2):
         changes = first | second
@@ -43,13 +44,18 @@ def test_a_repaired_analysis_is_never_refused_and_one_that_is_refused_is_changed
         mended = repaired(analysis, data)
         assert mended.select(data)["BMT"].nobs
         assert repaired(mended, data) == mended
-        if mended == analysis:
-            continue
-        try:
-            analysis.select(data)
-        except BmtError as error:
-            named = isinstance(error, SettingError) or "a logit needs two" in str(error)
-            assert named, error
+        assert re.search("^$|a logit needs two", other_error(analysis, data))
+
+
+def other_error(analysis, data):
+    """An error that is not a refusal from the table."""
+    try:
+        analysis.select(data)
+    except SettingError:
+        return ""
+    except BmtError as error:
+        return str(error)
+    return ""
 
 
 def test_every_choice_is_documented():

@@ -64,7 +64,7 @@ def test_the_steps_of_a_search_for_breaks_are_not_theirs():
 
 def test_an_unknown_rival_and_a_taken_name_are_refused():
     y, X, _ = correlated_sample()
-    with pytest.raises(BmtError, match="A rival must be one of"):
+    with pytest.raises(BmtError, match="rivals must be one of"):
         Analysis(target="y", methods=[Method("bmt")], rivals=["oracle"])
     with pytest.raises(BmtError, match="Ridge is the name of"):
         backtest(y, X, methods={"Ridge": bmt}, rivals=["combination"])

@@ -26,7 +26,10 @@ def test_each_column_is_its_own_regression_and_the_notes_say_what_differs():
         values = DATA.transformed()
         expected = sm.OLS(values["y"].shift(-1), sm.add_constant(values[names]), missing="drop").fit()
         assert_allclose(found[column].params, expected.params)
-    assert found.notes == ["(1) BMT; controls: none; p: 0.05.", "(2) BMT; controls: x3; p: 0.01."]
+    assert found.notes == [
+        "(1) BMT; Series always in the model: none; Exact p: 0.05.",
+        "(2) BMT; Series always in the model: x3; Exact p: 0.01.",
+    ]
     assert " ".join(found.notes) in compare(found).to_html()
     assert list(FIRST.replace(pinned=[FIRST]).side_by_side(DATA)) == ["(1)"]
 
@@ -67,5 +70,5 @@ def test_pin_change_and_unpin_by_clicking(title, tab):
 
     app = open_page(title, dataset=DATA, analysis=FIRST, views={f"{title.lower()} tab": tab})
     ran(press("Pin this result").checkbox(key="choice trend").check())
-    assert "(1) BMT; trend: no. (2) BMT; trend: yes." in "".join(tables(app))
+    assert "(1) BMT; Trend: no. (2) BMT; Trend: yes." in "".join(tables(app))
     assert "Then change something" in words(press("Unpin (1)"))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from bmtlib import Method
+from bmtlib.row_kind import RowKind
 from bmtlib.selection.engines.moments import MomentsEngine
 from bmtlib.selection.engines.sweep import Sweep, SweepEngine
 from bmtlib.selection.methods import rule_of
@@ -40,7 +41,12 @@ def test_a_rule_runs_on_any_engine(method):
 
 def test_clusters_are_resampled_and_split_whole():
     clusters = np.random.default_rng(0).permutation(np.repeat(np.arange(12), np.arange(1, 13)))
-    roles = Roles(len(clusters), dated=True, clusters=clusters, groups=np.column_stack([clusters, np.arange(78) % 5]))
+    roles = Roles(
+        len(clusters),
+        kind=RowKind.TIME_SERIES,
+        clusters=clusters,
+        groups=np.column_stack([clusters, np.arange(78) % 5]),
+    )
     for rows, drawn in resamples(roles, 5, 0):
         assert len(set(drawn.clusters)) == len(set(drawn.groups[:, 0])) == 12
         assert (drawn.groups[:, 1] == roles.groups[rows, 1]).all()
@@ -54,6 +60,6 @@ def test_clusters_are_resampled_and_split_whole():
 
 
 def test_dated_rows_are_resampled_in_blocks():
-    blocks = next(resamples(Roles(64, dated=True), 1, 0))[0].reshape(-1, 4)
+    blocks = next(resamples(Roles(64, kind=RowKind.TIME_SERIES), 1, 0))[0].reshape(-1, 4)
     assert (np.diff(blocks) % 64 == 1).all()
     assert not (np.diff(next(resamples(Roles(64), 1, 0))[0].reshape(-1, 4)) % 64 == 1).all()

@@ -1,6 +1,6 @@
 """How a choice is declared. Its check, widget, saved form, words and place in cache keys all follow from that."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, MISSING, dataclass, field
 from enum import Enum, StrEnum, auto
 from typing import Any
@@ -93,4 +93,7 @@ REQUIRED: Any = MISSING
 
 def declare(default: Any, kind: Kind, label: str, **details: Any) -> Any:
     """A field of `Choices`. The details are those of a `Declaration`."""
-    return field(default=default, metadata={"declaration": Declaration(default, kind, label, **details)})
+    metadata = {"declaration": Declaration(default, kind, label, **details)}
+    if isinstance(default, Mapping):
+        return field(default_factory=lambda: default, metadata=metadata)
+    return field(default=default, metadata=metadata)
