@@ -29,7 +29,7 @@ CHANGES = [
 
 
 def with_groups(frame, two_values):
-    frame = frame.iloc[:, :4].assign(group=[row % 6 for row in range(len(frame))])
+    frame = frame.iloc[:, :4].assign(group=[row % 7 for row in range(len(frame))])
     return Dataset(frame.assign(y=frame["y"] > frame["y"].median()) if two_values else frame)
 
 
