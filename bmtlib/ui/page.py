@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from bmtlib.paths import DASHBOARD
 from bmtlib.ui import keeping
+from bmtlib.ui.elements.pages import ICONS, named
 from bmtlib.ui.keeping import links
 from bmtlib.ui.running import sweeper
 from bmtlib.ui.session import history
@@ -20,24 +21,10 @@ div:has(> [class*=st-key-unseen]) {display: none}
 div:has(> .st-key-corner) {position: fixed; right: 2.5rem; bottom: 0.5rem; width: auto; z-index: 10}
 </style>"""
 ON_THE_ANALYSIS = ("Data", "Select", "Effect", "Forecast")
-ICONS = {
-    "Data": "table",
-    "Select": "filter_alt",
-    "Effect": "arrow_right_alt",
-    "Forecast": "timeline",
-    "Simulate": "casino",
-    "Examples": "menu_book",
-    "Learn": "school",
-}
 
 # The matrices are small, and idle BLAS threads would spin at other visitors' expense. SciPy may load its own later.
 threadpool_limits(1)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
-
-def named(title: str) -> st.Page:
-    """A page for `st.page_link` or `st.switch_page`."""
-    return st.Page(DASHBOARD / "pages" / f"{title}.py", title=title, icon=f":material/{ICONS[title]}:")
 
 
 def navigation() -> st.Page:

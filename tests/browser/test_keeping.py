@@ -78,7 +78,7 @@ def test_back_other_tabs_and_starting_afresh(visitor, file):
     working_on(visitor, file).go("Data").tab("FRED series").type("FRED API key", "secret-key").go("Select")
     visitor.type("Horizon", 2)
     records, files = kept(visitor, horizon=2)
-    assert (len(files), "secret-key" in repr(records)) == (1, False)
+    assert (len(files), "secret-key" in repr(records)) == (2, False)  # the data, and the file as it came
     visitor.page.goto("about:blank")
     visitor.page.go_back()
     first = visitor.sees("y, log difference, 2 quarters ahead").page

@@ -3,6 +3,7 @@
 import base64
 import json
 import zlib
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,9 @@ from streamlit.testing.v1 import AppTest
 
 from bmtlib import Analysis, BmtError, Method, bundled_data
 from bmtlib.analysis.link import Link
-from bmtlib.ui.keeping import record
+from bmtlib.data.reading.options import Options
+from bmtlib.ui.data.upload import Upload
+from bmtlib.ui.keeping import files
 from tests.pages.running import open_page, ran, words
 from tests.samples import AWKWARD, awkwardly_named, firms, quarterly, survey
 
@@ -94,12 +97,12 @@ def after_a_reload(**session):
     def script():
         import streamlit as st
 
-        from bmtlib.ui.keeping import record
+        from bmtlib.ui.keeping import files, record
 
         if "kept" not in st.session_state:
-            keys = record.kept_data()
-            files = {key: record.packed(data) for data, key in keys.items() if key != record.BUNDLED}
-            st.session_state["kept"] = record.write(keys), files
+            keys = files.keys()
+            packed = {key: files.packed(data) for data, key in keys.items() if key != files.BUNDLED}
+            st.session_state["kept"] = record.write(keys), packed
         kept = st.session_state["kept"]
         st.session_state.clear()
         record.restore(*kept)
@@ -120,7 +123,7 @@ def test_every_kind_of_data_is_kept_whole(make):
 
 
 def test_data_too_large_to_keep_is_said_so_and_its_choices_wait(monkeypatch):
-    monkeypatch.setattr(record, "MOST_KEPT_CELLS", DATA.frame.size - 1)
+    monkeypatch.setattr(files, "MOST_KEPT_CELLS", DATA.frame.size - 1)
     assert "too large to keep" in words(open_page("Data", dataset=DATA))
     session = after_a_reload(dataset=DATA, analysis=MINE).session_state
     assert ("dataset" in session, session["awaited"]) == (False, Link.to(MINE, DATA))
@@ -132,3 +135,46 @@ def test_a_version_1_record_opens_and_a_newer_or_damaged_one_is_refused():
     assert (session["analysis"], session["dataset"].frame["y"].tolist()) == (MINE, [1, 3, 2])
     assert "newer bmtlib" in after_a_reload(kept=('{"version": 2}', {})).exception[0].value
     assert "is damaged" in after_a_reload(kept=(stored["record"], {})).exception[0].value
+
+
+def test_sources_without_room_go_oldest_first_and_are_named(monkeypatch):
+    monkeypatch.setattr(files, "MOST_KEPT_CELLS", 2 * DATA.frame.size)
+    sources = {name: replace(DATA, source=name) for name in ("first", "second", "third")}
+    session = {"sources": sources, "dataset": sources["third"], "analysis": MINE}
+    assert "A reload will lose first." in words(open_page("Data", **session))
+    assert set(after_a_reload(**session).session_state["sources"]) == {bundled_data().source, "second", "third"}
+
+
+def test_every_reading_option_is_kept_with_its_file():
+    options = Options(sheet=0, header_row=0, date_column=False, decimal=",", missing_codes=[], categories=["a"])
+    back = after_a_reload(uploaded=[Upload("mine.xlsx", b"\x00\xff cells", options)]).session_state["uploaded"][0]
+    assert (back.name, back.raw, back.options) == ("mine.xlsx", b"\x00\xff cells", options)
+
+
+def uploading(app, name, content):
+    return ran(app.sidebar.file_uploader[0].set_value((name, content, "text/csv")))
+
+
+def pressing(app, start):
+    return ran(next(button for button in app.button if button.label.startswith(start)).click())
+
+
+def test_an_analysis_that_an_upload_displaces_waits_through_a_second_upload_and_a_reload():
+    analysis = MINE.replace(pinned=[MINE.replace(horizon=2)])
+    app = open_page("Data", dataset=DATA, analysis=analysis)
+    app = uploading(uploading(app, "a.csv", b"a,b\n1,2\n5,3\n"), "b.csv", b"c,d\n1,2\n5,3\n")
+    assert not [button for button in app.button if button.label.startswith("Join")]  # they have no dates
+    names = ("dataset", "analysis", "sources", "displaced", "ask target")
+    session = after_a_reload(**{name: app.session_state[name] for name in names}).session_state
+    app = pressing(open_page("Data", **{name: session[name] for name in names}), "Go back")
+    assert (app.session_state["analysis"], app.session_state["dataset"].checksum) == (analysis, DATA.checksum)
+
+
+def test_an_analysis_that_a_wrong_reading_displaces_returns_with_the_right_one():
+    app = uploading(open_page("Data"), "mine.csv", DATA.frame.to_csv().encode())
+    app.session_state["analysis"] = MINE
+    app.session_state["ask target"] = False
+    app = ran(app.number_input(key="file header_row").set_value(0))
+    assert app.session_state["analysis"].target != "y"
+    assert ran(app.number_input(key="file header_row").set_value(1)).session_state["analysis"].horizon == 1
+    assert app.session_state["analysis"].target == "y"

@@ -59,6 +59,7 @@ def show() -> None:
         )
         return
     upload: Upload = uploads[-1]
+    upload.look_again()
     if upload.grid is None and not upload.sheets and not upload.options.encoding:
         return
     if upload.data:

@@ -8,8 +8,8 @@ from bmtlib.data.joining.joining import possible_nowcast, slower_frequency
 from bmtlib.data.joining.slower import slower_series
 from bmtlib.data.periods import FREQUENCIES, PER_YEAR, PERIODS, frequency_of, period_name
 from bmtlib.errors import listing
-from bmtlib.ui import page
 from bmtlib.ui.data import sources
+from bmtlib.ui.elements import pages
 from bmtlib.ui.elements.text import say
 from bmtlib.ui.session import state
 from bmtlib.ui.session.state import Join
@@ -54,7 +54,7 @@ def offer() -> None:
 def _aligned(current: Join, period: str) -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         say(f"The series are aligned for a nowcast of {period}. The Notes tab says how far each was shifted.")
-        st.page_link(page.named("Forecast"), label="See the nowcast", icon=":material/arrow_forward:")
+        st.page_link(pages.named("Forecast"), label="See the nowcast", icon=":material/arrow_forward:")
         if "latest" in current.how.values():
             _button("Stop nowcasting", sources.without_nowcast(current), primary=False)
 

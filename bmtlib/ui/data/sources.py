@@ -1,5 +1,6 @@
 """The sources that a visitor has loaded, and which of them are joined into the data in use."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,8 +9,9 @@ import streamlit as st
 from bmtlib.data import Dataset, bundled_data, join
 from bmtlib.data.joining.converting import HOW
 from bmtlib.data.periods import FREQUENCIES, frequency_of, frequency_words
-from bmtlib.errors import BmtError
-from bmtlib.ui.elements.text import escape
+from bmtlib.errors import BmtError, listing
+from bmtlib.ui.data import displaced
+from bmtlib.ui.elements.text import caption, escape
 from bmtlib.ui.elements.widgets import synced
 from bmtlib.ui.session import state
 from bmtlib.ui.session.state import Join
@@ -29,16 +31,30 @@ def in_use() -> Join:
 
 def use(new: Join) -> None:
     """A BmtError leaves the data in use as it was."""
+    old = in_use()
+    data = _made(new)
+    _note_join(new, data)
+    displaced.change_data(old, new, data)
+
+
+def _made(new: Join) -> Dataset:
     if not new.names:
         raise BmtError("Keep at least one source in use. Add the new one first, then remove the other.")
     chosen = [state.sources()[name] for name in new.names]
     if len(chosen) == 1 and new.frequency in (None, frequency_of(chosen[0].frame.index)):
-        data = chosen[0]
-    else:
-        how = [new.how.get(name, "mean") for name in new.names]
-        data = join(chosen, frequency=new.frequency, how=how, keep_incomplete=new.keep_incomplete)
+        return chosen[0]
+    how = [new.how.get(name, "mean") for name in new.names]
+    return join(chosen, frequency=new.frequency, how=how, keep_incomplete=new.keep_incomplete)
+
+
+def _note_join(new: Join, data: Dataset) -> None:
     st.session_state["joins"] = [(new, data), (in_use(), state.dataset())]  # the second is for Undo
-    state.set_dataset(data)
+    if state.dataset() in _panels():
+        st.session_state["panel last used"] = in_use().names[0]
+
+
+def _panels() -> list[Dataset]:
+    return [bundled_data(), *state.vintages().values()]
 
 
 def add(data: Dataset) -> None:
@@ -79,7 +95,11 @@ def show() -> None:
     if all(map(_joinable, chosen)):
         with right.popover("Frequency", width="stretch"):
             _conversion(current, chosen)
-    _offer_to_join(current)
+    earlier = displaced.waiting()
+    if earlier is not None and earlier.work.analysis != state.analysis():
+        _offer_the_earlier_work(current, earlier)
+    if earlier is None or state.dataset() in _panels() or set(earlier.join.names) & set(current.names):
+        _offer_to_join(current)
 
 
 def _conversion(current: Join, chosen: list[Dataset]) -> None:
@@ -103,14 +123,38 @@ def _conversion(current: Join, chosen: list[Dataset]) -> None:
         change("Use incomplete periods", "keep_incomplete", current.keep_incomplete, st.checkbox)
 
 
-def _offer_to_join(current: Join) -> None:
-    """The usual wish: one's own series as the target, and the latest US panel as the candidates."""
-    panels = [bundled_data(), *state.vintages().values()]
-    own = [name for name, source in state.sources().items() if _joinable(source) and source not in panels]
-    alone = len(current.names) == 1 and not state.dataset().units
-    if alone and own and not current.names[0].endswith("(opened)"):
-        mine = current.names[0] if current.names[0] in own else own[-1]
-        panel = current.names[0] if state.sources()[current.names[0]] in panels else panels[-1].source
-        if st.button(escape(f"Join {mine} with {panel}"), icon=":material/join:"):
-            use(Join((mine, panel)))
+def _offer_the_earlier_work(current: Join, earlier: displaced.Displaced) -> None:
+    def go_back() -> None:
+        data = _made(earlier.join)
+        _note_join(earlier.join, data)
+        displaced.bring_back(earlier, data)
+
+    names = (*current.names, *earlier.join.names)
+    can_join = len(set(names)) == len(names) and all(_joinable(state.sources()[name]) for name in names)
+    caption(f"Your analysis of {earlier.work.analysis.target}, on {listing(earlier.join.names)}, is set aside.")
+    with st.container(horizontal=True):
+        if can_join and state.dataset() not in _panels():
+            _join_button(current.names, earlier.join.names)
+        if st.button("Go back to the earlier analysis", icon=":material/history:"):
+            go_back()
             st.rerun()
+
+
+def _offer_to_join(current: Join) -> None:
+    """The usual wish: one's own series as the target, and the US panel that was last in use as the candidates."""
+    panels = _panels()
+    own = [name for name, source in state.sources().items() if _joinable(source) and source not in panels]
+    own = [name for name in own if not name.endswith("(opened)")]
+    name = current.names[0]
+    if len(current.names) > 1 or state.dataset().units or not own:
+        return
+    if name in own:
+        _join_button([name], [st.session_state.get("panel last used", panels[-1].source)])
+    elif state.sources()[name] in panels:
+        _join_button([own[-1]], [name])
+
+
+def _join_button(first: Sequence[str], second: Sequence[str]) -> None:
+    if st.button(escape(f"Join {listing(first)} with {listing(second)}"), icon=":material/join:"):
+        use(Join((*first, *second)))
+        st.rerun()

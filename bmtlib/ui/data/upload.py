@@ -28,7 +28,12 @@ class Upload:
     data: Dataset | None = None
     error: str = ""
 
-    def read(self) -> None:
+    def look_again(self) -> None:
+        """A file that the browser kept is parsed only when it is next shown. Its data is in use already."""
+        if self.data is None and not self.error:
+            self.read(use=False)
+
+    def read(self, *, use: bool = True) -> None:
         """Put the file to use. If it cannot be read, the data in use stays."""
         self.error, self.seen, self.data = "", Seen(), None
         try:
@@ -36,6 +41,8 @@ class Upload:
                 self.grid = read_grid(self.raw, self.options)
                 self.sheets = list(self.grid.sheets)
             data = self.data = interpret(self.grid, self.name, self.options, self.seen)
+            if not use:
+                return
             if (month := vintage_of(self.name)) and data.groups and data.frame.index.dtype == "period[Q-DEC]":
                 sources.add_vintage(month, as_vintage(data, month))
             else:

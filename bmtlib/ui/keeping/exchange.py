@@ -8,7 +8,7 @@ import streamlit as st
 
 from bmtlib.errors import BmtError
 from bmtlib.ui.elements.text import caption, warn
-from bmtlib.ui.keeping import record
+from bmtlib.ui.keeping import files, notices, record
 from bmtlib.ui.session import state
 
 SCRIPT = Path(__file__).with_name("storage.js").read_text("utf-8")
@@ -19,9 +19,12 @@ def keep_or_restore(*, page_shows_work: bool) -> None:
     """A page that shows the work ends here until the browser has sent it, if it may have any."""
     with st.container(key="unseen"):
         _exchange(page_shows_work)
-    if page_shows_work and _stage() == "load" and _may_have_work():
+    if not page_shows_work:
+        return
+    if _stage() == "load" and _may_have_work():
         st.container(key="awaiting").caption("Bringing back your work…")
         st.stop()
+    notices.show()
 
 
 def _may_have_work() -> bool:
@@ -33,6 +36,11 @@ def _stage() -> str:
     return st.session_state.get("keeping", "load")
 
 
+def _unread() -> list[str]:
+    """The names of the browser's records that could not be opened. It leaves them alone."""
+    return st.session_state.setdefault("unread records", [])
+
+
 # A page with a timer runs again as soon as it reconnects. Otherwise restoring would swallow the visitor's next click.
 @st.fragment(run_every="1h")
 def _exchange(page_shows_work: bool) -> None:
@@ -41,50 +49,96 @@ def _exchange(page_shows_work: bool) -> None:
     # After a restart the page is still open. A key of its own keeps this session from the last one's replies.
     key = st.session_state.setdefault("keeping key", f"keeping-{secrets.token_hex(4)}")
     # The script runs again only when its data differs.
-    message = {"stage": _stage(), "cookie": COOKIE, "run": secrets.token_hex(4)}
+    message: dict[str, Any] = {"stage": _stage(), "cookie": COOKIE, "run": secrets.token_hex(4)}
+    if _stage() == "load":
+        message["wanted"] = st.session_state.get("wanted record")
+    if _stage() == "save":
+        message |= _to_keep()
     mount = st.components.v2.component("bmtlib_storage", js=SCRIPT)
-    mount(key=key, data=message | _to_keep(), on_reply_change=lambda: _receive(key))
+    mount(key=key, data=message, on_reply_change=lambda: _receive(key))
 
 
 def _to_keep() -> dict[str, Any]:
-    if _stage() != "save":
-        return {}
-    keys, asked = record.kept_data(), st.session_state.pop("files asked for", [])
-    needs = [key for key in keys.values() if key != record.BUNDLED]
-    files = {key: record.packed(data) for data, key in keys.items() if key in asked}
-    return {"record": record.write(keys), "needs": needs, "files": files}
+    keys = files.keys()
+    asked = st.session_state.pop("files asked for", [])
+    return {
+        "record": record.write(keys),
+        "needs": [key for key in keys.values() if key != files.BUNDLED],
+        "files": {key: files.packed(kept) for kept, key in keys.items() if key in asked},
+        "unread": _unread(),
+        "discarded": st.session_state.get("discarded records", []),
+        "mostClosed": notices.MOST_CLOSED_TABS,
+    }
 
 
 def _receive(key: str) -> None:
     """A change of page can lose a reply. The script then answers again on the next run."""
-    reply = st.session_state.get(key, {}).get("reply")
+    session = st.session_state
+    reply = session.get(key, {}).get("reply")
     match _stage(), reply:
         case "save", {"missing": list(keys)}:
-            st.session_state["files asked for"] = keys
+            session["files asked for"] = keys
         case "save", {"failed": _}:
-            st.session_state.update({"keeping": "off", "redraw": True})
-            st.session_state["changes"] = ["This browser has no room to keep your work, so a reload will lose it."]
-        case "load", {"record": str(text), "files": dict(files)}:
-            st.session_state.update({"keeping": "save", "redraw": True, "reconnected": reply.get("reconnected")})
-            try:
-                record.restore(text, files)
-            except BmtError as error:
-                st.session_state["changes"] = [f"{error} This is a fresh start."]
-        case "load", dict():
-            st.session_state.update({"keeping": "off" if "failed" in reply else "save", "redraw": _may_have_work()})
+            session.update(keeping="off", redraw=True)
+            notices.tell(notices.NO_ROOM)
+        case "load", {"failed": _}:
+            session.update(keeping="off", redraw=_may_have_work())
+            if _may_have_work():
+                notices.tell(notices.NO_ANSWER)
+        case "load", {"whose": str(whose), "unread": list(unread)}:
+            session.update(keeping="save", redraw=_may_have_work() or whose != "nobody's")
+            session["unread records"] = unread
+            session["reconnected"] = reply.get("reconnected")
+            if whose == "lost":
+                notices.tell(notices.LOST)
+            elif whose != "nobody's":
+                _open(reply)
+
+
+def _open(reply: dict[str, Any]) -> None:
+    name = str(reply.get("name"))
+    before = (state.dataset(), state.analysis())
+    try:
+        record.restore(reply.get("record", ""), reply.get("files", {}))
+    except BmtError as error:
+        if name not in _unread():
+            _unread().append(name)
+        notices.tell(f"{error} It is not in use, and stays in the browser as it is. The Data page can try it again.")
+        return
+    if reply["whose"] == "wanted":
+        _discard(name)  # it is this tab's work now, and Undo brings back what it replaced
+        return
+    st.session_state["history"] = []
+    if reply["whose"] in notices.BORROWED and (state.dataset(), state.analysis()) != before:
+        notices.tell_of_this_work(notices.BORROWED[reply["whose"]])
+
+
+def _try_again(name: str) -> None:
+    notices.dismiss()
+    st.session_state.update({"keeping": "load", "wanted record": name})
+
+
+def _discard(name: str) -> None:
+    notices.dismiss()
+    st.session_state["unread records"] = [each for each in _unread() if each != name]
+    st.session_state.setdefault("discarded records", []).append(name)
 
 
 def warn_if_not_kept() -> None:
-    if (cells := state.dataset().frame.size) > record.MOST_KEPT_CELLS:
-        warn(
-            f"This data is too large to keep in the browser: {cells:,} cells, and the limit is",
-            f"{record.MOST_KEPT_CELLS:,}. After a reload, upload it again, and your choices return with it.",
-        )
+    notices.warn_of_limits()
+    for name in _unread():
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            warn("This browser holds earlier work that could not be opened. A newer bmtlib may be able to.")
+            st.button("Try again", key=f"try {name}", on_click=_try_again, args=[name], type="tertiary")
+            st.button("Discard it", key=f"discard {name}", on_click=_discard, args=[name], type="tertiary")
 
 
 def start_afresh_button() -> None:
     with st.popover("Start afresh", icon=":material/restart_alt:", type="tertiary"):
-        caption("Your data and choices are kept in this browser. This forgets them, in every tab.")
+        caption(
+            "This browser keeps your data and choices, for every open tab and for the",
+            f"{notices.MOST_CLOSED_TABS} closed last. This forgets them all.",
+        )
         st.button("Forget everything", type="primary", on_click=_forget)
 
 

@@ -29,7 +29,8 @@ def copy_button() -> None:
 
 def follow(*, if_data_is_missing: st.Page) -> None:
     """Open the link in the address, if there is one."""
-    if (text := st.query_params.get(PARAMETER)) is None:
+    text = st.query_params.get(PARAMETER)
+    if text is None:
         return
     # An open page sends its first address again when it reconnects, though that link was followed long ago.
     if text == st.session_state.get("link followed") or st.session_state.get("reconnected"):
@@ -42,7 +43,8 @@ def follow(*, if_data_is_missing: st.Page) -> None:
     except BmtError as error:
         st.session_state["changes"] = [f"{error} Nothing was changed."]
         st.rerun()
-    if (data := _data_for(link)) is None:
+    data = _data_for(link)
+    if data is None:
         st.session_state["awaited"] = link
         st.switch_page(if_data_is_missing)
     state.open_work(data, link.analysis)
@@ -57,7 +59,8 @@ def _data_for(link: Link) -> Dataset | None:
 
 
 def ask_for_data() -> None:
-    if link := state.awaited():
+    link = state.awaited()
+    if link is not None:
         words = (
             f"Choices for {link.analysis.target} are waiting for their data: {link.source or 'a file'}. "
             "Load it on the Data page, and they return with it."
