@@ -68,3 +68,12 @@ def test_an_unknown_rival_and_a_taken_name_are_refused():
         Analysis(target="y", methods=[Method("bmt")], rivals=["oracle"])
     with pytest.raises(BmtError, match="Ridge is the name of"):
         backtest(y, X, methods={"Ridge": bmt}, rivals=["combination"])
+
+
+def test_ridges_left_out_errors_count_the_leverage_of_many_controls():
+    y, X, _ = correlated_sample(columns=50)
+    Z = X.iloc[:, 20:]
+    X = X.iloc[:, :20]
+    design = np.hstack([1e5 * Z, StandardScaler().fit(X[:70]).transform(X)])
+    model = RidgeCV(70 * PENALTIES, gcv_mode="svd").fit(design[:70], y[:70])
+    assert_allclose(last_ten("ridge", y, X, Z), model.predict(design[70:]), rtol=1e-5)

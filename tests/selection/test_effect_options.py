@@ -29,7 +29,9 @@ def test_absorbed_effects_are_dummies_in_both_selections_and_in_the_estimate():
     assert found.for_target.selected == found.for_cause.selected == ["x0"]
     dummies = pd.get_dummies(school, drop_first=True, dtype=float)
     for explained, selection in [(y, found.for_target), (d, found.for_cause)]:
-        assert selection.t_ratios.at[1, "x1"] == pytest.approx(statsmodels_fit(explained, [X["x1"], dummies]).tvalues[1])
+        assert selection.t_ratios.at[1, "x1"] == pytest.approx(
+            statsmodels_fit(explained, [X["x1"], dummies]).tvalues[1]
+        )
     theirs = statsmodels_fit(y, [d, X["x0"], dummies], "hc3")
     assert_allclose([found.estimate, found.std_error], [theirs.params[1], theirs.bse[1]])
 
@@ -65,3 +67,10 @@ def test_the_hac_lags_reach_the_estimate():
     found = effect(y, d, X, cov="hac", hac_lags=9)
     theirs = statsmodels_fit(y, [d, X[found.fit.selected]], "hac", hac_lags=9)
     assert found.std_error == pytest.approx(theirs.bse[1])
+
+
+def test_a_method_with_no_intercept_gives_an_estimate_with_none():
+    y, d, X, _ = schools()
+    found = effect(y + 5, d + 2, X, method=Method("bmt", intercept=False))
+    theirs = statsmodels_fit(y + 5, [d + 2, X[found.fit.selected]], "hc3", intercept=False)
+    assert_allclose([found.estimate, found.std_error], [theirs.params[0], theirs.bse[0]])

@@ -9,7 +9,7 @@ from sklearn.metrics import log_loss
 from sklearn.model_selection import KFold, TimeSeriesSplit
 
 from bmtlib import lasso
-from tests.samples import correlated_sample
+from tests.samples import correlated_sample, statsmodels_fit
 
 
 def yes_or_no():
@@ -80,3 +80,13 @@ def test_the_plug_in_lasso_follows_the_published_rule(seed):
     expected = rigorous_lasso(y.to_numpy(), X.to_numpy())
     found = lasso(y, X, tuning="plugin").penalised_params.reindex(X.columns, fill_value=0)
     assert_allclose(found, expected, atol=1e-5)
+
+
+def test_the_linear_bic_charges_for_the_intercept_and_the_controls_too():
+    y, X, Z = correlated_sample()
+    fit = lasso(y, X, Z, tuning="bic")
+    shrunken = y - X[fit.selected] @ fit.penalised_params
+    rss = statsmodels_fit(shrunken, [Z]).ssr
+    assert fit.validation_curve[fit.penalty] == pytest.approx(
+        80 * np.log(rss / 80) + (3 + len(fit.selected)) * np.log(80)
+    )
