@@ -21,6 +21,7 @@ class Situation:
     family: str = "linear"
     absorbs: bool = False
     clustered: bool = False
+    weighted: bool = False
     horizon: int = 0
 
 
@@ -126,7 +127,8 @@ RESIDUAL_TESTS = [
     Need(
         lambda now: _linear(now) and not now.absorbs,
         "These residual tests are for least squares without absorbed effects.",
-    )
+    ),
+    Need(lambda now: not now.weighted, "These residual tests are for rows without weights."),
 ]
 SIMULATED_PLACEBO = [Need(lambda now: _linear(now) and not (now.absorbs or now.clustered))]
 

@@ -20,9 +20,18 @@ def correlated_sample(seed=0, rows=80, columns=20):
     return (1 + 3 * X["x0"] - 2 * X["x3"] + 1.2 * X["x5"] + 0.5 * Z["z"] + noise).rename("y"), X, Z
 
 
-def statsmodels_fit(y, columns, cov="classical", intercept=True, hac_lags=None):
+def not_frequencies(_):
+    """The one check of scikit-learn's that weights whose scale does not matter cannot pass."""
+    return {"check_sample_weight_equivalence_on_dense_data": "A t-ratio grows with repeated rows, not with weights."}
+
+
+def survey_weights(rows, seed=7):
+    return 1000 * np.random.default_rng(seed).lognormal(sigma=0.8, size=rows)
+
+
+def statsmodels_fit(y, columns, cov="classical", intercept=True, hac_lags=None, weights=None):
     design = np.column_stack([np.ones((len(y), int(intercept))), *(np.asarray(c) for c in columns if c is not None)])
-    model = sm.OLS(np.asarray(y), design)
+    model = sm.OLS(np.asarray(y), design) if weights is None else sm.WLS(np.asarray(y), design, np.asarray(weights))
     if cov == "hac":
         lags = int(np.floor(4 * (len(y) / 100) ** (2 / 9))) if hac_lags is None else hac_lags
         return model.fit(cov_type="HAC", cov_kwds={"maxlags": lags, "use_correction": True}, use_t=True)

@@ -9,11 +9,12 @@ from scipy import special
 from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from bmtlib.errors import BmtError, counted, listing
 from bmtlib.selection.methods import METHODS
 from bmtlib.selection.problems.inputs import as_columns, shared_index
+from bmtlib.selection.problems.roles import check_weights
 
 
 class _Staged(SelectorMixin, BaseEstimator):
@@ -21,17 +22,29 @@ class _Staged(SelectorMixin, BaseEstimator):
     controls: Sequence[str | int] | None
     intercept: bool
 
-    def _validated(self, X: Any, y: Any, *, numeric: bool) -> tuple[np.ndarray, np.ndarray]:
-        if isinstance(X, pd.DataFrame) and isinstance(y, pd.Series):  # scikit-learn would pair the rows blindly
-            shared_index(as_columns(y.to_frame().iloc[:, :0], "y"), as_columns(X.iloc[:, :0], "X"))
-        return validate_data(self, X, y, y_numeric=numeric, dtype=float, ensure_min_samples=2 + bool(self.intercept))
+    def _validated(self, X: Any, y: Any, weights: Any, *, numeric: bool) -> tuple[np.ndarray, np.ndarray, Any]:
+        """Rows of zero weight are left out, as everywhere in scikit-learn."""
+        for role, column in {"y": y, "sample_weight": weights}.items():
+            if isinstance(X, pd.DataFrame) and isinstance(column, pd.Series):  # scikit-learn would pair rows blindly
+                shared_index(as_columns(column.to_frame().iloc[:, :0], role), as_columns(X.iloc[:, :0], "X"))
+        X, y = validate_data(self, X, y, y_numeric=numeric, dtype=float, ensure_min_samples=2 + bool(self.intercept))
+        if weights is None:
+            return X, y, None
+        weights = check_array(weights, dtype=float, ensure_2d=False, input_name="sample_weight")
+        if weights.shape != y.shape:
+            raise BmtError(f"sample_weight needs one number for each of the {len(y):,} rows; got {weights.shape}.")
+        check_weights(weights, np.arange(len(y)), "The sample weights")
+        counting = weights > 0
+        return X[counting], y[counting], weights[counting]
 
-    def _select(self, X: np.ndarray, y: np.ndarray, **family: str) -> Self:
+    def _select(self, X: np.ndarray, y: np.ndarray, weights: np.ndarray | None, **family: str) -> Self:
         frame = pd.DataFrame(X, columns=getattr(self, "feature_names_in_", None), copy=False)
         kept = self._control_positions(frame.columns.tolist())
         settings = {key: value for key, value in self.get_params().items() if key != "controls"}
         candidates = frame.drop(columns=frame.columns[kept])
-        self.selection_ = METHODS[self._method].function(y, candidates, frame.iloc[:, kept], **settings, **family)
+        self.selection_ = METHODS[self._method].function(
+            y, candidates, frame.iloc[:, kept], weights=weights, **settings, **family
+        )
 
         in_model = [*kept, *frame.columns.get_indexer(self.selection_.selected)]
         params = self.selection_.params.to_numpy()
@@ -58,8 +71,8 @@ class _Staged(SelectorMixin, BaseEstimator):
 
 
 class _StagedRegressor(RegressorMixin, _Staged):
-    def fit(self, X: Any, y: Any) -> Self:
-        return self._select(*self._validated(X, y, numeric=True))
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        return self._select(*self._validated(X, y, sample_weight, numeric=True))
 
     def predict(self, X: Any) -> np.ndarray:
         return self._index(X)
@@ -69,6 +82,7 @@ class BMTRegressor(_StagedRegressor):
     """`bmt` as an estimator. `controls` names or numbers the columns of X that are always kept.
 
     After `fit`, `selection_` is the `Selection`, and `coef_` has a zero for each column left out.
+    `sample_weight` is `bmt`'s `weights`: a weight of two is not the same as a repeated row.
 
     >>> rng = np.random.default_rng(0)
     >>> X = rng.normal(size=(200, 50))
@@ -171,14 +185,14 @@ class BMTClassifier(ClassifierMixin, _Staged):
         self.per_stage = per_stage
         self.max_stages = max_stages
 
-    def fit(self, X: Any, y: Any) -> Self:
-        X, y = self._validated(X, y, numeric=False)
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        X, y, weights = self._validated(X, y, sample_weight, numeric=False)
         check_classification_targets(y)
         self.classes_, outcomes = np.unique(y, return_inverse=True)
         if len(self.classes_) != 2:
             found = counted(len(self.classes_), "class", "classes")
             raise BmtError(f"Only binary classification is supported. y has {found}.")
-        return self._select(X, outcomes, family="logit")
+        return self._select(X, outcomes, weights, family="logit")
 
     def decision_function(self, X: Any) -> np.ndarray:
         """The log odds of the second class."""

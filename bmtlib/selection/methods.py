@@ -21,7 +21,8 @@ from bmtlib.selection.settings.declarations import ADAPTIVE_LASSO_SETTINGS, BMT_
 from bmtlib.selection.settings.kinds import Setting, check_call, check_values
 
 Selector = Callable[..., Selection]
-ROLES = {"absorb": "absorbed effects", "clusters": "clusters"}  # arguments that are data, not settings
+# Arguments that are data, not settings.
+ROLES = {"absorb": "absorbed effects", "clusters": "clusters", "weights": "weights"}
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,7 @@ def bmt(
     outliers: bool = False,
     absorb: Any = None,
     clusters: Any = None,
+    weights: Any = None,
     seed: int = 0,
 ) -> StagedSelection:
     """Boosting with Multiple Testing: at each stage the largest t-ratio enters, if it passes the threshold.
@@ -63,6 +64,9 @@ def bmt(
         Before each stage, set aside the rows that the model cannot explain. This goes beyond the paper.
     absorb, clusters
         A label for each row: one or two columns of groups whose effects are projected out, and the clusters.
+    weights
+        A positive number for each row. Their scale does not matter, so they are not counts of repeated rows.
+        With a survey's sampling weights use `cov="hc3"`: classical t-ratios would let noise pass.
     seed
         For the random signs that set a clustered stage's threshold, to which `c`, `delta` and `critical` do not apply.
 
@@ -72,7 +76,7 @@ def bmt(
     [7, 42]
     """
     rule = BmtRule(p, delta, c, critical, test_first_stage, per_stage, max_stages)
-    problem = FAMILIES[family].posed(prepare(y, X, controls, intercept, absorb, clusters))
+    problem = FAMILIES[family].posed(prepare(y, X, controls, intercept, absorb, clusters, weights))
     return _select("BMT", rule, engine_for(problem, cov, hac_lags, outliers, seed))
 
 
@@ -94,6 +98,7 @@ def ocmt(
     outliers: bool = False,
     absorb: Any = None,
     clusters: Any = None,
+    weights: Any = None,
     seed: int = 0,
 ) -> StagedSelection:
     """One Covariate at a time Multiple Testing: at each stage all that pass the threshold enter.
@@ -102,7 +107,7 @@ def ocmt(
     `delta_star` afterwards. The other arguments are those of `bmt`.
     """
     rule = OcmtRule(p, delta, c, critical, delta_star)
-    problem = FAMILIES[family].posed(prepare(y, X, controls, intercept, absorb, clusters))
+    problem = FAMILIES[family].posed(prepare(y, X, controls, intercept, absorb, clusters, weights))
     return _select("OCMT", rule, engine_for(problem, cov, hac_lags, outliers, seed))
 
 

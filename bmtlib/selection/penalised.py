@@ -34,6 +34,7 @@ def lasso(
     outliers: bool = False,
     absorb: Any = None,
     clusters: Any = None,
+    weights: Any = None,
 ) -> PenalisedSelection:
     """Select with the Lasso, then fit least squares on the selected set.
 
@@ -54,7 +55,7 @@ def lasso(
         search = Search(problem, tuning, seed, select_with_controls, cov, hac_lags)
         return search.result("Lasso", search.path(np.ones(len(search.columns))))
 
-    problem = FAMILIES[family].posed(prepare(y, X, controls, intercept, absorb, clusters))
+    problem = FAMILIES[family].posed(prepare(y, X, controls, intercept, absorb, clusters, weights))
     return _without_outliers(select, problem) if outliers else select(problem)
 
 
@@ -74,18 +75,19 @@ def adaptive_lasso(
     outliers: bool = False,
     absorb: Any = None,
     clusters: Any = None,
+    weights: Any = None,
 ) -> PenalisedSelection:
     """Tune a second Lasso on the first one's survivors, each weighted by its coefficient. See `lasso`."""
 
     def select(problem: Problem) -> PenalisedSelection:
         search = Search(problem, tuning, seed, select_with_controls, cov, hac_lags)
         path = search.path(np.ones(len(search.columns)))
-        weights = np.abs(path.coefficients[path.best])
-        if weights.any():
-            path = search.path(weights)
+        sizes = np.abs(path.coefficients[path.best])
+        if sizes.any():
+            path = search.path(sizes)
         return search.result("Adaptive Lasso", path)
 
-    problem = FAMILIES[family].posed(prepare(y, X, controls, intercept, absorb, clusters))
+    problem = FAMILIES[family].posed(prepare(y, X, controls, intercept, absorb, clusters, weights))
     return _without_outliers(select, problem) if outliers else select(problem)
 
 
@@ -106,7 +108,9 @@ class Search:
         rows = len(problem.y)
         self.problem = problem
         self.covariance = Covariance.of(cov, hac_lags, problem)
-        basis = problem.basis if with_controls else Basis(rows, problem.basis.intercept, problem.basis.effects)
+        basis = problem.basis
+        if not with_controls:
+            basis = Basis(rows, basis.intercept, basis.effects, basis.weighting)
         self.tuner, self.y = FAMILIES[problem.family].tuning(tuning, seed, problem, basis)
 
         candidates = Candidates(problem)

@@ -9,13 +9,13 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from bmtlib.errors import BmtError
 from bmtlib.selection import METHODS, bmt, ocmt
 from bmtlib.selection.estimators import BMTRegressor, OCMTRegressor
-from tests.samples import correlated_sample
+from tests.samples import correlated_sample, not_frequencies
 
 y, X, Z = correlated_sample()
 pairs = pytest.mark.parametrize(("estimator", "method"), [(BMTRegressor, bmt), (OCMTRegressor, ocmt)])
 
 
-@parametrize_with_checks([BMTRegressor(), OCMTRegressor()])
+@parametrize_with_checks([BMTRegressor(), OCMTRegressor()], expected_failed_checks=not_frequencies)
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
 

@@ -11,6 +11,7 @@ from sklearn.metrics import brier_score_loss, log_loss, matthews_corrcoef, roc_a
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from bmtlib import BMTClassifier, BmtError, Method, adaptive_lasso, backtest, bmt, effect, lasso, ocmt
+from tests.samples import not_frequencies
 
 pytestmark = pytest.mark.filterwarnings("error::sklearn.exceptions.ConvergenceWarning", "error::RuntimeWarning")
 METHODS = [bmt, ocmt, lasso, adaptive_lasso]
@@ -175,7 +176,7 @@ def test_probabilities_are_scored_and_a_window_with_one_outcome_is_counted():
     assert_allclose(run.forecasts["Controls only"].iloc[-1], reference(y[:-1], Z[:-1]).predict([1, Z["z"].iloc[-1]]))
 
 
-@parametrize_with_checks([BMTClassifier()])
+@parametrize_with_checks([BMTClassifier()], expected_failed_checks=not_frequencies)
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
 

@@ -22,14 +22,15 @@ class Thin(NamedTuple):
     effective_rows: float
 
 
-def left_by_controls(y: pd.Series, controls: pd.DataFrame, absorb: Any = None) -> pd.Series:
-    """What the controls and any absorbed effects leave of y, in arbitrary units."""
+def left_by_controls(y: pd.Series, controls: pd.DataFrame, absorb: Any = None, weights: Any = None) -> pd.Series:
+    """What the controls and any absorbed effects leave of y, in arbitrary units, with any weights applied."""
     columns = np.column_stack([y, controls]).astype(float)
     columns /= unit_of(columns)
-    groups = Roles.of(as_columns(y, "y"), absorb, None).groups
-    if groups is not None:
-        columns = AbsorbedEffects(groups).removed_from(columns)
-    basis = Basis(len(y), intercept=True).extended(columns[:, 1:])
+    roles = Roles.of(as_columns(y, "y"), absorb, None, weights)
+    columns = roles.weighting.applied(columns)
+    if roles.groups is not None:
+        columns = AbsorbedEffects(roles.groups, roles.weighting).removed_from(columns)
+    basis = Basis(len(y), intercept=True, weighting=roles.weighting).extended(columns[:, 1:])
     return pd.Series(basis.leftover(columns[:, 0]), y.index)
 
 
@@ -44,7 +45,14 @@ def effective_rows(column: np.ndarray) -> float:
 
 
 def thin_winners(
-    fit: StagedSelection, y: pd.Series, X: pd.DataFrame, controls: pd.DataFrame, *, intercept: bool, absorb: Any = None
+    fit: StagedSelection,
+    y: pd.Series,
+    X: pd.DataFrame,
+    controls: pd.DataFrame,
+    *,
+    intercept: bool,
+    absorb: Any = None,
+    weights: Any = None,
 ) -> Iterator[Thin]:
     """The winners whose robust t-ratios mean little, since few rows carry what the model left of them on entry."""
     if not fit.selected:
@@ -52,7 +60,8 @@ def thin_winners(
     kept = ~y.index.isin(fit.outliers)
     winners = X.loc[kept, fit.selected]
     stages = np.array(list(fit.entry_stages.values()))
-    engine = engine_for(prepare(y[kept], winners, controls[kept], intercept, absorb), "classical")
+    weights = None if weights is None else weights[kept]
+    engine = engine_for(prepare(y[kept], winners, controls[kept], intercept, absorb, weights=weights), "classical")
     for stage in np.unique(stages):
         classical = np.abs(engine.t_ratios())
         for j in np.flatnonzero((stages == stage) & engine.testable):

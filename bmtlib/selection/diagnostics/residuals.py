@@ -12,7 +12,7 @@ from bmtlib.selection.results.selection import Selection
 
 
 def situation_of(fit: Selection) -> Situation:
-    return Situation(family=fit.family, absorbs=bool(fit.absorbed))
+    return Situation(family=fit.family, absorbs=bool(fit.absorbed), weighted=fit.weights is not None)
 
 
 def residual_tests(fit: Selection, *, lags: int | None = 4) -> pd.DataFrame:

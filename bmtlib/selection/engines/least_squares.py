@@ -22,12 +22,13 @@ class Candidates:
         self.units = np.ones(len(self.sizes))
         self._rescale_extremes()
         rows = len(self.values)
-        self.means = np.ones(rows) @ self.values / rows
+        weighting = problem.basis.weighting
+        self.means = weighting.applied(np.ones(rows)) @ self.values / rows
         variation = self.sizes - rows * self.means**2
         doubtful = np.flatnonzero(variation <= CANCELLATION * self.sizes)
         for block in blocks(rows, len(doubtful)):
-            centred = self.values[:, doubtful[block]] - self.means[doubtful[block]]
-            variation[doubtful[block]] = squares(centred - centred.mean(axis=0))
+            centred = self.values[:, doubtful[block]] - weighting.constant(self.means[doubtful[block]])
+            variation[doubtful[block]] = squares(weighting.centred(centred))
         self.constant = variation <= ROUNDING**2 * self.sizes
         self.variation = variation if problem.basis.intercept else self.sizes
         self.floor = negligible(self.variation, self.sizes)
@@ -151,7 +152,7 @@ class LeastSquaresEngine:
 
     def _centred(self, columns: slice | np.ndarray) -> np.ndarray:
         x = self.candidates.values[:, columns]
-        return x - self.candidates.means[columns] if self.basis.intercept else x
+        return x - self.basis.weighting.constant(self.candidates.means[columns]) if self.basis.intercept else x
 
     def _leftovers(self, columns: slice | np.ndarray) -> np.ndarray:
         return self.basis.project_out(self._centred(columns))

@@ -17,15 +17,16 @@ class LogitEngine(LeastSquaresEngine):
 
     def begin_stage(self) -> None:
         span = self.basis.vectors.T * len(self.problem.y) ** 0.5
-        start = self._index @ span / len(span) if self._fitted else None  # the last stage's fit
-        coefficients = maximum_likelihood(self.problem.y, span, start)
+        weighting = self.basis.weighting
+        start = weighting.applied(self._index) @ span / len(span) if self._fitted else None  # the last stage's fit
+        coefficients = maximum_likelihood(self.problem.y, span, start, weighting)
         if coefficients is None:
             latest = [self.problem.candidates.names[j] for j in self.selected[self._fitted :]]
             self._separation = f"the outcomes are separated once {listing(latest) or 'the controls'} came in"
             return
         self._fitted = len(self.selected)
-        self._index = span @ coefficients
-        self._errors, self._weights = errors_and_weights(self.problem.y, self._index)
+        self._index = weighting.removed(span @ coefficients)
+        self._errors, self._weights = errors_and_weights(self.problem.y, self._index, weighting)
         roots = np.sqrt(self._weights)
         self._span = span
         self._weighted_fit = np.linalg.pinv(span * roots[:, None]) * roots

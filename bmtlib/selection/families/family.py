@@ -1,7 +1,6 @@
 """What every family answers."""
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -34,11 +33,9 @@ class Family(ABC):
     score: str  # by which forecasts are ranked
     score_power: int  # that score, as a power of the RMSFE
 
+    @abstractmethod
     def posed(self, problem: Problem) -> Problem:
         """The problem with its target as this family explains it."""
-        y = self.outcomes(problem.y, problem.target)
-        y_as_given = self.outcomes(problem.y_as_given, problem.target)
-        return replace(problem, y=y, y_as_given=y_as_given, family=self.name)
 
     @abstractmethod
     def outcomes(self, y: np.ndarray, name: object) -> np.ndarray:
@@ -46,7 +43,7 @@ class Family(ABC):
 
     @abstractmethod
     def fit(self, y: np.ndarray, columns: np.ndarray, fixed: int, basis: Basis, covariance: Covariance) -> Fit:
-        """The final regression. The first `fixed` columns are controls."""
+        """The final regression. The first `fixed` columns are controls. y and the columns are as in a posed problem."""
 
     @abstractmethod
     def prediction(self, index: np.ndarray) -> np.ndarray:

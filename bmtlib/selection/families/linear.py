@@ -33,6 +33,9 @@ class LinearFamily(Family):
     score = "RMSFE"
     score_power = 1
 
+    def posed(self, problem: Problem) -> Problem:
+        return problem
+
     def outcomes(self, y: np.ndarray, name: object) -> np.ndarray:
         return y
 

@@ -1,5 +1,7 @@
 """Yes-or-no outcomes, explained by a logit."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -33,6 +35,11 @@ class LogitFamily(Family):
     score = "Brier score"
     score_power = 2
 
+    def posed(self, problem: Problem) -> Problem:
+        """The outcomes stay 0 and 1, with or without weights."""
+        y = self.outcomes(problem.y_as_given, problem.target)
+        return replace(problem, y=y, y_as_given=y, family=self.name)
+
     def outcomes(self, y: np.ndarray, name: object) -> np.ndarray:
         """1 for the larger of the two values."""
         values = np.unique(y[~np.isnan(y)])
@@ -44,7 +51,7 @@ class LogitFamily(Family):
         return np.where(np.isnan(y), np.nan, y == values[1])
 
     def fit(self, y: np.ndarray, columns: np.ndarray, fixed: int, basis: Basis, covariance: Covariance) -> Logit:
-        return Logit(y, columns, basis.intercept, covariance)
+        return Logit(y, columns, basis.intercept, covariance, basis.weighting)
 
     def prediction(self, index: np.ndarray) -> np.ndarray:
         return special.expit(index)

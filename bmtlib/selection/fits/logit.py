@@ -1,4 +1,7 @@
-"""The logit by maximum likelihood, and what is done when the outcomes can be separated."""
+"""The logit by maximum likelihood, and what is done when the outcomes can be separated.
+
+A weighting has been applied to the columns, and is applied to the errors. y and the index are always as they are.
+"""
 
 from functools import cached_property
 
@@ -7,6 +10,7 @@ from scipy import special
 
 from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.problems.basis import Basis, squares, unit_of
+from bmtlib.selection.problems.weighting import EQUAL, Weighting
 
 PRIOR_SD = 2.5  # of a coefficient per standard deviation, where the likelihood alone would send it to infinity
 USUAL_STEPS = 20
@@ -14,38 +18,50 @@ MOST_STEPS = 200
 LAST_STEP = 1e-6  # Newton's method leaves an error of about its square
 
 
-def errors_and_weights(y: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def errors_and_weights(y: np.ndarray, index: np.ndarray, weighting: Weighting = EQUAL) -> tuple[np.ndarray, np.ndarray]:
     """y - m and m (1 - m), with their digits kept when m is nearly 0 or 1."""
     likely = special.expit(index)
     unlikely = special.expit(-index)
-    return np.where(y == 1, unlikely, -likely), likely * unlikely
+    return weighting.applied(np.where(y == 1, unlikely, -likely)), likely * unlikely
 
 
 def log_losses(y: np.ndarray, index: np.ndarray) -> np.ndarray:
     return np.logaddexp(0, (1 - 2 * y) * index)
 
 
-def maximum_likelihood(y: np.ndarray, columns: np.ndarray, start: np.ndarray | None = None) -> np.ndarray | None:
+def deviance(y: np.ndarray, index: np.ndarray, weighting: Weighting = EQUAL) -> float:
+    return 2 * len(y) * float(weighting.average(log_losses(y, index)))
+
+
+def maximum_likelihood(
+    y: np.ndarray, columns: np.ndarray, start: np.ndarray | None = None, weighting: Weighting = EQUAL
+) -> np.ndarray | None:
     """The coefficients, or None if there is no maximum. The columns must be independent and well scaled."""
-    coefficients, converged = _newton(y, columns, np.zeros(columns.shape[1]), USUAL_STEPS, start)
+    no_ridge = np.zeros(columns.shape[1])
+    coefficients, converged = _newton(y, columns, weighting, no_ridge, USUAL_STEPS, start)
     if converged:
         return coefficients
-    return None if _separable(y, columns) else _newton(y, columns, np.zeros(columns.shape[1]), MOST_STEPS)[0]
+    return None if _separable(y, columns) else _newton(y, columns, weighting, no_ridge, MOST_STEPS)[0]
 
 
 def _newton(
-    y: np.ndarray, columns: np.ndarray, ridge: np.ndarray, most: int, start: np.ndarray | None = None
+    y: np.ndarray,
+    columns: np.ndarray,
+    weighting: Weighting,
+    ridge: np.ndarray,
+    most: int,
+    start: np.ndarray | None = None,
 ) -> tuple[np.ndarray, bool]:
     def loss(coefficients: np.ndarray) -> float:
-        return log_losses(y, columns @ coefficients).sum() + ridge @ coefficients**2 / 2
+        return deviance(y, weighting.removed(columns @ coefficients), weighting) + ridge @ coefficients**2
 
     coefficients = np.zeros(columns.shape[1]) if start is None else start
     for _ in range(most):
-        index = columns @ coefficients
-        errors, weights = errors_and_weights(y, index)
+        index = weighting.removed(columns @ coefficients)
+        errors, weights = errors_and_weights(y, index, weighting)
         curvature = columns.T * weights @ columns + np.diag(ridge)
         step = np.linalg.lstsq(curvature, errors @ columns - ridge * coefficients, rcond=0)[0]
-        moves = np.abs(columns @ step)
+        moves = np.abs(weighting.removed(columns @ step))
         if (moves <= LAST_STEP * (1 + np.abs(index))).all():
             return coefficients + step, True
         if moves.max() > 1:  # a shorter step always lowers the loss
@@ -73,31 +89,36 @@ class Logit:
 
     t_df = np.inf
 
-    def __init__(self, y: np.ndarray, columns: np.ndarray, intercept: bool, covariance: Covariance) -> None:
+    def __init__(
+        self, y: np.ndarray, columns: np.ndarray, intercept: bool, covariance: Covariance, weighting: Weighting = EQUAL
+    ) -> None:
         self.y = y
+        self._weighting = weighting
         self.covariance = covariance
         self._intercept = intercept
-        independent = np.array(Basis(len(y), intercept).extended(columns).independent, dtype=bool)
+        independent = np.array(Basis(len(y), intercept, weighting=weighting).extended(columns).independent, dtype=bool)
         self.omitted = np.flatnonzero(~independent).tolist()
         units = unit_of(columns)
-        means = (columns / units).mean(axis=0) * intercept
-        spreads = np.sqrt(squares(columns / units - means) / len(y))[independent]
-        standardised = (columns / units - means)[:, independent] / spreads
-        self._design = np.column_stack([np.ones(len(y)), standardised]) if intercept else standardised
+        means = weighting.means(columns / units) * intercept
+        centred = columns / units - weighting.constant(means)
+        spreads = np.sqrt(squares(centred) / len(y))[independent]
+        standardised = centred[:, independent] / spreads
+        ones = weighting.applied(np.ones(len(y)))
+        self._design = np.column_stack([ones, standardised]) if intercept else standardised
         # From coefficients on that design to those on the columns as they are.
         slopes = np.eye(len(units))[:, independent] / spreads
         self._to_params = slopes / units[:, None]
         if intercept:
             self._to_params = np.block([[1, -means @ slopes], [np.zeros((len(units), 1)), self._to_params]])
 
-        found = maximum_likelihood(y, self._design)
+        found = maximum_likelihood(y, self._design, weighting=weighting)
         self.saturated = found is None
         ridge = np.r_[np.zeros(int(intercept)), np.full(len(spreads), PRIOR_SD**-2)]
-        self._coefficients = _newton(y, self._design, ridge, MOST_STEPS)[0] if found is None else found
+        self._coefficients = _newton(y, self._design, weighting, ridge, MOST_STEPS)[0] if found is None else found
         self.params = self._to_params @ self._coefficients
         self.constant, self.slopes = (float(self.params[0]), self.params[1:]) if intercept else (0.0, self.params)
-        self._index = self._design @ self._coefficients
-        self.residuals, self._weights = errors_and_weights(y, self._index)
+        self._index = weighting.removed(self._design @ self._coefficients)
+        self.residuals, self._weights = errors_and_weights(y, self._index, weighting)
 
     @cached_property
     def _variance(self) -> np.ndarray:
@@ -136,9 +157,11 @@ class Logit:
 
     def marginal_effects(self) -> tuple[np.ndarray, np.ndarray]:
         """Each column's mean slope on the probability, and its standard error by the delta method."""
-        bend = (self._weights * (1 - 2 * special.expit(self._index))) @ self._design / len(self.y)
-        gradient = self._weights.mean() * self._to_params[int(self._intercept) :] + np.outer(self.slopes, bend)
-        return self._weights.mean() * self.slopes, self._errors_of(gradient)
+        steepness = self._weighting.average(self._weights)
+        bends = self._weights * (1 - 2 * special.expit(self._index))
+        bend = self._weighting.applied(bends) @ self._design / len(self.y)
+        gradient = steepness * self._to_params[int(self._intercept) :] + np.outer(self.slopes, bend)
+        return steepness * self.slopes, self._errors_of(gradient)
 
     @property
     def rss(self) -> float:
@@ -146,7 +169,7 @@ class Logit:
 
     @property
     def _deviance(self) -> float:
-        return np.nan if self.saturated else 2 * float(log_losses(self.y, self._index).sum())
+        return np.nan if self.saturated else deviance(self.y, self._index, self._weighting)
 
     @property
     def bic(self) -> float:
@@ -155,4 +178,5 @@ class Logit:
     @property
     def rsquared(self) -> float:
         """McFadden's."""
-        return 1 - self._deviance / (2 * log_losses(self.y, special.logit(self.y.mean())).sum())
+        share = self._weighting.average(self.y)
+        return 1 - self._deviance / deviance(self.y, special.logit(share), self._weighting)

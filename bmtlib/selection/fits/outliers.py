@@ -7,6 +7,7 @@ from scipy.linalg import lapack
 from bmtlib.selection.fits.covariance import EXACT_ROW
 from bmtlib.selection.problems.basis import ROUNDING, SPAN, Basis, squares, unit_of
 from bmtlib.selection.problems.problem import Problem
+from bmtlib.selection.problems.weighting import Weighting
 
 LEVEL = 0.05  # for all the rows together. It is fixed, so that the order of entry does not depend on p
 MOST_SET_ASIDE = 0.1
@@ -14,31 +15,33 @@ MOST_SET_ASIDE = 0.1
 
 def screened(problem: Problem, selected: list[int], kept: np.ndarray) -> np.ndarray:
     """Marks the rows to keep under this model. First take back those that it now explains, then set others aside."""
-    y = problem.y / unit_of(problem.y)
+    weighting = problem.basis.weighting
+    y = weighting.removed(problem.y) / unit_of(problem.y)
     model = _model(problem, selected, kept)
     kept = kept.copy()
     if kept.sum() - model.shape[1] < 2:
         return kept
     y = y - np.median(y) if problem.basis.intercept else y
-    t = _t_ratios(y, model, kept)
+    t = _oddness(y, model, kept, weighting)
     while not kept.all():
         row = np.where(kept, np.inf, t).argmin()
         if t[row] > _limit(kept.sum() + 1, model):
             break
         kept[row] = True
-        t = _t_ratios(y, model, kept)
+        t = _oddness(y, model, kept, weighting)
     while (~kept).sum() + 1 <= MOST_SET_ASIDE * len(y) + 1e-9 and kept.sum() - model.shape[1] >= 2:
         row = np.where(kept, t, 0).argmax()
         if not (kept[row] and t[row] > _limit(kept.sum(), model)):
             break
         kept[row] = False
-        t = _t_ratios(y, model, kept)
+        t = _oddness(y, model, kept, weighting)
     return kept
 
 
 def _model(problem: Problem, selected: list[int], kept: np.ndarray) -> np.ndarray:
     """The model's columns, well scaled, without any that repeat others on the rows kept."""
     columns = np.hstack([problem.controls.values, problem.candidates.values[:, selected]])
+    columns = problem.basis.weighting.removed(columns)
     intercept = problem.basis.intercept
     independent = Basis(int(kept.sum()), intercept).extended(columns[kept]).independent
     columns = (columns / unit_of(columns))[:, list(independent)]
@@ -48,6 +51,17 @@ def _model(problem: Problem, selected: list[int], kept: np.ndarray) -> np.ndarra
 def _limit(rows: int, model: np.ndarray) -> float:
     """Bonferroni's, for one of so many rows judged by a fit to the others."""
     return -special.stdtrit(rows - 1 - model.shape[1], LEVEL / (2 * rows))
+
+
+def _oddness(y: np.ndarray, model: np.ndarray, kept: np.ndarray, weighting: Weighting) -> np.ndarray:
+    """A row must be odd both with its weight and without.
+
+    Else a survey would lose rows for being heavy, and a set of group means would lose rows for being light.
+    """
+    t = _t_ratios(y, model, kept)
+    if weighting:
+        t = np.minimum(t, _t_ratios(weighting.applied(y), weighting.applied(model), kept))
+    return t
 
 
 def _t_ratios(y: np.ndarray, model: np.ndarray, kept: np.ndarray) -> np.ndarray:

@@ -13,7 +13,8 @@ from bmtlib.selection.problems.basis import SPAN, Basis, negligible, squares, un
 class Regression:
     """y on the intercept (if any) and `columns`, of which the first `fixed` are controls.
 
-    `basis` spans the first of the columns already, as many as the method had use for.
+    `basis` spans the first of the columns already, as many as the method had use for. Its weighting has been applied
+    to y and the columns, and so to the residuals.
     A column that repeats earlier ones is omitted: its coefficient is zero and it has no standard error.
     With as many coefficients as rows, the fit is saturated and takes the minimum-norm coefficients.
     """
@@ -37,7 +38,8 @@ class Regression:
         slopes = self._minimum_norm(centred, fixed) if self.saturated else self._solve(self._q @ centred)
         self.residuals = self._basis.centred(centred - self._scaled @ slopes)
         self.slopes = slopes / self._units
-        self.constant = float(y.mean() - columns.mean(axis=0) @ self.slopes) if intercept else 0.0
+        means = basis.weighting.means
+        self.constant = float(means(y) - means(columns) @ self.slopes) if intercept else 0.0
         self.params = np.concatenate([[self.constant], self.slopes]) if intercept else self.slopes
 
     def _solve(self, coordinates: np.ndarray) -> np.ndarray:
@@ -51,7 +53,7 @@ class Regression:
     def _minimum_norm(self, y: np.ndarray, fixed: int) -> np.ndarray:
         controls = self._scaled[:, :fixed]
         chosen = self._scaled[:, fixed:]
-        basis = Basis(len(y), self._basis.intercept).extended(controls)
+        basis = Basis(len(y), self._basis.intercept, weighting=self._basis.weighting).extended(controls)
         left = basis.leftover(chosen)
         lengths = np.where(squares(left) > negligible(squares(chosen), squares(chosen)), np.sqrt(squares(left)), np.inf)
         slopes = lstsq(left / lengths, basis.leftover(y), cond=SPAN, lapack_driver="gelsy")[0] / lengths
@@ -76,7 +78,8 @@ class Regression:
         weights = self._solve(self._q)
         units = np.where(self._independent, self._units, np.nan)
         if self._basis.intercept:
-            constant = 1 / len(self.y) - (self.columns / self._units).mean(axis=0) @ weights
+            weighting = self._basis.weighting
+            constant = weighting.constant(1 / len(self.y)) - weighting.means(self.columns / self._units) @ weights
             weights = np.vstack([constant, weights])
             units = np.concatenate([[1.0], units])
         return weights.T, units

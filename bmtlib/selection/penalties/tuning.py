@@ -88,7 +88,7 @@ class Tuner:
         if len(y) < needed:
             raise BmtError(f"Too few rows: {len(y)}. Tuning by {TUNINGS[self.tuning]} takes {needed}; tune by BIC.")
         splits = folds(self.roles, self.seed, forward=self.tuning == "rolling")
-        walks = [(Walk(X, y, train, centre=self.intercept), test) for train, test in splits]
+        walks = [(Walk(X, y, train, self.intercept, self.roles.weighting), test) for train, test in splits]
         errors = np.empty(0)
         best = 0
         while len(errors) < min(best + PATIENCE + 1, len(penalties)):

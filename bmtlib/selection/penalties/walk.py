@@ -4,6 +4,7 @@ import numpy as np
 
 from bmtlib.selection.penalties.homotopy import Homotopy, Point
 from bmtlib.selection.problems.basis import squares
+from bmtlib.selection.problems.weighting import EQUAL, Weighting
 
 ROOM = 256  # columns that may join the working set at a time
 STRIDE = 11  # penalties between checks: a check reads all of X, and a failed one repeats the stride
@@ -15,13 +16,20 @@ class Walk:
     """One path on the `train` rows, continued from where it last stopped. Penalties are scikit-learn's `alpha`."""
 
     def __init__(
-        self, X: np.ndarray, y: np.ndarray, train: np.ndarray | slice = slice(None), centre: bool = False
+        self,
+        X: np.ndarray,
+        y: np.ndarray,
+        train: np.ndarray | slice = slice(None),
+        centre: bool = False,
+        weighting: Weighting = EQUAL,
     ) -> None:
         self._X = X
         self._train = train
         self._centre = centre
+        self._weighting = weighting
+        self._weights = weighting.applied(np.ones(len(y))) ** 2
         self._y = self._centred(y)
-        self._count = len(y[train])
+        self._count = self._weights[train].sum()
         self._slopes = self._slopes_of(self._y[None])[0]
         self._point = Point.empty(float(np.abs(self._slopes).max()))
         self._working = np.empty(0, dtype=int)
@@ -47,7 +55,8 @@ class Walk:
 
     def errors(self, path: np.ndarray, test: np.ndarray) -> np.ndarray:
         """The mean squared error on these rows, for each row of the path."""
-        return squares(self._y[test, None] - self._values[test] @ path[:, self._working].T) / len(test)
+        errors = self._y[test, None] - self._values[test] @ path[:, self._working].T
+        return squares(errors) / self._weights[test].sum()
 
     @property
     def _is_screening(self) -> bool:
@@ -106,7 +115,9 @@ class Walk:
         return trained @ self._X
 
     def _centred(self, values: np.ndarray) -> np.ndarray:
-        return values - values[self._train].mean(axis=0) if self._centre else values
+        if not self._centre:
+            return values
+        return values - self._weighting.constant(self._weighting.means(values, self._train))
 
 
 def _largest(scores: np.ndarray, above: float) -> np.ndarray:

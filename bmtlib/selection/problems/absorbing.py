@@ -6,22 +6,27 @@ import numpy as np
 from scipy import linalg, sparse
 
 from bmtlib.errors import BmtError
+from bmtlib.selection.problems.weighting import EQUAL, Weighting
 
 MOST_IN_THE_SMALLER_SET = 5_000
 
 
-def membership(codes: np.ndarray) -> sparse.csr_array:
+def membership(codes: np.ndarray, weighting: Weighting = EQUAL) -> sparse.csr_array:
     """A row per group, marking its rows. Codes count from 0."""
-    return sparse.csr_array((np.ones(len(codes)), (codes, np.arange(len(codes)))))
+    return sparse.csr_array((weighting.applied(np.ones(len(codes))), (codes, np.arange(len(codes)))))
 
 
 class AbsorbedEffects:
-    """One or two sets. The larger goes by its means; what that leaves of the smaller has small normal equations."""
+    """One or two sets. The larger goes by its means; what that leaves of the smaller has small normal equations.
 
-    def __init__(self, groups: np.ndarray) -> None:
+    Any weights must have been applied to the columns already.
+    """
+
+    def __init__(self, groups: np.ndarray, weighting: Weighting = EQUAL) -> None:
+        self._weighting = weighting
         self._codes = sorted(groups.T, key=lambda codes: -codes.max())
-        self._members = [membership(codes) for codes in self._codes]
-        self._counts = np.bincount(self._codes[0])
+        self._members = [membership(codes, weighting) for codes in self._codes]
+        self._counts = np.bincount(self._codes[0], weighting.values)
         self.rank = len(self._counts)
         if len(self._codes) == 2:
             larger, smaller = self._members
@@ -34,13 +39,15 @@ class AbsorbedEffects:
             self.rank += rank
 
     def removed_from(self, columns: np.ndarray) -> np.ndarray:
-        left = self._within(columns - columns.mean(axis=0))
+        left = self._within(self._weighting.centred(columns))
         if len(self._codes) == 2:
-            left -= self._within((self._inverse @ (self._members[1] @ left))[self._codes[1]])
+            effects = self._inverse @ (self._members[1] @ left)
+            left -= self._within(self._weighting.applied(effects[self._codes[1]]))
         return left
 
     def _within(self, columns: np.ndarray) -> np.ndarray:
-        return columns - (self._members[0] @ columns / self._counts[:, None])[self._codes[0]]
+        means = self._members[0] @ columns / self._counts[:, None]
+        return columns - self._weighting.applied(means[self._codes[0]])
 
     @cached_property
     def leverage(self) -> np.ndarray:
@@ -50,7 +57,7 @@ class AbsorbedEffects:
             through = self._shares @ self._inverse
             own = self._shares.multiply(through).sum(axis=1)
             leverage += self._inverse[second, second] - 2 * through[first, second] + own[first]
-        return leverage
+        return leverage * self._weighting.constant(1.0) ** 2
 
     @property
     def alone(self) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 
 from bmtlib.errors import BmtError, listing
 from bmtlib.selection.problems.absorbing import AbsorbedEffects
+from bmtlib.selection.problems.weighting import EQUAL, Weighting
 
 # A column is inside the model's span, and a target is fitted perfectly, when what is left of it is
 # shorter than SPAN times its variation, or is no more than the rounding in its stored values.
@@ -46,13 +47,17 @@ def blocks(rows: int, columns: int) -> Iterator[slice]:
 class Basis:
     """`independent` says, for each column offered so far, whether it added to the span.
 
-    `effects` count toward the rank and the leverage. They must have been removed from every column already.
+    `effects` count toward the rank and the leverage. They must have been removed from every column already,
+    and the `weighting` applied to it.
     """
 
-    def __init__(self, rows: int, intercept: bool, effects: AbsorbedEffects | None = None) -> None:
+    def __init__(
+        self, rows: int, intercept: bool, effects: AbsorbedEffects | None = None, weighting: Weighting = EQUAL
+    ) -> None:
         self.intercept = intercept
+        self.weighting = weighting
         self.effects = effects
-        self.vectors = np.full((int(intercept), rows), rows**-0.5)
+        self.vectors = np.full((int(intercept), rows), weighting.constant(rows**-0.5))
         self.independent: tuple[bool, ...] = ()
 
     @property
@@ -68,7 +73,7 @@ class Basis:
         return squares(self.vectors) + (self.effects.leverage if self.effects else 0)
 
     def centred(self, columns: np.ndarray) -> np.ndarray:
-        return columns - columns.sum(axis=0) / len(columns) if self.intercept else columns
+        return self.weighting.centred(columns) if self.intercept else columns
 
     def project_out(self, columns: np.ndarray, loadings: np.ndarray | None = None) -> np.ndarray:
         loadings = self.vectors @ columns if loadings is None else loadings
@@ -117,13 +122,18 @@ class Basis:
 
 
 def control_basis(
-    controls: np.ndarray, names: Sequence[Hashable], intercept: bool, effects: AbsorbedEffects | None = None
+    controls: np.ndarray,
+    names: Sequence[Hashable],
+    intercept: bool,
+    effects: AbsorbedEffects | None = None,
+    weighting: Weighting = EQUAL,
 ) -> Basis:
     """The span of the intercept and the controls, which must not repeat one another."""
-    basis = Basis(len(controls), intercept, effects).extended(controls)
+    basis = Basis(len(controls), intercept, effects, weighting).extended(controls)
     redundant = [j for j, independent in enumerate(basis.independent) if not independent]
     if redundant:
-        causes = "; ".join(_dependence(controls, names, j, redundant, intercept) for j in redundant[:5])
+        as_given = weighting.removed(controls)
+        causes = "; ".join(_dependence(as_given, names, j, redundant, intercept) for j in redundant[:5])
         causes = causes.replace(" is constant", " is explained wholly by the effects") if effects else causes
         error = CollinearControlsError(
             f"The controls are collinear: {causes}. Leave out {listing(names[j] for j in redundant)}."

@@ -12,11 +12,12 @@ from bmtlib.selection.problems.absorbing import AbsorbedEffects
 from bmtlib.selection.problems.basis import Basis, control_basis, negligible, squares, unit_of
 from bmtlib.selection.problems.inputs import Columns, as_tables, shared_index
 from bmtlib.selection.problems.roles import Roles
+from bmtlib.selection.problems.weighting import Weighting
 
 
 @dataclass(frozen=True)
 class Problem:
-    """With absorbed effects, y and every column are what the effects leave of them."""
+    """y and every column have had any weights applied, and any absorbed effects removed. No engine need know."""
 
     y: np.ndarray
     target: Hashable
@@ -35,29 +36,37 @@ class Problem:
         if kept.all():
             return self
         labels = pd.RangeIndex(len(kept)) if self.index is None else self.index
-        candidates, controls = (replace(each, values=each.values[kept]) for each in (self.candidates, self.controls))
+        weighting = self.roles.weighting.on(kept)
+
+        def part(columns: np.ndarray) -> np.ndarray:
+            return weighting.applied(self.roles.weighting.removed(columns)[kept])
+
+        candidates, controls = (replace(each, values=part(each.values)) for each in (self.candidates, self.controls))
         clusters = self.roles.clusters
+        if clusters is not None:
+            clusters = pd.factorize(clusters[kept])[0]
         return replace(
             self,
-            y=self.y[kept],
+            y=part(self.y),
             y_as_given=self.y_as_given[kept],
             index=labels[kept],
             candidates=candidates,
             controls=controls,
             candidate_squares=candidates.checked_squares(),
-            basis=control_basis(controls.values, controls.names, self.basis.intercept),
-            roles=replace(
-                self.roles, rows=int(kept.sum()), clusters=None if clusters is None else pd.factorize(clusters[kept])[0]
-            ),
+            basis=control_basis(controls.values, controls.names, self.basis.intercept, weighting=weighting),
+            roles=replace(self.roles, rows=int(kept.sum()), clusters=clusters, weighting=weighting),
             set_aside=tuple(labels[~kept].tolist()),
         )
 
 
-def prepare(y: Any, X: Any, controls: Any, intercept: bool, absorb: Any = None, clusters: Any = None) -> Problem:
+def prepare(
+    y: Any, X: Any, controls: Any, intercept: bool, absorb: Any = None, clusters: Any = None, weights: Any = None
+) -> Problem:
     target, candidates, kept = as_tables(y, X, controls)
     index = shared_index(target, candidates, kept)
-    roles = Roles.of(replace(target, index=index), absorb, clusters)
-    effects = None if roles.groups is None else AbsorbedEffects(roles.groups)
+    roles = Roles.of(replace(target, index=index), absorb, clusters, weights)
+    weighting = roles.weighting
+    effects = None if roles.groups is None else AbsorbedEffects(roles.groups, weighting)
     rows = len(target.values)
     fixed = len(kept.names) + (effects.rank if effects else bool(intercept))
     if rows < fixed + 2:
@@ -70,19 +79,22 @@ def prepare(y: Any, X: Any, controls: Any, intercept: bool, absorb: Any = None, 
     sizes = candidates.checked_squares()
     _check_overlaps(target, candidates, kept)
     as_given = target.values[:, 0]
-    if effects:
-        target, candidates, kept = (_within(each, effects) for each in (target, candidates, kept))
+    if effects or weighting:
+        target, candidates, kept = (_transformed(each, weighting, effects) for each in (target, candidates, kept))
         sizes = candidates.checked_squares()
-    basis = control_basis(kept.values, kept.names, bool(intercept) and not effects, effects)
+    basis = control_basis(kept.values, kept.names, bool(intercept) and not effects, effects, weighting)
     return Problem(target.values[:, 0], target.names[0], index, candidates, kept, sizes, basis, roles, as_given)
 
 
-def _within(table: Columns, effects: AbsorbedEffects) -> Columns:
+def _transformed(table: Columns, weighting: Weighting, effects: AbsorbedEffects | None) -> Columns:
     """A column that the effects explain wholly becomes zero, not rounding."""
-    units = unit_of(table.values)
-    scaled = table.values / units
+    values = weighting.applied(table.values)
+    if effects is None:
+        return replace(table, values=values)
+    units = unit_of(values)
+    scaled = values / units
     left = effects.removed_from(scaled)
-    left *= units * (squares(left) > negligible(squares(scaled - scaled.mean(axis=0)), squares(scaled)))
+    left *= units * (squares(left) > negligible(squares(weighting.centred(scaled)), squares(scaled)))
     return replace(table, values=left)
 
 

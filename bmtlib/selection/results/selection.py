@@ -18,6 +18,7 @@ from bmtlib.selection.problems.inputs import Columns, as_columns, as_controls, s
 from bmtlib.selection.problems.problem import Problem
 
 CAVEAT = "Standard errors treat the selected model as given, which is justified only in large samples."
+WEIGHTED = "The rows are weighted, in the estimates and in the measures of fit."
 
 
 class Selection(showing.AsTable):
@@ -122,17 +123,26 @@ class Selection(showing.AsTable):
     @property
     def regressors(self) -> pd.DataFrame:
         """The final regression's columns, in the order of `params`, less any absorbed effects."""
-        return pd.DataFrame(
-            np.hstack([np.ones((self.nobs, int(self._intercept))), self._columns]), self._index, self._terms
-        )
+        ones = np.ones((self.nobs, int(self._intercept)))
+        return pd.DataFrame(np.hstack([ones, self._basis.weighting.removed(self._columns)]), self._index, self._terms)
+
+    @property
+    def weights(self) -> pd.Series | None:
+        """The rows' weights, scaled to average one. None if they are equal. R², RMSE and BIC are weighted too."""
+        values = self._basis.weighting.values
+        return None if values is None else pd.Series(values, self._index, name="weight", copy=True)
+
+    @property
+    def _residuals(self) -> np.ndarray:
+        return self._basis.weighting.removed(self._fit.residuals)
 
     @property
     def residuals(self) -> pd.Series:
-        return pd.Series(self._fit.residuals, self._index, name="residual", copy=True)
+        return pd.Series(self._residuals, self._index, name="residual", copy=True)
 
     @property
     def fitted(self) -> pd.Series:
-        return pd.Series(self._y_as_given - self._fit.residuals, self._index, name="fitted")
+        return pd.Series(self._y_as_given - self._residuals, self._index, name="fitted")
 
     @property
     def bic(self) -> float:
@@ -201,6 +211,8 @@ class Selection(showing.AsTable):
         ]
         if self.absorbed:
             lines.append(f"Effects absorbed: {self.absorbed:,}. R² is of what they leave.")
+        if self._basis.weighting:
+            lines.append(WEIGHTED)
         if self.outliers:
             lines.append(f"Rows set aside as outliers: {listing(self.outliers, 30)}.")
         return "\n".join(lines + self.notes)

@@ -1,0 +1,58 @@
+"""The rows' weights. Applied to the columns once, they turn weighted least squares into the ordinary kind."""
+
+from typing import Any
+
+import numpy as np
+
+
+class Weighting:
+    """To apply it is to multiply each row by the root of its weight. The constant then becomes those roots.
+
+    `values` average one. Equal weights are no weights: `values` is then None, and applying them costs nothing.
+
+    >>> Weighting(np.array([10, 30])).average(np.array([0, 4]))
+    np.float64(3.0)
+    """
+
+    def __init__(self, weights: np.ndarray | None = None) -> None:
+        self.values: np.ndarray | None = None
+        self._roots: np.ndarray | None = None
+        if weights is not None and len(weights) and weights.min() < weights.max():
+            shares = weights / weights.max()
+            self.values = shares / shares.mean()
+            self._roots = np.sqrt(self.values)
+
+    def __bool__(self) -> bool:
+        return self.values is not None
+
+    def on(self, rows: np.ndarray | slice) -> "Weighting":
+        return self if self.values is None else Weighting(self.values[rows])
+
+    def applied(self, columns: np.ndarray) -> np.ndarray:
+        return columns if self._roots is None else (columns.T * self._roots).T
+
+    def removed(self, columns: np.ndarray) -> np.ndarray:
+        return columns if self._roots is None else (columns.T / self._roots).T
+
+    def average(self, values: np.ndarray) -> Any:
+        """Over the rows, of values as they were given."""
+        return values.mean(axis=0) if self.values is None else self.values @ values / len(values)
+
+    def means(self, columns: np.ndarray, rows: np.ndarray | slice = slice(None)) -> Any:
+        """The same averages, over these rows, from columns to which it has been applied."""
+        part = columns[rows]
+        if self._roots is None:
+            return part.sum(axis=0) / len(part)
+        roots = self._roots[rows]
+        return roots @ part / (roots @ roots)
+
+    def constant(self, levels: Any) -> Any:
+        """A constant column for each level, with it applied."""
+        return levels if self._roots is None else np.multiply.outer(levels, self._roots).T
+
+    def centred(self, columns: np.ndarray) -> np.ndarray:
+        """Columns to which it has been applied, less their means."""
+        return columns - self.constant(self.means(columns))
+
+
+EQUAL = Weighting()
