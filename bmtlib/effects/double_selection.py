@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from bmtlib import showing
+from bmtlib.effects.uncertainty import CauseRegression
 from bmtlib.errors import BmtError, listing
 from bmtlib.needs import EFFECT, Situation, require
 from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.methods import Method, family_of
-from bmtlib.selection.problems.basis import Basis, CollinearControlsError
+from bmtlib.selection.problems.basis import CollinearControlsError
 from bmtlib.selection.problems.inputs import as_columns, as_tables, shared_index
 from bmtlib.selection.problems.problem import prepare
 from bmtlib.selection.results.selection import Selection
@@ -27,7 +28,7 @@ class Estimate(showing.AsTable):
     """The coefficient of `cause` in the regression `fit`."""
 
     cause: Hashable
-    fit: Selection
+    fit: CauseRegression
 
     @property
     def estimate(self) -> float:
@@ -38,34 +39,35 @@ class Estimate(showing.AsTable):
         return float(self.fit.std_errors[self.cause])
 
     def conf_int(self, level: float = 0.95) -> tuple[float, float]:
+        """NaN, like the standard error, where none can be given. `notes` says why."""
         lower, upper = self.fit.conf_int(level).loc[self.cause]
         return lower, upper
 
     def leftovers(self) -> tuple[pd.Series, pd.Series]:
         """What all the other terms leave of the cause, and of the target. The estimate is the slope between them."""
-        cause = self.fit.regressors[self.cause]
-        left = pd.Series(self._others.leftover(cause.to_numpy()), cause.index)
-        return left, self.estimate * left + self.fit.residuals
-
-    @property
-    def _others(self) -> Basis:
-        columns = self.fit.regressors.drop(columns=[self.cause]).to_numpy()
-        return Basis(len(columns), intercept=bool(columns.size and (columns[:, 0] == 1).all())).extended(columns)
+        residuals = self.fit.residuals
+        left = pd.Series(self.fit.cause_left, residuals.index, copy=True)
+        return left, self.estimate * left + residuals
 
     @property
     def identified(self) -> bool:
-        return self._others.extended(self.fit.regressors[[self.cause]].to_numpy()).independent[-1]
+        return self.fit.identified
+
+    @property
+    def notes(self) -> list[str]:
+        """Why the interval is not the usual one, if it is not."""
+        return [self.fit.adjustment.reason] if self.fit.adjustment else []
 
     def plot(self) -> "showing.Figure":
         """The `leftovers` against each other, with the estimate as their slope."""
         return showing.figure(self)
 
     def __repr__(self) -> str:
-        lower, upper = self.conf_int()
-        return (
-            f"Effect of {self.cause} on {self.fit.target}: {self.estimate:.4g} (standard error {self.std_error:.4g}, "
-            f"{self.fit.cov}); 95% interval {lower:.4g} to {upper:.4g}."
-        )
+        words = f"Effect of {self.cause} on {self.fit.target}: {self.estimate:.4g}"
+        if not np.isnan(self.std_error):
+            lower, upper = self.conf_int()
+            words += f" (standard error {self.std_error:.4g}, {self.fit.cov}); 95% interval {lower:.4g} to {upper:.4g}"
+        return " ".join([f"{words}.", *self.notes])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,13 +86,13 @@ class Effect(Estimate):
 
 
 class Question:
-    """What d does to y. It can be estimated with any set of the candidates."""
+    """What d does to y. It can be estimated with any set of the candidates, and there need be none."""
 
     def __init__(
         self, y: Any, d: Any, X: Any, controls: Any, cov: str, hac_lags: int | None, intercept: bool, **roles: Any
     ) -> None:
         check_call(COMMON, {"cov": cov, "hac_lags": hac_lags, **roles})
-        (target, candidates, kept) = as_tables(y, X, controls)
+        (target, candidates, kept) = as_tables(y, X, controls, needs_candidates=False)
         cause = as_columns(d, "d")
         if len(cause.names) != 1:
             raise BmtError(f"d must be one column; got {len(cause.names)}.")
@@ -103,10 +105,11 @@ class Question:
         self._d = pd.Series(cause.values[:, 0], index, name=self.cause)
         self._X = X
         self._controls = controls
+        self._intercept = intercept
         self._roles = {role: labels for role, labels in roles.items() if labels is not None}
         fixed = pd.DataFrame(np.hstack([kept.values, cause.values]), index, [*kept.names, self.cause])
         try:
-            self._problem = prepare(y, X, fixed, intercept, **self._roles)
+            self._problem = prepare(y, X, fixed, intercept, **self._roles, needs_candidates=False)
         except CollinearControlsError as error:
             if error.redundant != [len(kept.names)]:
                 raise
@@ -119,7 +122,7 @@ class Question:
     def given(self, selected: Sequence[Hashable]) -> Estimate:
         problem = self._problem
         positions = [problem.candidates.names.index(name) for name in selected]
-        fit = Selection("Least squares", problem, positions, self._covariance, [])
+        fit = CauseRegression(problem, positions, self._covariance)
         if fit.saturated:
             raise BmtError(f"With {len(positions):,} more controls, no row is left to estimate the effect.")
         found = Estimate(self.cause, fit)
@@ -133,9 +136,16 @@ class Question:
         if method.settings.get("outliers"):
             raise BmtError("The two selections would set aside different rows. Switch off setting rows aside.")
         method = method.sharing({"cov": "classical", "test_first_stage": True})
-        for_target, for_cause = (method(each, self._X, self._controls, **self._roles) for each in (self._y, self._d))
+        for_target = self._selected_for(self._y, method)
+        for_cause = self._selected_for(self._d, method)
         union = list(dict.fromkeys([*for_target.selected, *for_cause.selected]))
         return Effect(self.cause, self.given(union).fit, for_target, for_cause)
+
+    def _selected_for(self, series: Any, method: Method) -> Selection:
+        if self._problem.candidates.names:
+            return method(series, self._X, self._controls, **self._roles)
+        problem = prepare(series, self._X, self._controls, self._intercept, **self._roles, needs_candidates=False)
+        return Selection(method.label, problem, [], Covariance("classical"), [])
 
 
 def effect(
@@ -145,15 +155,17 @@ def effect(
     controls: Any = None,
     *,
     method: str | Method = "bmt",
-    cov: str = "hc3",
+    cov: str | None = None,
     hac_lags: int | None = None,
     absorb: Any = None,
     clusters: Any = None,
 ) -> Effect:
     """The effect of d on y by double selection: select for y, select for d, and control for both sets.
 
-    `method` is a name or a `Method`. `cov` is for the final regression. The other arguments are those of `bmt`.
+    `method` is a name or a `Method`. `cov` is for the final regression: by default "cluster" if there are `clusters`,
+    and otherwise "hc3". The other arguments are those of `bmt`.
     The result has `estimate`, `std_error`, `conf_int()`, the selections `for_target` and `for_cause`, and the `fit`.
+    If few clusters or rows carry d, the interval allows for that or is NaN, and `notes` says so.
 
     >>> rng = np.random.default_rng(0)
     >>> X = rng.normal(size=(400, 50))
@@ -163,5 +175,7 @@ def effect(
     """
     method = method if isinstance(method, Method) else Method(method)
     intercept = method.settings.get("intercept", True)
+    if cov is None:
+        cov = "hc3" if clusters is None else "cluster"
     question = Question(y, d, X, controls, cov, hac_lags, intercept, absorb=absorb, clusters=clusters)
     return question.by_double_selection(method)

@@ -14,7 +14,7 @@ CHECKED = recession.specification().replace(end="2019Q4")
 def test_the_term_spread_predicts_recessions():
     results = CHECKED.select(recession.data())
     assert results.sample.X.shape == (236, 115)
-    assert results["BMT"].t_ratios.abs().max(axis=1).round(4).tolist() == [8.0910, 3.4393]
+    assert results["BMT"].t_ratios.abs().max(axis=1).round(4).tolist() == [8.0910, 2.8427]
     assert results["BMT"].params.round(6).to_dict() == {"const": -1.752241, "T5YFFM": -1.137417}
     assert [warning.kind for warning in results.warnings] == ["runs"]
 

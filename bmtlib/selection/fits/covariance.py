@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bmtlib.errors import BmtError, counted
-from bmtlib.selection.problems.absorbing import membership
+from bmtlib.selection.problems.absorbing import AbsorbedEffects, membership
 from bmtlib.selection.problems.basis import squares
 from bmtlib.selection.problems.problem import Problem
 
@@ -26,6 +26,8 @@ class Covariance:
     lags: int = 0
     clusters: np.ndarray | None = None
     nested: int = 0  # effects that lie inside clusters
+    idle_rows: int = 0  # alone in a group, and so fitted exactly
+    idle_clusters: int = 0  # made of such rows
 
     @classmethod
     def of(cls, kind: str, hac_lags: int | None, problem: Problem) -> "Covariance":
@@ -34,16 +36,26 @@ class Covariance:
         effects = problem.basis.effects
         if kind == "cluster":
             assert clusters is not None
-            return cls(kind, 0, clusters, effects.nested_in(clusters) if effects else 0)
+            return cls._beside_effects(clusters, effects) if effects else cls(kind, 0, clusters)
         if kind != "hac":
             return cls(kind)
         if hac_lags is not None and hac_lags >= rows:
             raise BmtError(f"hac_lags is {hac_lags}, but must be less than the {rows} rows.")
         return cls(kind, usual_lags(rows) if hac_lags is None else hac_lags)
 
+    @classmethod
+    def _beside_effects(cls, clusters: np.ndarray, effects: AbsorbedEffects) -> "Covariance":
+        count = len(np.unique(clusters[effects.accompanied]))
+        if count < 2:
+            raise BmtError(
+                "Apart from rows that are alone in their group, every row is in one cluster, and it takes two or more. "
+                "Cluster by something finer, or drop the effects."
+            )
+        return cls("cluster", 0, clusters, effects.nested_in(clusters), effects.alone, int(clusters.max()) + 1 - count)
+
     @property
     def cluster_count(self) -> int:
-        return 0 if self.clusters is None else int(self.clusters.max()) + 1
+        return 0 if self.clusters is None else int(self.clusters.max()) + 1 - self.idle_clusters
 
     def __str__(self) -> str:
         if self.kind == "cluster":
@@ -77,7 +89,8 @@ class Covariance:
         if self.clusters is not None:
             sums = membership(self.clusters) @ scores
             count = self.cluster_count
-            return products(sums, sums) * count / (count - 1) * (len(scores) - 1) / (df + self.nested)
+            rows = len(scores) - self.idle_rows
+            return products(sums, sums) * count / (count - 1) * (rows - 1) / (df + self.nested)
         total = products(scores, scores)
         for lag in range(1, self.lags + 1):
             total += 2 * (1 - lag / (self.lags + 1)) * products(scores[lag:], scores[:-lag])

@@ -16,6 +16,7 @@ PRIOR_SD = 2.5  # of a coefficient per standard deviation, where the likelihood 
 USUAL_STEPS = 20
 MOST_STEPS = 200
 LAST_STEP = 1e-6  # Newton's method leaves an error of about its square
+LAST_GAIN = 1e-6  # in the log likelihood
 
 
 def errors_and_weights(y: np.ndarray, index: np.ndarray, weighting: Weighting = EQUAL) -> tuple[np.ndarray, np.ndarray]:
@@ -70,6 +71,43 @@ def _newton(
                 step /= 2
         coefficients = coefficients + step
     return coefficients, False
+
+
+def likelihood_ratios(
+    y: np.ndarray, model: np.ndarray, index: np.ndarray, added: np.ndarray, weighting: Weighting
+) -> np.ndarray:
+    """The statistic for each column of `added`, beside a `model` fitted at `index`. All are refitted at once.
+
+    Only the loss is followed to its limit, which is finite even where a column separates the outcomes.
+    """
+    count = added.shape[1]
+    scaled = added / np.sqrt(squares(added) / len(y))
+    designs = np.concatenate([np.broadcast_to(model.T, (count, *model.T.shape)), scaled.T[:, None]], axis=1)
+    floor = 1e-12 * len(y) * np.eye(designs.shape[1])
+    roots = weighting.applied(np.ones(len(y)))
+    before = log_losses(y, index) @ roots**2
+    losses = np.full(count, before)
+    going = np.arange(count)
+    indexes = np.tile(index, (count, 1))
+    for _ in range(MOST_STEPS):
+        errors, weights = errors_and_weights(y, indexes)
+        curvatures = designs * weights[:, None] @ designs.mT + floor
+        steps = np.linalg.solve(curvatures, designs @ (errors * roots)[:, :, None])
+        moves = (steps.mT @ designs)[:, 0] / roots
+        reached = log_losses(y, indexes + moves) @ roots**2
+        too_long = reached > losses[going] + LAST_GAIN
+        while too_long.any():
+            moves[too_long] /= 2
+            reached[too_long] = log_losses(y, indexes[too_long] + moves[too_long]) @ roots**2
+            too_long = reached > losses[going] + LAST_GAIN
+        gaining = losses[going] - reached > LAST_GAIN
+        losses[going] = reached
+        if not gaining.any():
+            break
+        going = going[gaining]
+        designs = designs[gaining]
+        indexes = (indexes + moves)[gaining]
+    return 2 * np.maximum(before - losses, 0)
 
 
 def _separable(y: np.ndarray, columns: np.ndarray) -> bool:

@@ -59,14 +59,25 @@ class AbsorbedEffects:
             leverage += self._inverse[second, second] - 2 * through[first, second] + own[first]
         return leverage * self._weighting.constant(1.0) ** 2
 
+    @cached_property
+    def accompanied(self) -> np.ndarray:
+        """Marks the rows that are not alone in a group, even once such rows are gone. The effects fit the others."""
+        kept = np.ones(len(self._codes[0]), dtype=bool)
+        while True:
+            alone = kept & np.any([np.bincount(codes, kept)[codes] == 1 for codes in self._codes], axis=0)
+            if not alone.any():
+                return kept
+            kept &= ~alone
+
     @property
     def alone(self) -> int:
         """How many rows are the only one of their group."""
-        return int(np.any([np.bincount(codes)[codes] == 1 for codes in self._codes], axis=0).sum())
+        return int((~self.accompanied).sum())
 
     def nested_in(self, clusters: np.ndarray) -> int:
         """How many of the effects a clustered standard error leaves out of its count of coefficients."""
-        return min(sum(int(codes.max()) for codes in self._codes if is_nested(codes, clusters)), self.rank - 1)
+        nested = [codes[self.accompanied] for codes in self._codes if is_nested(codes, clusters)]
+        return min(sum(len(np.unique(codes)) - 1 for codes in nested), self.rank - self.alone - 1)
 
 
 def is_nested(codes: np.ndarray, clusters: np.ndarray) -> bool:

@@ -106,13 +106,13 @@ def _unmatched(first: Columns, second: Columns) -> str:
     return f" ({'; '.join(parts)})" if parts else ""
 
 
-def as_tables(y: Any, X: Any, controls: Any) -> tuple[Columns, Columns, Columns]:
+def as_tables(y: Any, X: Any, controls: Any, *, needs_candidates: bool = True) -> tuple[Columns, Columns, Columns]:
     """The target, candidates and controls, each of the right shape."""
     target = as_columns(y, "y")
     candidates = as_columns(X, "X")
     if target.values.shape[1] != 1:
         raise BmtError(f"y must be one column; got {target.values.shape[1]}.")
-    if not candidates.names:
+    if needs_candidates and not candidates.names:
         raise BmtError("X has no columns. Give at least one candidate.")
     target = Columns("y", target.values, ["y" if target.names[0] == 0 else target.names[0]], target.index)
     return target, candidates, as_controls(controls, len(target.values))

@@ -60,9 +60,17 @@ class Problem:
 
 
 def prepare(
-    y: Any, X: Any, controls: Any, intercept: bool, absorb: Any = None, clusters: Any = None, weights: Any = None
+    y: Any,
+    X: Any,
+    controls: Any,
+    intercept: bool,
+    absorb: Any = None,
+    clusters: Any = None,
+    weights: Any = None,
+    *,
+    needs_candidates: bool = True,
 ) -> Problem:
-    target, candidates, kept = as_tables(y, X, controls)
+    target, candidates, kept = as_tables(y, X, controls, needs_candidates=needs_candidates)
     index = shared_index(target, candidates, kept)
     roles = Roles.of(replace(target, index=index), absorb, clusters, weights)
     weighting = roles.weighting

@@ -1,0 +1,186 @@
+"""The standard error of a cause. Robust and clustered ones are far too small when few rows or clusters carry it."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from bmtlib.checks import check_probability
+from bmtlib.selection.fits.covariance import Covariance
+from bmtlib.selection.problems.basis import SPAN, Basis, negligible, squares, unit_of
+from bmtlib.selection.problems.problem import Problem
+from bmtlib.selection.results.selection import Selection
+
+FEW = 15  # effective clusters or rows
+TOO_FEW = 2 + 1e-6  # one treated cluster of two or three makes exactly 2
+MOST_FITTED_EXACTLY = 0.25  # of the cause's variation, since a residual of zero shows no error
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """What replaces the usual standard error and degrees of freedom, and why. A NaN error means no interval."""
+
+    std_error: float
+    df: float
+    reason: str
+
+
+def effective_count(sizes: np.ndarray) -> float:
+    """About how many of the parts carry the total.
+
+    >>> effective_count(np.array([4.0, 4.0, 0.0]))
+    2.0
+    """
+    shares = sizes / sizes.sum()
+    return float(1 / (shares @ shares))
+
+
+class CauseRegression(Selection):
+    """Least squares with the cause as the last control. The other terms keep their usual standard errors."""
+
+    def __init__(self, problem: Problem, positions: Sequence[int], covariance: Covariance) -> None:
+        super().__init__("Least squares", problem, positions, covariance, [])
+        self._place = len(self._controls) - 1  # among the columns
+
+    @property
+    def cause(self) -> Hashable:
+        return self._controls[self._place]
+
+    @cached_property
+    def _others(self) -> Basis:
+        basis = Basis(self.nobs, self._intercept, weighting=self._basis.weighting)
+        return basis.extended(np.delete(self._columns, self._place, axis=1))
+
+    @property
+    def identified(self) -> bool:
+        """Whether the other terms leave anything of the cause."""
+        return self._others.extended(self._columns[:, [self._place]]).independent[-1]
+
+    @cached_property
+    def cause_left(self) -> np.ndarray:
+        """What the other terms leave of the cause, with any weights applied."""
+        return self._others.leftover(self._columns[:, self._place])
+
+    @cached_property
+    def shares(self) -> np.ndarray:
+        """Each cluster's share of what is left of the cause; each row's, if the errors are not clustered."""
+        squared = (self.cause_left / unit_of(self.cause_left)) ** 2
+        return self._summed(squared) / squared.sum()
+
+    @cached_property
+    def influences(self) -> np.ndarray:
+        """How far each cluster's residuals, or each row's, move the estimate."""
+        unit = unit_of(self.cause_left)
+        left = self.cause_left / unit
+        return self._summed(left * self._fit.residuals) / (left @ left) / unit
+
+    def _summed(self, values: np.ndarray) -> np.ndarray:
+        clusters = self._covariance.clusters
+        return values if clusters is None else np.bincount(clusters, values)
+
+    @property
+    def carriers(self) -> float:
+        """The effective number of clusters, or of rows."""
+        return effective_count(self.shares)
+
+    @cached_property
+    def adjustment(self) -> Adjustment | None:
+        """None if the usual standard error stands."""
+        unit = unit_of(self._y)
+        y = self._y / unit
+        if squares(self._fit.residuals / unit) <= negligible(squares(self._basis.centred(y)), squares(y)):
+            reason = f"The regression fits {self.target} exactly, as an identity would, so there is no interval."
+            return Adjustment(np.nan, np.nan, reason)
+        if self._covariance.kind == "classical":
+            return None
+        if self._covariance.kind == "cluster":
+            return self._for_few_clusters()
+        return self._for_few_rows()
+
+    def _shows_no_error(self) -> bool:
+        """Whether the cause rests on one cluster or row, or on some that the regression fits exactly."""
+        usual = np.sqrt(self.shares) * self._classical_error()
+        exact = np.abs(self.influences) <= SPAN * usual
+        return self.carriers < TOO_FEW or self.shares[exact].sum() > MOST_FITTED_EXACTLY
+
+    def _classical_error(self) -> float:
+        df = self.nobs - self.absorbed - self._others.rank - 1
+        return float(np.linalg.norm(self._fit.residuals) / np.linalg.norm(self.cause_left) / np.sqrt(df))
+
+    def _for_few_clusters(self) -> Adjustment | None:
+        count = self.carriers
+        if count >= FEW:
+            return None
+        if self._shows_no_error():
+            reason = (
+                f"{self.cause} varies mostly in one cluster, as when a single unit is treated. Its effect cannot be "
+                "told from that cluster's own luck, so there is no interval."
+            )
+            return Adjustment(np.nan, np.nan, reason)
+        reason = (
+            f"In effect only {count:.1f} of the {self._covariance.cluster_count:,} clusters carry {self.cause}, so its "
+            f"standard error is corrected for that, and its interval uses Student's t on {count - 1:.1f} degrees of "
+            "freedom."
+        )
+        return Adjustment(float(np.linalg.norm(self.influences / np.sqrt(1 - self.shares))), count - 1, reason)
+
+    def _for_few_rows(self) -> Adjustment | None:
+        count = self.carriers
+        if count >= max(min(FEW, self.nobs / 7), TOO_FEW):
+            return None
+        if self._shows_no_error():
+            reason = (
+                f"{self.cause} varies mostly in one row, or in rows that are fitted exactly. Robust errors cannot "
+                "measure that, so its standard error is classical."
+            )
+            return Adjustment(self._classical_error(), self._fit.t_df, reason)
+        reason = (
+            f"In effect only {count:.1f} of the {self.nobs:,} rows carry {self.cause}, so its interval uses Student's "
+            f"t on {count - 1:.1f} degrees of freedom."
+        )
+        return Adjustment(float(super().std_errors[self.cause]), min(count - 1, self._fit.t_df), reason)
+
+    @property
+    def std_errors(self) -> pd.Series:
+        errors = super().std_errors
+        if self.adjustment:
+            errors[self.cause] = self.adjustment.std_error
+        return errors
+
+    @property
+    def _degrees_of_freedom(self) -> pd.Series:
+        df = pd.Series(float(self._fit.t_df), self._terms)
+        if self.adjustment:
+            df[self.cause] = self.adjustment.df
+        return df
+
+    @property
+    def pvalues(self) -> pd.Series:
+        t = self.params / self.std_errors
+        return pd.Series(2 * special.stdtr(self._degrees_of_freedom, -t.abs()), self._terms, name="p_value")
+
+    @property
+    def cov_params(self) -> pd.DataFrame:
+        if not self.adjustment:
+            return super().cov_params
+        scale = pd.Series(1.0, self._terms)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            scale[self.cause] = self.adjustment.std_error / super().std_errors[self.cause]
+        return super().cov_params * np.outer(scale, scale)
+
+    def conf_int(self, level: float = 0.95) -> pd.DataFrame:
+        check_probability("level", level)
+        reach = special.stdtrit(self._degrees_of_freedom, (1 + level) / 2) * self.std_errors
+        return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
+
+    def tidy(self) -> pd.DataFrame:
+        return super().tidy().assign(t_value=self.params / self.std_errors)
+
+    @property
+    def notes(self) -> list[str]:
+        if self.adjustment:
+            return [*super().notes, self.adjustment.reason]
+        return super().notes
