@@ -23,6 +23,7 @@ class Situation:
     clustered: bool = False
     weighted: bool = False
     horizon: int = 0
+    controls: bool = True
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def _no_effects(now: Situation) -> bool:
     return not now.absorbs
 
 
-# The kind of rows.
+# The rows and columns.
 DATES = Need(_dated, "The rows have no dates, so {} cannot be used. Choose a date column first.")
 SEASONS = Need(lambda now: now.seasons, "Seasonal dummies need quarterly or monthly rows. Switch them off.")
 PANEL = Need(_panel, "Unit and date effects need a panel. Switch them off.")
@@ -68,6 +69,7 @@ HAC_IN_ONE_SERIES = Need(
 )
 HAC_WITH_DATES = Need(_dated, options=["hac"])
 BENCHMARK_WITH_DATES = Need(_dated, options=["No change", "Autoregression"])
+BENCHMARK_WITH_CONTROLS = Need(lambda now: now.controls, options=["Controls only"])
 
 # Absorbed effects and clusters.
 HOLDOUT_WITHOUT_EFFECTS = Need(

@@ -7,7 +7,7 @@ from bmtlib.data import bundled_data
 from bmtlib.errors import listing
 from bmtlib.report.figures.stages import t_ratio_path
 from bmtlib.report.words.sentences import reading, sample_words, target_words
-from bmtlib.selection import StagedSelection, bmt
+from bmtlib.selection import StagedSelection
 from bmtlib.ui import page
 from bmtlib.ui.elements.display import show_figure
 from bmtlib.ui.elements.text import bullets, caption, escape
@@ -29,7 +29,8 @@ st.html(NO_SIDEBAR)
 data = bundled_data()
 analysis = starter(data)
 sample = analysis.sample(data)
-fit: StagedSelection = bmt(*sample.train)
+fit = sample.fit(analysis.methods[0])
+assert isinstance(fit, StagedSelection)
 
 st.title("Which few of many series matter?", anchor=False)
 st.markdown(

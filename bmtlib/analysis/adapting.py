@@ -1,6 +1,6 @@
 """A first analysis for any data, and an existing one carried over to other data."""
 
-from typing import Any
+from dataclasses import replace
 
 from bmtlib.analysis.analysis import Analysis
 from bmtlib.analysis.choices.choices import DECLARED
@@ -8,6 +8,7 @@ from bmtlib.analysis.choices.compatibility import repaired
 from bmtlib.analysis.choices.derived import changed, named_series
 from bmtlib.analysis.choices.new_series import GROUP, Recipe, ingredients
 from bmtlib.analysis.sample.candidates import name_in
+from bmtlib.analysis.starting import SUBJECT, Style, departure, starting
 from bmtlib.data import Dataset
 from bmtlib.data.identifying import identifiers
 from bmtlib.data.rows import during
@@ -23,25 +24,39 @@ def has_a_usual_target(data: Dataset) -> bool:
     return data.dated and "CPIAUCSL" in data.codes and first in data.codes and data.group("CPIAUCSL") == "Prices"
 
 
-def starter(data: Dataset) -> Analysis:
-    """Next period's inflation for FRED's series. Otherwise the first column that measures something."""
+def first_target(data: Dataset) -> str:
+    """Inflation for FRED's series. Otherwise the first column that measures something."""
     if has_a_usual_target(data):
-        usual: dict[str, Any] = {"horizon": 1, "exclude_groups": ["Prices"], "holdout": 0.2, "outlook_units": "yearly"}
-        return Analysis(target="CPIAUCSL", methods=STARTING_METHODS, **usual)
-    ids = identifiers(data)
-    measures = data.frame.columns.drop([*ids, *data.categories])
-    analysis = Analysis(target=[*measures, *data.frame.columns][0], exclude=ids, methods=STARTING_METHODS)
-    if len(data.units) < 2:
-        return analysis
-    methods = [method.replace(cov="cluster") for method in STARTING_METHODS]
-    return analysis.replace(unit_effects=True, date_effects=True, methods=methods)
+        return "CPIAUCSL"
+    measures = data.frame.columns.drop([*identifiers(data), *data.categories])
+    return [*measures, *data.frame.columns][0]
+
+
+def starter(data: Dataset, style: Style = Style.RECOMMENDED) -> Analysis:
+    """What the pages open with."""
+    return starting(style, Analysis(target=first_target(data), methods=STARTING_METHODS), data)
+
+
+def carried_over(analysis: Analysis, old: Dataset, new: Dataset) -> tuple[Analysis, list[str]]:
+    """The starting settings for the new data, with whatever the user set herself that still applies."""
+    own = departure(analysis, old)
+    if name_in(analysis.target, {*new.frame.columns, *_possible_recipes(analysis, new)}) is None:
+        # Choices that name series, groups or dates were about the old data.
+        general = {name: value for name, value in own.choices.items() if DECLARED[name].kind.suits_any_data}
+        start = starting(Style.RECOMMENDED, Analysis(target=first_target(new), methods=analysis.methods), new)
+        notes = [f"This data has no {analysis.target}, so the analysis starts afresh."] if own.names else []
+        return repaired(replace(own, choices=general).applied_to(start), new), notes
+    subject = adapted(analysis, new)[0]
+    start = starting(own.style, subject, new)
+    as_named = {name: getattr(analysis, name) for name in SUBJECT}
+    return adapted(own.applied_to(start).replace(**as_named), new)
 
 
 def adapted(analysis: Analysis, data: Dataset) -> tuple[Analysis, list[str]]:
     """The choices that still apply, and sentences on those that do not."""
     recipes = _possible_recipes(analysis, data)
     if name_in(analysis.target, {*data.frame.columns, *recipes}) is None:
-        fresh = starter(data) if data.units else repaired(starter(data).replace(methods=analysis.methods), data)
+        fresh = starting(Style.RECOMMENDED, Analysis(target=first_target(data), methods=analysis.methods), data)
         return fresh, [f"This data has no {analysis.target}, so the analysis starts afresh."]
 
     renamed, notes = _under_new_names(analysis, data, recipes)

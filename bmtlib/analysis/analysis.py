@@ -12,18 +12,24 @@ import pandas as pd
 
 from bmtlib import showing
 from bmtlib.analysis.checks.trust import Checks, Trust
+from bmtlib.analysis.checks.warnings import backtest_warnings, outlook_warnings
 from bmtlib.analysis.choices import storage
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.derived import changed
 from bmtlib.analysis.choices.provenance import DataChangedWarning, Provenance
 from bmtlib.analysis.questions.backtest import next_forecast, revised_evaluation, scored
 from bmtlib.analysis.questions.effect import EffectResults
+from bmtlib.analysis.questions.forecast import is_nowcast, outlook_length
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.real_time import real_time_evaluations
+from bmtlib.analysis.questions.record import backtest_in_units
 from bmtlib.analysis.questions.select import Results
 from bmtlib.analysis.questions.specifications import Specifications
+from bmtlib.analysis.sample.candidates import check_names
+from bmtlib.analysis.sample.codes import suggested_codes
 from bmtlib.analysis.sample.gaps import sample_or_remedy
 from bmtlib.analysis.sample.sample import Sample
+from bmtlib.analysis.starting import Style, starting
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest
@@ -80,13 +86,16 @@ class Analysis(Choices):
     seed
         For the model confidence set, the bootstrap, the placebos and the forest. A Lasso's folds have their own.
     rivals
-        Any of "factors", "ridge", "forest" and "combination", to forecast beside the methods.
+        Any of "averaged", "factors", "ridge", "forest" and "combination", to forecast beside the methods.
     vintages, against
         The months of the FRED-QD vintages for a report's real-time run, and what that is scored against.
     benchmark, scored_from, scored_to, unscored_from, unscored_to
         What `scores` compares with, the target dates that it covers, and those that it leaves out.
     outlook_horizons, outlook_units
         The defaults of `outlook`.
+    score_in_units
+        Pages and reports score forecasts in `outlook_units`, as `backtest(data, units=...)` does. At horizon 0
+        the outlook is then a nowcast.
     cause, cause_lag, effect_cov
         For `effect`: the series, its lag, and the final standard errors: clustered where there are clusters, else hc3.
     pinned
@@ -99,6 +108,22 @@ class Analysis(Choices):
     """
 
     _saved_with: Provenance | None = field(default=None, compare=False)
+
+    @classmethod
+    def recommended(cls, data: Dataset, target: str) -> "Analysis":
+        """Ordinary choices that suit this data and target. The advice may improve in later releases.
+
+        For one time series they forecast one period ahead, with lags of the target, outliers set aside, gaps filled,
+        and the averaged forecast beside the methods. docs/forecasting.md lists them all.
+
+        >>> from bmtlib import bundled_data
+        >>> analysis = Analysis.recommended(bundled_data(), "UNRATE")
+        >>> analysis.target_lags, analysis.rivals
+        (4, ('averaged',))
+        """
+        subject = cls(target=target)
+        check_names(subject, subject._checked(data))
+        return starting(Style.RECOMMENDED, subject.replace(transformations=suggested_codes(data)), data)
 
     def replace(self, **changes: Any) -> "Analysis":
         """A copy with some choices changed."""
@@ -127,9 +152,18 @@ class Analysis(Choices):
         """Checks on how fragile the BMT selection is: a verdict, close calls, sensitivity, stability and placebos."""
         return Trust(Checks(self, self._checked(data)))
 
-    def backtest(self, data: Dataset) -> Backtest:
-        """Forecast from each origin, with all that is estimated redone in each window."""
-        return revised_evaluation(self, self._checked(data)).run()
+    def backtest(self, data: Dataset, *, units: str | None = None) -> Backtest:
+        """Forecast from each origin, with all that is estimated redone in each window.
+
+        It scores the transformed target or, given the `units` of an outlook, what the outlook would have shown at
+        this horizon.
+        """
+        data = self._checked(data)
+        if units is None:
+            run = revised_evaluation(self, data).run()
+        else:
+            run = backtest_in_units(self, data, units)
+        return replace(run, _find_warnings=partial(backtest_warnings, self, data))
 
     def scores(self, run: Backtest) -> pd.DataFrame:
         """A backtest's scores against this analysis's benchmark, over its scored period."""
@@ -141,13 +175,16 @@ class Analysis(Choices):
         """The path from the latest published value, indexed by (method, date), with `forecast`, `lower` and `upper`.
 
         `units` is "level", "growth" (annualised) or "yearly" (on a year before). Unless the analysis says otherwise,
-        it is the level over 8 horizons. The table's `attrs` have `notes`, and each method's `selected` series and
-        their `contributions` by horizon. Its `plot()` is the fan chart of the first method, or of `method=`.
+        it is the level over 8 horizons. The table's `attrs` have `notes`, `warnings` and, by method and horizon, the
+        `selected` series, their `contributions`, and the averaged forecast's `shares` of the draws. Its `plot()` is the
+        fan chart of the averaged forecast if there is one, else of the first method; or of `method=`.
         """
-        outlook = Outlook(self, self._checked(data), self.outlook_horizons if horizons is None else horizons)
+        horizons = outlook_length(self) if horizons is None else horizons
+        outlook = Outlook(self, self._checked(data), horizons, nowcast=is_nowcast(self))
         units = outlook.scale.nearest(self.outlook_units) if units is None else units
         outlook.table(units, level)  # a wrong argument is refused before the work
         table = finished(outlook).described(units, level)
+        table.attrs["warnings"] = outlook_warnings(self, data)
         return showing.with_figure(table, partial(showing.figure, outlook, units=units), ["method"])
 
     def backtest_real_time(self, vintages: Mapping[str, Dataset], *, against: str = "first") -> dict[str, Backtest]:

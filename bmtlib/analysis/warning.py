@@ -7,13 +7,20 @@ from bmtlib.errors import BmtError
 
 
 @dataclass(frozen=True, repr=False)
-class AnalysisWarning:
+class AnalysisWarning(str):
     """It prints as its `text`. `remedy` is an Analysis, or None, and `action` says in a few words what that changes."""
 
     kind: str
     text: str
     remedy: Any = None
     action: str = ""
+
+    # It is a string too, so that a table which carries it in its `attrs` can still be saved as Parquet.
+    def __new__(cls, kind: str, text: str, remedy: Any = None, action: str = "") -> "AnalysisWarning":
+        return super().__new__(cls, text)
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.kind, self.text
 
     def __repr__(self) -> str:
         return self.text

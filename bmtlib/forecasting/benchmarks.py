@@ -61,7 +61,7 @@ BENCHMARKS: dict[str, Callable[[Window, Family], np.ndarray]] = {
     AUTOREGRESSION: _autoregression,
     CONTROLS_ONLY: _controls_only,
 }
-BENCHMARK_NEEDS = [needs.BENCHMARK_WITH_DATES, needs.BENCHMARK_IN_LEAST_SQUARES]
+BENCHMARK_NEEDS = [needs.BENCHMARK_WITH_DATES, needs.BENCHMARK_WITH_CONTROLS, needs.BENCHMARK_IN_LEAST_SQUARES]
 
 
 def offered_benchmarks(now: needs.Situation) -> list[str]:

@@ -4,17 +4,33 @@ import numpy as np
 from scipy.linalg import eigh
 
 
-def components(values: np.ndarray, train: np.ndarray, most: int) -> np.ndarray:
-    """Of the standardised columns, with unit variance over the rows that `train` marks. Up to `most` of them."""
-    values = values[:, np.ptp(values[train], axis=0) > 0]
-    if not values.size:
-        return values
-    standardised = (values - values[train].mean(axis=0)) / values[train].std(axis=0)
-    known = standardised[train]
-    wide = known.shape[1] > len(known)
-    gram = known @ known.T if wide else known.T @ known
+class Components:
+    """Up to `most` of them, of the standardised columns of `known`, with unit variance over its rows."""
+
+    def __init__(self, known: np.ndarray, most: int) -> None:
+        self._varying = np.ptp(known, axis=0) > 0
+        known = known[:, self._varying]
+        self._means = known.mean(axis=0)
+        spreads = known.std(axis=0)
+        standardised = (known - self._means) / spreads
+        loadings = _loadings(standardised, most)
+        self._weights = loadings / spreads[:, None] / (standardised @ loadings).std(axis=0)
+
+    def scores(self, values: np.ndarray) -> np.ndarray:
+        return (values[:, self._varying] - self._means) @ self._weights
+
+
+def _loadings(standardised: np.ndarray, most: int) -> np.ndarray:
+    if not standardised.size:
+        return np.empty((0, 0))
+    wide = standardised.shape[1] > len(standardised)
+    gram = standardised @ standardised.T if wide else standardised.T @ standardised
     variances, vectors = eigh(gram, subset_by_index=[max(len(gram) - most, 0), len(gram) - 1])
     vectors = vectors[:, variances > 1e-12 * variances[-1]]
-    loadings = (known.T @ vectors if wide else vectors)[:, ::-1]
-    scores = standardised @ (loadings * np.where(loadings.sum(axis=0) < 0, -1, 1))
-    return scores / scores[train].std(axis=0)
+    loadings = (standardised.T @ vectors if wide else vectors)[:, ::-1]
+    return loadings * np.where(loadings.sum(axis=0) < 0, -1, 1)
+
+
+def components(values: np.ndarray, train: np.ndarray, most: int) -> np.ndarray:
+    """The scores of every row, learnt from the rows that `train` marks."""
+    return Components(values[train], most).scores(values)

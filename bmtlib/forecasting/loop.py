@@ -1,7 +1,7 @@
 """The one forecasting loop. It asks a function for each fit's rows, and knows nothing of where they come from."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -74,6 +74,14 @@ class Evaluation:
         if self.rivals or mixed:
             require([RIVALS_IN_LEAST_SQUARES], now)
         self._done = {name: [] for name in [*self.methods, *self._fitted_rivals, *self.benchmarks]}
+
+    def of_only(self, label: str | None) -> "Evaluation":
+        """For one method or rival, and the benchmarks. Without a label, for them all."""
+        if label is None:
+            return self
+        needed = [next(iter(self.methods))] if label == COMBINATION else [label]
+        methods = {name: method for name, method in self.methods.items() if name in needed}
+        return replace(self, methods=methods, rivals=[name for name in self.rivals if name == label])
 
     @property
     def family(self) -> Family:

@@ -44,7 +44,7 @@ def backtest(
     refit_every
         Select and estimate at every j-th origin, and keep that model in between.
     rivals
-        Any of "factors", "ridge", "forest" and "combination", the mean of the first method and ridge.
+        Any of "averaged", "factors", "ridge", "forest" and "combination", the mean of the first method and ridge.
 
     >>> rng = np.random.default_rng(0)
     >>> X = rng.normal(size=(100, 30))

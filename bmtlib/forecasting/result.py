@@ -1,6 +1,8 @@
 """The forecasts of a backtest, and their scores."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -46,6 +48,12 @@ class Backtest(showing.AsTable):
     seed: int
     rivals: tuple[str, ...] = ()
     probabilities: bool = False
+    _find_warnings: Callable[[], list[Any]] = list
+
+    @cached_property
+    def warnings(self) -> list[Any]:
+        """Reasons to doubt an Analysis's backtest, the gravest first. Each one's `remedy` is an Analysis, or None."""
+        return self._find_warnings()
 
     @property
     def family(self) -> Family:
@@ -130,4 +138,4 @@ class Backtest(showing.AsTable):
             failed = reasons[reasons != ""]
             if len(failed):
                 lines.append(f"{name} failed at {counted(len(failed), 'origin')}: {failed.iloc[0]}")
-        return "\n".join([*lines, *self.notes])
+        return "\n".join([*lines, *self.notes, *(f"Warning: {each}" for each in self.warnings)])

@@ -5,15 +5,23 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from bmtlib.checks import check_choice
+from bmtlib.forecasting.averaged import averaged
 from bmtlib.forecasting.benchmarks import least_squares
 from bmtlib.forecasting.components import components
 from bmtlib.forecasting.windows import Window
 from bmtlib.selection.fits.covariance import EXACT_ROW
 from bmtlib.selection.problems.basis import Basis, squares
 
-RIVALS = {"factors": "Factors", "ridge": "Ridge", "forest": "Random forest", "combination": "Combination"}
-FACTORS, RIDGE, FOREST, COMBINATION = RIVALS.values()
+RIVALS = {
+    "averaged": "Averaged BMT",
+    "factors": "Factors",
+    "ridge": "Ridge",
+    "forest": "Random forest",
+    "combination": "Combination",
+}
+AVERAGED, FACTORS, RIDGE, FOREST, COMBINATION = RIVALS.values()
 RIVALS_IN_WORDS = {
+    "averaged": "the mean of 100 models that BMT selects from random subsets of the candidates",
     "factors": "four principal components",
     "ridge": "ridge regression tuned by leave-one-out",
     "forest": "a random forest",
@@ -72,7 +80,12 @@ def forest(window: Window, seed: int) -> np.ndarray:
     return model.fit(columns[train], y).predict(columns[~train])
 
 
-FITTED_RIVALS: dict[str, Callable[[Window, int], np.ndarray]] = {FACTORS: factors, RIDGE: ridge, FOREST: forest}
+FITTED_RIVALS: dict[str, Callable[[Window, int], np.ndarray]] = {
+    AVERAGED: averaged,
+    FACTORS: factors,
+    RIDGE: ridge,
+    FOREST: forest,
+}
 
 
 def titles(rivals: Sequence[str]) -> list[str]:

@@ -24,6 +24,19 @@ class Scale:
     def nearest(self, units: str) -> str:
         return units if units in self.units else "growth"
 
+    def periods_back(self, units: str) -> int:
+        """How much earlier the value lies with which these units compare. The level compares with none."""
+        return {"level": 0, "growth": 1, "yearly": int(self.per_year)}[units]
+
+    def words(self, units: str) -> str:
+        """The quantity, with its unit of measure."""
+        if units == "level":
+            return "level"
+        if self.logged:
+            annualised = units == "growth" and self.per_year != 1
+            return "annualised growth (%)" if annualised else "growth on a year before (%)"
+        return "change on the period before" if units == "growth" else "change on a year before"
+
     def values(self, levels: np.ndarray) -> np.ndarray:
         return np.log(np.where(levels > 0, levels, np.nan)) if self.logged else levels
 
@@ -43,7 +56,7 @@ class Scale:
         with np.errstate(over="ignore"):
             if units == "level":
                 return np.exp(path) if self.logged else path
-            back = 1 if units == "growth" else int(self.per_year)
+            back = self.periods_back(units)
             joined = np.hstack([around(values, origins, range(1 - back, 1)), path])
             change = joined[:, back:] - joined[:, :-back]
             return 100 * np.expm1(change * self.per_year / back) if self.logged else change

@@ -27,7 +27,7 @@ class Window:
 
     The two histories hold the target's latest known values at each row, newest first; None for undated rows.
     `latest` replaces the newest of them when the target is an average. The last `steps` candidates are not series, but
-    the steps of a search for breaks.
+    the steps of a search for breaks. `overlap` is the number of periods over which the target is averaged.
     """
 
     train: Observations
@@ -37,6 +37,7 @@ class Window:
     history: np.ndarray | None
     latest: np.ndarray | None = None
     steps: int = 0
+    overlap: int = 1
 
 
 class Split(NamedTuple):

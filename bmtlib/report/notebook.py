@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from bmtlib.analysis import Results
 from bmtlib.analysis.questions.effect import EffectResults
+from bmtlib.analysis.questions.forecast import lead
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.specifications import Specifications
 from bmtlib.checks import check_choice
@@ -53,7 +54,7 @@ def _backtest_table(run: Backtest) -> Table:
         table = Table(run.rmsfe.to_frame("RMSFE"), notes=["No origin has an outcome and a forecast from every method."])
     else:
         table = forecasts.scores_table(run, run.scores(), MEAN)
-    table.notes += [*forecasts.problems(run), *run.notes]
+    table.notes += [*forecasts.problems(run), *run.notes, *(f"Warning: {warning}" for warning in run.warnings)]
     return table
 
 
@@ -90,7 +91,7 @@ def _fit(fit: Selection, labels: Labels) -> go.Figure:
 
 @figure_of.register
 def _fan(work: Outlook, units: str, method: str | None = None) -> go.Figure:
-    method = work.choices.methods[0].label if method is None else method
+    method = lead(work.choices) if method is None else method
     check_choice("method", method, work.latest()[-1].forecasts.columns.tolist())
     return outlook.fan(work, method, units)
 

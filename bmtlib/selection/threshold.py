@@ -26,6 +26,7 @@ class Threshold:
     delta: float
     c: float
     critical: str
+    factor: float = 1.0  # a stricter threshold is so many times the usual one
 
     def __post_init__(self) -> None:
         if self.p >= self.c:
@@ -37,7 +38,7 @@ class Threshold:
     def value(self, tests: Any, df: Any) -> Any:
         """Of numbers, or of arrays of them."""
         tail = self.tail(tests)
-        return abs(special.ndtri(tail) if self.critical == "normal" else special.stdtrit(df, tail))
+        return self.factor * abs(special.ndtri(tail) if self.critical == "normal" else special.stdtrit(df, tail))
 
     def among(self, maxima: np.ndarray) -> float:
         """The 1 - p quantile of draws of the largest t-ratio, for which c, delta and the distribution have no use."""

@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import repaired, situation
 from bmtlib.analysis.choices.derived import averages, family, target_code, with_settings
+from bmtlib.analysis.sample.codes import PERSISTENT
 from bmtlib.analysis.sample.gaps import gaps_warning
 from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.analysis.sample.sample import Sample, build_sample, rows_in_words
+from bmtlib.analysis.sample.seasons import is_seasonal, seasonal_share
 from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.data import Dataset, suggest_transformations
 from bmtlib.data.periods import dates_of
@@ -25,8 +28,7 @@ from bmtlib.selection.methods import family_of
 from bmtlib.selection.problems.basis import SPAN
 from bmtlib.selection.settings.declarations import COV
 
-PERSISTENT = 0.8  # first-order autocorrelation
-IN_RUNS = 0.3  # the same, for a target of two values
+IN_RUNS = 0.3  # first-order autocorrelation, for a target of two values
 ODD_SHARE = 1 / 3  # of the squares that the controls leave of the target
 FEW_DATES = 30
 COPY = 0.9999  # correlation with the target
@@ -50,6 +52,7 @@ def find_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
         thin = _thin(choices, sample)
         found = [
             _persistence(choices, data, sample),
+            _seasons(choices, sample),
             _copy(choices, data, sample),
             odd_rows,
             _overlap(choices, data, sample),
@@ -61,19 +64,52 @@ def find_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
 
 def backtest_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
     """A moving window comes to train on the held-out rows too."""
-    return find_warnings(choices, data) if choices.window == "split" else _on_all_rows(choices, data)
+    found = find_warnings(choices, data) if choices.window == "split" else _as_if(choices, data, holdout=0)
+    if "averaged" in choices.rivals:  # it allows for overlap by itself, and the others' scores show what it costs them
+        found = [warning for warning in found if warning.kind != "overlap"]
+    return [*filter(None, [_horizon_zero(choices, data)]), *found]
+
+
+def outlook_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
+    """An outlook sets its own horizons. These are the warnings on its first."""
+    return _as_if(choices, data, holdout=0, horizon=1)
 
 
 def effect_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
     """Those about the sample. The others are about selections that an effect does not use."""
-    return [each for each in _on_all_rows(choices, data) if each.kind in ("persistence", "copy", "gaps", "short panel")]
-
-
-def _on_all_rows(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
     return [
-        replace(warning, remedy=warning.remedy and replace(warning.remedy, holdout=choices.holdout))
-        for warning in find_warnings(replace(choices, holdout=0), data)
+        each for each in _as_if(choices, data, holdout=0) if each.kind in ("persistence", "copy", "gaps", "short panel")
     ]
+
+
+def _as_if(choices: Choices, data: Dataset, **changes: Any) -> list[AnalysisWarning]:
+    """The warnings on a changed analysis, with remedies for the analysis as it is."""
+    as_they_are = {name: getattr(choices, name) for name in changes}
+    return [
+        replace(warning, remedy=warning.remedy and replace(warning.remedy, **as_they_are))
+        for warning in find_warnings(replace(choices, **changes), data)
+    ]
+
+
+def _horizon_zero(choices: Choices, data: Dataset) -> AnalysisWarning | None:
+    if choices.horizon or not data.dated:
+        return None
+    text = (
+        f"At horizon 0 the predictors have the same date as {choices.target}, so this is not a forecast. "
+        "It looks better than one could be, unless the predictors are published first."
+    )
+    return AnalysisWarning("horizon 0", text, replace(choices, horizon=1), "Forecast one period ahead")
+
+
+def _seasons(choices: Choices, sample: Sample) -> AnalysisWarning | None:
+    y, _, controls = sample.train
+    if not is_seasonal(y) or seasonal_share(left_by_controls(y, controls, sample.roles.get("absorb"))) < SPAN:
+        return None
+    text = (
+        f"{choices.target} has a seasonal pattern, which explains {seasonal_share(y):.0%} of it. Without seasonal "
+        "dummies, any series with seasons of its own seems to predict it, related or not."
+    )
+    return AnalysisWarning("seasons", text, replace(choices, seasonal=True), "Add seasonal dummies")
 
 
 def autocorrelation(sample: Sample, lag: int = 1) -> float:

@@ -278,6 +278,7 @@ class Choices:
     unscored_to: str | None = declare(None, Date(), "Leave out to", part=Part.VIEW, needs=[DATES])
     outlook_horizons: int = declare(8, Whole(1, MOST_LAGS), "Periods in the outlook", part=Part.VIEW)
     outlook_units: str = declare("level", OneOf({name: name for name in UNITS}), "Units", part=Part.VIEW)
+    score_in_units: bool = declare(False, Flag(), "Score forecasts in the outlook's units", part=Part.VIEW)
 
     cause: str | None = declare(None, Series(), "Cause", part=Part.EFFECT)
     cause_lag: int = declare(0, LAGS, "Its lag", part=Part.EFFECT, needs=[DATES])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from bmtlib.analysis.choices.choices import DECLARED, Choices
 from bmtlib.analysis.choices.declaring import Part
-from bmtlib.analysis.choices.derived import C, absorbed, changed, clustered_by, family, target_code
+from bmtlib.analysis.choices.derived import C, absorbed, changed, clustered_by, family, has_controls, target_code
 from bmtlib.analysis.choices.new_series import with_new_series
 from bmtlib.checks import SettingError
 from bmtlib.data import Dataset
@@ -26,6 +26,7 @@ def situation(choices: Choices, data: Dataset) -> Situation:
         absorbs=bool(absorbed(choices)),
         clustered=clustered_by(choices, data) is not None,
         horizon=choices.horizon,
+        controls=has_controls(choices),
     )
 
 

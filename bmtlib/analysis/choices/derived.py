@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from bmtlib.analysis.choices.choices import DECLARED, Choices
-from bmtlib.analysis.choices.declaring import Part
+from bmtlib.analysis.choices.declaring import Drawer, Part
 from bmtlib.data import Dataset
 from bmtlib.selection.families import Family
 from bmtlib.selection.methods import family_of
@@ -59,6 +59,10 @@ def family(choices: Choices) -> Family:
 def intercepts(choices: Choices) -> frozenset[bool]:
     """Whether the methods have an intercept: True, False, or both."""
     return frozenset(bool(method.settings.get("intercept", True)) for method in choices.methods)
+
+
+def has_controls(choices: Choices) -> bool:
+    return any(DECLARED[name].drawer is Drawer.CONTROLS for name in changed(choices))
 
 
 def absorbed(choices: Choices) -> list[str]:

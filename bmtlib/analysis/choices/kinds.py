@@ -32,6 +32,8 @@ class FrozenDict(dict[str, Any]):
 
 
 class Kind:
+    suits_any_data = False  # whether a value means the same on other data, since it names nothing in this
+
     def plain(self, name: str, value: Any) -> Any:
         """The value, checked. Lists become tuples and dates text, so that equal choices compare and save alike."""
         raise NotImplementedError
@@ -48,6 +50,8 @@ class Kind:
 
 
 class Flag(Kind):
+    suits_any_data = True
+
     def plain(self, name: str, value: Any) -> bool:
         check_flag(name, value)
         return bool(value)
@@ -60,6 +64,7 @@ class Flag(Kind):
 class Whole(Kind):
     least: int
     most: int
+    suits_any_data = True
 
     def plain(self, name: str, value: Any) -> int:
         check_whole(name, value, self.least, self.most)
@@ -75,6 +80,8 @@ class Transformation(Kind):
 
 
 class Positive(Kind):
+    suits_any_data = True
+
     def plain(self, name: str, value: Any) -> float:
         check_positive(name, value)
         return value
@@ -84,6 +91,8 @@ class Positive(Kind):
 
 
 class Share(Kind):
+    suits_any_data = True
+
     def plain(self, name: str, value: Any) -> float:
         if not (is_number(value) and 0 <= value <= 1):
             raise BmtError(f"{name} must be a share from 0 to 1; got {value!r}.")
@@ -115,6 +124,7 @@ class OneOf(Kind):
     """`options` maps each value to its name in words."""
 
     options: Mapping[str, str]
+    suits_any_data = True
 
     def plain(self, name: str, value: Any) -> str:
         check_choice(name, value, self.options)
@@ -182,6 +192,10 @@ class Several(Kind):
     """A list without repeats. One item alone will do."""
 
     each: Kind
+
+    @property
+    def suits_any_data(self) -> bool:  # type: ignore[override]
+        return self.each.suits_any_data
 
     def plain(self, name: str, value: Any) -> tuple[Any, ...]:
         if isinstance(value, str | Mapping) or not isinstance(value, Iterable):

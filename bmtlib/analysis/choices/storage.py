@@ -16,7 +16,7 @@ from bmtlib.selection import METHODS, Method
 from bmtlib.version import VERSION as RELEASE
 
 FORMAT = "bmtlib-analysis"
-VERSION = 2  # what version 1 lacks takes its default, which is how it behaved
+VERSION = 3  # what an earlier version lacks takes its default, which is how it behaved
 MOST_BYTES = 20_000_000
 
 

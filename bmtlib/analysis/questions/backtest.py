@@ -13,6 +13,7 @@ from bmtlib.analysis.sample.sample import check_rows
 from bmtlib.checks import check_probability
 from bmtlib.data import Dataset
 from bmtlib.forecasting import Backtest
+from bmtlib.forecasting.averaged import averaged
 from bmtlib.forecasting.benchmarks import (
     AUTOREGRESSION,
     CONTROLS_ONLY,
@@ -20,8 +21,8 @@ from bmtlib.forecasting.benchmarks import (
     NO_CHANGE,
     offered_benchmarks,
 )
-from bmtlib.forecasting.loop import Evaluation, attempt
-from bmtlib.forecasting.rivals import titles
+from bmtlib.forecasting.loop import Attempt, Evaluation, attempt
+from bmtlib.forecasting.rivals import AVERAGED, titles
 from bmtlib.forecasting.windows import AR_LAGS, Window, splits, training_rows
 from bmtlib.needs import FORECAST, NEXT_PERIOD, Situation
 from bmtlib.row_kind import RowKind
@@ -111,6 +112,8 @@ def next_forecast(choices: Choices, data: Dataset, run: Backtest, level: float) 
     plan = make_plan(choices, data, for_next=True)
     window = latest_window(plan, first_fit(make_plan(choices, data)))
     made = {method.label: attempt(method, window) for method in choices.methods if method.label in run.forecasts}
+    if AVERAGED in run.rivals:
+        made[AVERAGED] = Attempt(averaged(window, choices.seed))
     points = pd.Series({label: np.nan if each.forecasts is None else each.forecasts[0] for label, each in made.items()})
     reach = run.family.forecast_reach(run.rmsfe[points.index], len(run.errors), level)
     columns = {

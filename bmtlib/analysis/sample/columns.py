@@ -115,7 +115,9 @@ def controls(choices: Choices, calendar: Calendar, target: Target) -> Terms:
     sources = terms.control_lags(choices)
     columns = {name: calendar.rows.lag(calendar.transformed[of].to_numpy(), lag) for name, (of, lag) in sources.items()}
     frame = pd.DataFrame(
-        columns | dict(terms.deterministic(choices, calendar.rows, target.dates)), calendar.rows.index, dtype=float
+        columns | dict(terms.deterministic(choices, target.code, calendar.rows, target.dates)),
+        calendar.rows.index,
+        dtype=float,
     )
     return Terms(frame.columns, frame.to_numpy(), sources)
 

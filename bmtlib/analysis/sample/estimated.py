@@ -3,35 +3,51 @@
 import numpy as np
 
 from bmtlib.errors import BmtError, counted
-from bmtlib.forecasting.components import components
+from bmtlib.forecasting.components import Components, components
 
 FILLING_COMPONENTS = 8
 
 
-def filled(values: np.ndarray, train: np.ndarray) -> np.ndarray:
-    """Each gap takes its column's fit on the first principal components of the complete columns."""
-    missing = np.isnan(values)
-    if not missing.any():
+class Filling:
+    """Each gap takes its column's fit on the first principal components of the columns that are not `gappy`."""
+
+    def __init__(self, known: np.ndarray, gappy: np.ndarray) -> None:
+        self._gappy = gappy
+        self._components = Components(known[:, ~gappy], FILLING_COMPONENTS)
+        predictors = self._predictors(known)
+        self._slopes = np.zeros((predictors.shape[1], gappy.sum()))
+        self._unknown = np.isnan(known).all(axis=0)
+        for place, column in enumerate(known[:, gappy].T):
+            present = ~np.isnan(column)
+            used = predictors[present, : 1 + present.sum() // 3]  # a column with few values gets few components
+            self._slopes[: used.shape[1], place] = np.linalg.lstsq(used, column[present])[0]
+
+    def _predictors(self, values: np.ndarray) -> np.ndarray:
+        return np.column_stack([np.ones(len(values)), self._components.scores(values[:, ~self._gappy])])
+
+    def filled(self, values: np.ndarray) -> np.ndarray:
+        values = values.copy()
+        with_gaps = values[:, self._gappy]
+        values[:, self._gappy] = np.where(np.isnan(with_gaps), self._predictors(values) @ self._slopes, with_gaps)
+        values[:, self._unknown] = 0  # as a constant, it is not tested
         return values
-    scores = components(values[:, ~missing.any(axis=0)], train, FILLING_COMPONENTS)
-    predictors = np.column_stack([np.ones(len(values)), scores])
-    values = values.copy()
-    for column in np.flatnonzero(missing.any(axis=0)):
-        known = train & ~missing[:, column]
-        gaps = missing[:, column]
-        if not known.any():  # as a constant, it is not tested
-            values[:, column] = 0
-            continue
-        used = predictors[:, : 1 + known.sum() // 3]  # a column with few values gets few components
-        values[gaps, column] = used[gaps] @ np.linalg.lstsq(used[known], values[known, column])[0]
-    return values
 
 
-def within_limits(values: np.ndarray, train: np.ndarray, limit: float) -> np.ndarray:
-    """Pull values in to `limit` interquartile ranges from the median of the rows that `train` marks."""
-    low, median, high = np.quantile(values[train], [0.25, 0.5, 0.75], axis=0)
-    reach = np.where(high > low, limit * (high - low), np.inf)  # a dummy has no range, and no outliers
-    return np.clip(values, median - reach, median + reach)
+class Cleaning:
+    """Fills the gaps of the `gappy` columns, then pulls values in to `limit` interquartile ranges from their median."""
+
+    def __init__(self, known: np.ndarray, gappy: np.ndarray, limit: float | None) -> None:
+        self._filling = Filling(known, gappy) if gappy.any() else None
+        self._bounds: tuple[np.ndarray, np.ndarray] | None = None
+        if limit is not None:
+            low, median, high = np.quantile(self.cleaned(known), [0.25, 0.5, 0.75], axis=0)
+            reach = np.where(high > low, limit * (high - low), np.inf)  # a dummy has no range, and no outliers
+            self._bounds = median - reach, median + reach
+
+    def cleaned(self, values: np.ndarray) -> np.ndarray:
+        if self._filling:
+            values = self._filling.filled(values)
+        return np.clip(values, *self._bounds) if self._bounds else values
 
 
 def principal_components(values: np.ndarray, train: np.ndarray, count: int) -> np.ndarray:

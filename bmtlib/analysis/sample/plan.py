@@ -3,6 +3,7 @@
 The plan is made from where the gaps are. Whatever is estimated from values waits for `predictors`.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,7 +18,7 @@ from bmtlib.analysis.choices.new_series import with_new_series
 from bmtlib.analysis.sample import columns, groups, terms
 from bmtlib.analysis.sample.candidates import candidate_pool, check_names
 from bmtlib.analysis.sample.columns import Target, Terms
-from bmtlib.analysis.sample.estimated import filled, principal_components, within_limits
+from bmtlib.analysis.sample.estimated import Cleaning, principal_components
 from bmtlib.data import Dataset
 from bmtlib.data.rows import Rows, during
 from bmtlib.errors import BmtError, listing
@@ -40,6 +41,7 @@ class Plan:
     removed: dict[str, list[str]]  # the series that each rule took out
     notes: list[str]
     origin: int | None  # of the next forecast, if the plan is for one
+    cleanings: dict[Hashable, Cleaning] | None = None  # shared by plans that differ only in their horizons
 
     @property
     def is_time_series(self) -> bool:
@@ -97,22 +99,35 @@ class Plan:
         index = self.rows.index[positions]
         candidate_names = self.candidates.names
         control_names = self.controls.names
-        if self.choices.fill_gaps:
-            X = filled(X, train)
-        if self.choices.outlier_limit is not None:
-            X = within_limits(X, train, self.choices.outlier_limit)
+        if self.choices.fill_gaps or self.choices.outlier_limit is not None:
+            X = self._cleaning(X, positions, train).cleaned(X)
         count = self.choices.components
         if count:
             controls = np.hstack([controls, principal_components(X[:, self._unlagged], train, count)])
             control_names = [*control_names, *(f"component {number}" for number in range(1, count + 1))]
         if self.choices.find_breaks:
-            steps = terms.break_steps(self.target.dates[positions], train)
+            steps = terms.break_steps(
+                self.choices, self.target.code, self.rows.times[positions], self.target.dates[positions], train
+            )
             steps = steps.drop(columns=[*control_names, *candidate_names], errors="ignore")
             X = np.hstack([X, steps])
             candidate_names = candidate_names.append(steps.columns)
         return pd.DataFrame(X, index, candidate_names, copy=False), pd.DataFrame(
             controls, index, control_names, copy=False
         )
+
+    def _cleaning(self, X: np.ndarray, positions: np.ndarray, train: np.ndarray) -> Cleaning:
+        gappy = np.isnan(X).any(axis=0)
+        if self.cleanings is None:
+            return Cleaning(X[train], gappy, self.choices.outlier_limit)
+        key = (positions[train].tobytes(), gappy.tobytes(), self._candidate_names)
+        if key not in self.cleanings:
+            self.cleanings[key] = Cleaning(X[train], gappy, self.choices.outlier_limit)
+        return self.cleanings[key]
+
+    @cached_property
+    def _candidate_names(self) -> tuple[str, ...]:
+        return tuple(self.candidates.names)
 
     @cached_property
     def _unlagged(self) -> list[bool]:
@@ -139,6 +154,7 @@ class Plan:
             history,
             latest=self._latest_average(ahead) if averages(self.choices) else None,
             steps=X.shape[1] - len(self.candidates.names),
+            overlap=self.choices.horizon if averages(self.choices) else 1,
         )
 
     def _latest_average(self, positions: np.ndarray) -> np.ndarray:

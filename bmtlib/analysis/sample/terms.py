@@ -1,6 +1,6 @@
 """The columns that an Analysis makes: lags, and deterministic controls."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -30,11 +30,22 @@ def target_ahead(choices: Choices, code: int, series: np.ndarray, rows: Rows) ->
 
     An average is Stock and Watson's: for a series differenced twice, the mean coming change less the latest one.
     """
+    weights = _weights_by_step(choices, code)
+    return np.array(list(weights.values())) @ np.array([rows.lag(series, -step) for step in weights]) / len(weights)
+
+
+def _weights_by_step(choices: Choices, code: int) -> dict[int, float]:
+    """How much the value so many periods ahead counts in the target, before dividing by their number."""
     horizon = choices.horizon
     if not averages(choices):
-        return rows.lag(series, -horizon)
-    weights = np.arange(horizon, 0, -1) if DIFFERENCES[code] == 2 else np.ones(horizon)
-    return weights @ np.array([rows.lag(series, -step) for step in range(1, horizon + 1)]) / horizon
+        return {horizon: 1.0}
+    return {step: horizon + 1.0 - step if DIFFERENCES[code] == 2 else 1.0 for step in range(1, horizon + 1)}
+
+
+def share_of_target(choices: Choices, code: int, dummy: Callable[[int], np.ndarray]) -> np.ndarray:
+    """A dummy, averaged as the target is. `dummy` gives its values so many periods after each row."""
+    weights = _weights_by_step(choices, code)
+    return np.sum([weight * dummy(step) for step, weight in weights.items()], axis=0) / len(weights)
 
 
 def target_name(choices: Choices) -> str:
@@ -54,7 +65,7 @@ def control_lags(choices: Choices) -> dict[str, tuple[str, int]]:
     return columns | {name: (name, 0) for name in choices.controls if (name, 0) not in pairs}
 
 
-def deterministic(choices: Choices, rows: Rows, target_dates: pd.Index) -> Iterator[tuple[str, np.ndarray]]:
+def deterministic(choices: Choices, code: int, rows: Rows, target_dates: pd.Index) -> Iterator[tuple[str, np.ndarray]]:
     """Dummies go by the target's date, since it is the target's odd values that they are meant to absorb."""
     if choices.trend:
         yield "trend", rows.times + 1.0
@@ -63,14 +74,21 @@ def deterministic(choices: Choices, rows: Rows, target_dates: pd.Index) -> Itera
         first = 2 if any(intercepts(choices)) else 1
         for season in range(first, count + 1):
             yield f"{unit} {season}", getattr(dates_of(target_dates), unit) == season
+
+    def between(first: str, last: str | None) -> np.ndarray:
+        return share_of_target(choices, code, lambda step: during(rows.later(step), first, last))
+
     for date in choices.pulses:
-        yield f"pulse {period_name(date)}", during(target_dates, date, date)
+        yield f"pulse {period_name(date)}", between(date, date)
     for date in choices.steps:
-        yield f"step {period_name(date)}", during(target_dates, date, None)
+        yield f"step {period_name(date)}", between(date, None)
 
 
-def break_steps(target_dates: pd.PeriodIndex, train: np.ndarray) -> pd.DataFrame:
+def break_steps(
+    choices: Choices, code: int, times: np.ndarray, target_dates: pd.Index, train: np.ndarray
+) -> pd.DataFrame:
     """A step from each training date that has enough training rows on either side. It persists into later rows."""
-    starts = target_dates[train][ROWS_BESIDE_A_BREAK : train.sum() - ROWS_BESIDE_A_BREAK + 1]
-    steps = target_dates.asi8[:, None] >= starts.asi8
-    return pd.DataFrame(steps, columns=[f"step {period_name(date)}" for date in starts], dtype=float)
+    starting = np.flatnonzero(train)[ROWS_BESIDE_A_BREAK : train.sum() - ROWS_BESIDE_A_BREAK + 1]
+    starts = times[starting] + choices.horizon
+    steps = share_of_target(choices, code, lambda step: times[:, None] + step >= starts)
+    return pd.DataFrame(steps, columns=[f"step {period_name(date)}" for date in target_dates[starting]], dtype=float)

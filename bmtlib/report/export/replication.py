@@ -8,16 +8,24 @@ import pandas as pd
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.checks.trust import Checks, Trust
 from bmtlib.analysis.checks.warnings import backtest_warnings
-from bmtlib.analysis.choices.compatibility import can_ask
-from bmtlib.analysis.questions.backtest import revised_evaluation, scored
+from bmtlib.analysis.questions.backtest import scored
+from bmtlib.analysis.questions.forecast import (
+    backtest_so_far,
+    backtest_task,
+    drawn_units,
+    has_outlook,
+    lead,
+    outlook_task,
+)
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.real_time import RealTime
+from bmtlib.analysis.questions.record import Record
 from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.loop import Evaluation
-from bmtlib.needs import OUTLOOK
+from bmtlib.forecasting.rivals import AVERAGED
 from bmtlib.report.export import script
 from bmtlib.report.export.document import Document
 from bmtlib.report.figures import fits
@@ -29,6 +37,7 @@ from bmtlib.report.topics import effects, forecasts, outlook, trust
 from bmtlib.report.topics.families import term_tables
 from bmtlib.report.words import sentences
 from bmtlib.report.words.methods_text import methods_paragraph
+from bmtlib.report.words.record import record_reading
 from bmtlib.report.words.references import references
 from bmtlib.selection import PenalisedSelection, StagedSelection
 from bmtlib.selection.diagnostics.sensitivity import ranged_settings
@@ -47,15 +56,14 @@ class Replication:
         self.results = analysis.select(data)
         self._checks = Checks(analysis, data) if script.trust_lines(analysis) else None
         self._real_time = RealTime(analysis, vintages or {}) if analysis.vintages else None
-        self._evaluation: Evaluation | None = None
+        self._evaluation: Evaluation | Record | None = None
         self._outlook: Outlook | None = None
         self.no_forecasts = self.no_real_time = ""
         self._errors_used = {method.settings["cov"] for method in analysis.methods if "cov" in method.settings}
         try:
-            self._evaluation = revised_evaluation(analysis, data)
-            if can_ask(OUTLOOK, analysis, data):
-                first = analysis.replace(methods=analysis.methods[:1], rivals=[])
-                self._outlook = Outlook(first, data, analysis.outlook_horizons)
+            self._evaluation = backtest_task(analysis, data)()
+            if has_outlook(analysis, data):
+                self._outlook = outlook_task(analysis, data, lead(analysis))()
         except BmtError as error:
             self.no_forecasts = str(error)
 
@@ -67,7 +75,7 @@ class Replication:
     def steps(self) -> Steps:
         parts = [work.steps() for work in (self._checks, self._evaluation, self._outlook) if work]
         yield from one_after_another([*parts, self._real_time_steps(self._real_time)] if self._real_time else parts)
-        run = self._evaluation.result() if self._evaluation else None
+        run = backtest_so_far(self._evaluation, self.analysis, self.data) if self._evaluation else None
         self.document = Document(sentences.target_words(self.analysis, self.data))
         self._write_warnings(self.results.warnings)
         self.document.heading("Methods")
@@ -192,42 +200,50 @@ class Replication:
         if run.errors.empty:
             return []
         try:
-            shown = scored(self.analysis, run)
+            shown = forecasts.as_shown(self.analysis, run)
             benchmark = self.analysis.benchmark
-            scores = self.analysis.scores(run)
+            scores = shown.scores(benchmark=benchmark)
         except BmtError as error:
             page.say(str(error))
             return []
-        words = [*forecasts.scores_reading(shown, scores, benchmark), forecasts.unscored(self.analysis)]
-        page.finding(*words)
-        page.say(*words)
+        record = [*record_reading(shown, lead(self.analysis), benchmark), forecasts.unscored(self.analysis)]
+        page.finding(f"Forecasts of {sentences.forecast_words(self.analysis, self.data)}.", *record)
+        page.say(*record, *forecasts.scores_reading(shown, scores, benchmark))
         page.table("forecast-scores", forecasts.scores_table(shown, scores, benchmark))
         page.table("forecasts", Table(pd.concat([run.outcomes, run.forecasts], axis=1)), shown=False)
         page.figure(forecasts.forecasts_figure(shown, benchmark))
         page.figure(forecasts.cumulative_gain(shown, benchmark))
-        with suppress(BmtError):  # at horizon 0, or without dates, there may be no next period
-            ahead = self.analysis.forecast(self.data, run=run)
-            page.say(f"The transformed target's forecast for {ahead['target_date'].iloc[0]}:")
-            page.table("next-forecast", forecasts.next_table(ahead, run, 0.9))
+        if drawn_units(self.analysis, self.data) is None:
+            self._write_next_forecast(run)
         if self._outlook:
             self._write_outlook(self._outlook)
-        return script.backtest_lines(ahead="next-forecast" in page.tables, outlook=bool(self._outlook))
+        return script.backtest_lines(self.analysis, self.data)
+
+    def _write_next_forecast(self, run: Backtest) -> None:
+        with suppress(BmtError):  # at horizon 0, or without dates, there may be no next period
+            ahead = self.analysis.forecast(self.data, run=run)
+            self.document.say(f"The transformed target's forecast for {ahead['target_date'].iloc[0]}:")
+            self.document.table("next-forecast", forecasts.next_table(ahead, run, 0.9))
 
     def _write_outlook(self, work: Outlook) -> None:
         page = self.document
-        label = self.analysis.methods[0].label
+        label = lead(self.analysis)
+        horizon = outlook.headline_step(work, self.analysis)
         units = work.scale.nearest(self.analysis.outlook_units)
         page.heading("Outlook")
-        page.finding(outlook.reading(work, label, units))
-        page.say(outlook.reading(work, label, units), *work.notes(work.table(units, outlook.LEVEL), outlook.LEVEL))
-        page.figure(outlook.fan(work, label, units))
+        page.finding(outlook.reading(work, label, units, horizon))
+        page.say(
+            outlook.reading(work, label, units, horizon), *work.notes(work.table(units, outlook.LEVEL), outlook.LEVEL)
+        )
+        page.figure(outlook.fan(work, label, units, horizon))
         page.table("outlook", outlook.path_table(work, label, units))
         with suppress(BmtError):  # the notes say that it failed
-            horizon = outlook.year_ahead(work)
             moves = work.contributions(label, horizon)
             if len(moves):
                 page.figure(outlook.contributions_figure(work, moves, horizon, self.results.sample.labels))
                 page.table("contributions", Table(moves.to_frame("Contribution").rename_axis("Series")), shown=False)
+        if label == AVERAGED:
+            page.table("shares", outlook.shares_table(work, horizon, self.results.sample.labels))
 
     def _write_real_time(self, work: RealTime) -> list[str]:
         page = self.document

@@ -1,11 +1,15 @@
 """A short script that repeats an analysis through the public interface. Users' text appears only as `repr`s."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.choices.derived import changed
+from bmtlib.analysis.questions.forecast import drawn_units, lead, outlook_task
+from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.data import Dataset, bundled_data, recipes
+from bmtlib.errors import BmtError
 from bmtlib.report.topics.families import views_of
 from bmtlib.selection import Method
 from bmtlib.selection.diagnostics.sensitivity import ranged_settings
@@ -66,15 +70,22 @@ def trust_lines(analysis: Analysis) -> list[str]:
     ]
 
 
-def backtest_lines(*, ahead: bool = False, outlook: bool = False) -> list[str]:
-    lines = ["run = analysis.backtest(data)", "print(analysis.scores(run).to_string())"]
-    if ahead:
-        lines.append("print(analysis.forecast(data, run=run).to_string())")
-    if outlook:
-        lines += [
-            "first = analysis.replace(methods=analysis.methods[:1], rivals=[])",
-            "print(first.outlook(data).to_string())",
-        ]
+def backtest_lines(analysis: Analysis, data: Dataset) -> list[str]:
+    """The backtest, and whichever of the next forecast and the outlook can be made."""
+    units = drawn_units(analysis, data)
+    lines = [
+        f"run = analysis.backtest(data, units={units!r})" if units else "run = analysis.backtest(data)",
+        "print(analysis.scores(run).to_string())",
+        "print(*run.warnings, sep='\\n')",
+    ]
+    with suppress(BmtError):  # at horizon 0 there may be no next period
+        if not units and make_plan(analysis, data, for_next=True).is_time_series:
+            lines.append("print(analysis.forecast(data, run=run).to_string())")
+    with suppress(BmtError):
+        outlook_task(analysis, data, lead(analysis))()
+        rivals = [name for name in analysis.rivals if name == "averaged"]
+        lines.append(f"first = analysis.replace(methods=analysis.methods[:1], rivals={rivals!r})")
+        lines.append("print(first.outlook(data).to_string())")
     return lines
 
 

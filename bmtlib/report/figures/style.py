@@ -21,7 +21,7 @@ RED = "#D55E00"
 GREY = "#85898F"
 FAINT = "rgba(133, 137, 143, 0.35)"
 METHOD_COLOURS = [BLUE, ORANGE, GREEN, PURPLE, SKY, RED]  # in the order of METHODS
-RIVAL_COLOURS = dict(zip(RIVALS.values(), [SKY, RED, "#999933", "#9A7FD1"], strict=True))
+RIVAL_COLOURS = dict(zip(RIVALS.values(), ["#D6368B", SKY, RED, "#999933", "#9A7FD1"], strict=True))
 RING = {"symbol": "circle-open", "size": 12, "line_width": 2}  # around a row that a fit does without
 DASHES = ["solid", "dash", "dot", "dashdot", "longdash"]
 

@@ -1,15 +1,19 @@
 """Tables, figures and readings of a backtest."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.derived import has_controls
+from bmtlib.analysis.questions.backtest import scored
 from bmtlib.data.periods import span
 from bmtlib.errors import counted, listing
 from bmtlib.forecasting import Backtest
+from bmtlib.forecasting.benchmarks import CONTROLS_ONLY
 from bmtlib.report.figures.style import dates, described, figure, method_colour, method_lines, plain, shortened
 from bmtlib.report.tables.table import Table
 from bmtlib.report.topics.families import views_of
@@ -17,17 +21,31 @@ from bmtlib.report.topics.families import views_of
 FORMATS = {"AUC": ".3f", "Relative": ".3f", "R²": ".1%", "Size": ".1f", "DM p": ".3f", "CW p": ".3f"}
 
 
+def as_shown(choices: Choices, run: Backtest) -> Backtest:
+    """Over the scored period, and without "Controls only" where that is just the training mean again."""
+    run = scored(choices, run)
+    if has_controls(choices) or choices.benchmark == CONTROLS_ONLY:
+        return run
+    return replace(run, forecasts=run.forecasts.drop(columns=CONTROLS_ONLY, errors="ignore"))
+
+
 def scores_table(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Table:
     views = views_of(run.family.name)
     columns = views.score_columns
     table = scores[list(columns)].drop(columns=[name for name in ("failed", "saturated") if not scores[name].sum()])
     notes = [
-        f"All on the same {counted(len(run.errors), 'origin')}.",
+        f"{_subject(run)} All are scored on the same {counted(len(run.errors), 'origin')}.",
         views.score_note.format(benchmark),
         "DM: Diebold-Mariano, two-sided. CW: Clark-West, one-sided, given only where the benchmark is nested.",
         "MCS: the 90% model confidence set. A test is blank for identical or too few forecasts.",
     ]
     return Table(table.rename(columns=columns), formats=FORMATS, notes=notes)
+
+
+def _subject(run: Backtest) -> str:
+    dates = _by_target_date(run, run.errors).index
+    period = f", for {span(dates)}" if isinstance(dates, pd.PeriodIndex) and len(dates) else ""
+    return f"Forecasts of {run.outcomes.name} at horizon {run.horizon}{period}."
 
 
 def scores_reading(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Iterator[str]:

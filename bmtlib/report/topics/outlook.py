@@ -9,12 +9,16 @@ import plotly.graph_objects as go
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.questions.backtest import scored
 from bmtlib.analysis.questions.outlook import Outlook
+from bmtlib.analysis.questions.record import in_units
 from bmtlib.data.periods import period_name
 from bmtlib.errors import listing
+from bmtlib.forecasting import Backtest
+from bmtlib.forecasting.averaged import DRAWS
 from bmtlib.forecasting.units import Scale
 from bmtlib.report.figures.style import (
     GREY,
     RED,
+    RING,
     dates,
     described,
     figure,
@@ -23,7 +27,7 @@ from bmtlib.report.figures.style import (
     plain,
     shortened,
 )
-from bmtlib.report.tables.table import Table, number
+from bmtlib.report.tables.table import Table
 
 LEVEL = 0.9
 BANDS = (LEVEL, 0.7, 0.5)
@@ -37,54 +41,63 @@ def unit_names(scale: Scale) -> dict[str, str]:
 
 
 def _axis(scale: Scale, units: str) -> str:
-    if units == "level":
-        return "Level"
-    if scale.logged:
-        return "Growth, % a year" if units == "growth" else "% on a year before"
-    return "Change" if units == "growth" else "Change on a year before"
+    return scale.words(units).capitalize()
 
 
-def year_ahead(outlook: Outlook) -> int:
-    """The horizon nearest to a year."""
-    return min(max(round(outlook.scale.per_year), 1), len(outlook.dates))
+def headline_step(outlook: Outlook, choices: Choices) -> int:
+    """The step of the outlook that is scored or, if the transformed target is scored, the one nearest to a year."""
+    step = choices.horizon if choices.score_in_units else round(outlook.scale.per_year)
+    return min(max(step, 1), len(outlook.dates))
 
 
-def reading(outlook: Outlook, label: str, units: str) -> str:
+def reading(outlook: Outlook, label: str, units: str, step: int) -> str:
+    """The forecast at this step with the widest interval that its past errors allow, and the latest value."""
     percent = outlook.scale.logged and units != "level"
+    history = outlook.history(units)
+    rows = {level: outlook.table(units, level).loc[label].iloc[step - 1] for level in BANDS}
+    level = next((level for level in BANDS if not np.isnan(rows[level]["lower"])), None)
+    row = rows[level or LEVEL]
+    spread = row["upper"] - row["lower"] if level else history.tail(12).std()
+    decimals = _decimals(spread)
 
     def amount(value: float) -> str:
-        return f"{value:.1f}%" if percent else number(value, 4 if units == "level" and outlook.scale.logged else 3)
+        return f"{value:z,.{decimals}f}{'%' if percent else ''}".replace("-", "−")
 
-    date = outlook.dates[year_ahead(outlook) - 1]
-    row = outlook.table(units, LEVEL).loc[label].iloc[year_ahead(outlook) - 1]
     name = outlook.choices.target
-    now = outlook.history(units).iloc[-1]
-    what = {"level": name, "growth": f"{name}'s annualised growth" if percent else f"The change in {name}"}
-    subject = what.get(units, f"{name}'s {'growth' if percent else 'change'} on a year before")
-    words = f"{subject} is {amount(now) or 'not known'} in {period_name(outlook.levels.index[outlook.origin])}."
+    quantity = name if units == "level" else f"{name}'s {outlook.scale.words(units).removesuffix(' (%)')}"
+    date = period_name(outlook.dates[step - 1])
     if np.isnan(row["forecast"]):
-        return words
-    words += f" {label} expects {amount(row['forecast'])} in {period_name(date)}"
-    half = (row["upper"] - row["lower"]) / 2
-    if np.isnan(half):
-        return words + "."
-    return f"{words}, give or take {f'{half:.1f}' if percent else number(half, 2)} (a {LEVEL:.0%} interval)."
+        return f"{label} has no forecast of {quantity} for {date}."
+    words = f"{label} expects {quantity} to be {amount(row['forecast'])} in {date}"
+    if level:
+        words += f", with a {level:.0%} interval from {amount(row['lower'])} to {amount(row['upper'])}"
+    if np.isnan(history.iloc[-1]):
+        return f"{words}."
+    return f"{words}. It was {amount(history.iloc[-1])} in {period_name(history.index[-1])}."
 
 
-def fan(outlook: Outlook, label: str, units: str, *, height: int = 340) -> go.Figure:
+def _decimals(spread: float) -> int:
+    """Enough to show two digits of the spread."""
+    if not 0 < spread < np.inf:
+        return 2
+    return int(np.clip(1 - np.floor(np.log10(spread)), 0, 8))
+
+
+def fan(outlook: Outlook, label: str, units: str, step: int | None = None, *, height: int = 340) -> go.Figure:
+    """With a ring around the forecast at `step`."""
     history = outlook.history(units).tail(max(3 * len(outlook.dates), 12))
     colour = method_colour(label)
     x = dates(history.index[-1:].append(outlook.dates))
     start = history.iloc[-1]
     drawn = figure(y=_axis(outlook.scale, units), height=height, hovermode="x unified", showlegend=True)
-    for level in BANDS:
-        path = outlook.table(units, level).loc[label]
-        if path["lower"].isna().all():
-            break
+    paths = {level: outlook.table(units, level).loc[label] for level in BANDS}
+    levels = [level for level, path in paths.items() if path["lower"].notna().any()]
+    for level in levels:
+        path = paths[level]
         known = np.r_[True, path["lower"].notna()]
         upper, lower = (np.r_[start, path[side]][known] for side in ("upper", "lower"))
         drawn.add_scatter(
-            name=f"{listing(f'{each:.0%}' for each in BANDS[::-1])} intervals",
+            name=f"{listing(f'{each:.0%}' for each in levels[::-1])} intervals",
             x=np.r_[x[known], x[known][::-1]],
             y=np.r_[upper, lower[::-1]],
             mode="none",
@@ -93,13 +106,20 @@ def fan(outlook: Outlook, label: str, units: str, *, height: int = 340) -> go.Fi
             opacity=0.18,
             hoverinfo="skip",
             legendgroup="bands",
-            showlegend=level == LEVEL,
+            showlegend=level == levels[0],
         )
     line = {"mode": "lines+markers", "marker_size": 5, "hovertemplate": "%{y:.4g}"}
     drawn.add_scatter(name="Published", x=dates(history.index), y=history, line_color=GREY, **line)
     drawn.add_scatter(
-        name=plain(label), x=x, y=[start, *path["forecast"]], line={"color": colour, "width": 2.5}, **line
+        name=plain(label), x=x, y=[start, *paths[LEVEL]["forecast"]], line={"color": colour, "width": 2.5}, **line
     )
+    if step:
+        ring = {"mode": "markers+text", "marker": RING | {"color": colour, "size": 15}, "textposition": "top center"}
+        date = period_name(outlook.dates[step - 1])
+        y = [paths[LEVEL]["forecast"].iloc[step - 1]]
+        drawn.add_scatter(
+            name=date, x=[x[step]], y=y, text=[date], hoverinfo="skip", showlegend=False, cliponaxis=False, **ring
+        )
     return drawn.update_layout(legend_traceorder="reversed")
 
 
@@ -109,7 +129,8 @@ def path_table(outlook: Outlook, label: str, units: str) -> Table:
     if label in latest[0].selected:
         table["Selected"] = [listing(run.selected[label].iloc[0], 4) for run in latest]
     notes = [
-        f"{_axis(outlook.scale, units)}. Each horizon is forecast directly.",
+        f"{label}'s forecasts of {outlook.choices.target}, {outlook.scale.words(units)}. Each date is "
+        "forecast directly.",
         f"The interval holds {LEVEL:.0%} of that horizon's past errors, so it assumes errors like the past ones.",
     ]
     formats = dict.fromkeys(["Forecast", "Lower", "Upper"], ".2f") if outlook.scale.logged and units != "level" else {}
@@ -136,12 +157,27 @@ def contributions_figure(outlook: Outlook, moves: pd.Series, horizon: int, label
     return drawn.update_yaxes(autorange="reversed", tickvals=places, ticktext=ticks, showgrid=False, zeroline=False)
 
 
-def by_horizon(outlook: Outlook, choices: Choices) -> pd.DataFrame:
-    """RMSFE relative to the chosen benchmark over the chosen period, with a row per horizon that is done."""
+def shares_table(outlook: Outlook, step: int, labels: Mapping[str, str], *, count: int = 12) -> Table:
+    """The series that the averaged forecast uses most."""
+    shares = outlook.shares(step).head(count)
+    shares = shares[shares > 0]
+    table = pd.DataFrame({"Label": [labels.get(name, "") for name in shares.index], "Share of draws": shares})
+    notes = [
+        f"For {outlook.choices.target} in {period_name(outlook.dates[step - 1])}. Each of {DRAWS} draws offers BMT "
+        "a random subset of the candidates. Of the draws that offered a series, this is the share in which it entered."
+    ]
+    table = table if table["Label"].any() else table.drop(columns="Label")
+    return Table(table.rename_axis("Series"), formats={"Share of draws": ".0%"}, notes=notes)
+
+
+def by_horizon(outlook: Outlook, choices: Choices, units: str) -> pd.DataFrame:
+    """RMSFE in these units, relative to the chosen benchmark, with a row for each horizon that is done."""
     rows = {}
-    for horizon, run in outlook.past().items():
-        rmsfe = scored(choices, run).rmsfe
-        rows[horizon] = rmsfe[[*run.selected, *run.rivals]] / rmsfe[choices.benchmark]
+    done: dict[int, Backtest] = {}
+    for horizon, past in outlook.past().items():
+        done[horizon] = past
+        run = scored(choices, in_units(outlook.paths, done, horizon, units, choices.target))
+        rows[horizon] = run.rmsfe[[*run.selected, *run.rivals]] / run.rmsfe[choices.benchmark]
     return pd.DataFrame(list(rows.values()), pd.Index(rows, name="Horizon"))
 
 

@@ -44,6 +44,8 @@ OF_STANDARD_ERRORS = {
     "autocorrelation consistent covariance matrix. Econometrica 55, 703–708.",
 }
 OF_RIVALS = {
+    "averaged": "Boot, T. and Nibbering, D. (2019). Forecasting using random subspace methods. Journal of "
+    "Econometrics 209, 391–406.",
     "factors": COMPONENTS,
     "ridge": RIDGE,
     "combination": RIDGE,

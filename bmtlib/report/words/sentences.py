@@ -6,6 +6,8 @@ from typing import Any
 from bmtlib.analysis import Analysis, Results, Sample
 from bmtlib.analysis.choices.derived import averages, target_code
 from bmtlib.analysis.choices.new_series import formula
+from bmtlib.analysis.questions.forecast import drawn_units
+from bmtlib.analysis.questions.paths import scale_of
 from bmtlib.analysis.sample.sample import rows_in_words
 from bmtlib.data import Dataset
 from bmtlib.data.periods import steps_in_words
@@ -28,19 +30,32 @@ def named(name: Any, labels: Mapping[str, str]) -> str:
     return f"{name} ({labels[name]})" if labels.get(name) else str(name)
 
 
+def target_named(analysis: Analysis, data: Dataset) -> str:
+    """With its label or, if it is a new series, its formula."""
+    target = analysis.target
+    made = analysis.new_series.get(target)
+    return named(target, {target: formula(made)} if made and formula(made) != target else data.labels)
+
+
 def target_words(analysis: Analysis, data: Dataset) -> str:
     """Such as "CPIAUCSL (Consumer prices), second log difference, 1 quarter ahead"."""
-    target = analysis.target
     code = target_code(analysis, data)
-    made = analysis.new_series.get(target)
-    labels = {target: formula(made)} if made and formula(made) != target else data.labels
-    words = [named(target, labels)]
+    words = [target_named(analysis, data)]
     if code != 1:
         words.append(TRANSFORMATIONS[code].lower())
     if analysis.horizon and data.dated:
         length = steps_in_words(data.frame.index, analysis.horizon)
         words.append(f"averaged over the next {length}" if averages(analysis) else f"{length} ahead")
     return ", ".join(words)
+
+
+def forecast_words(analysis: Analysis, data: Dataset) -> str:
+    """What is forecast and scored, such as "GDPC1 (Real GDP), growth on a year before (%), 1 quarter ahead"."""
+    units = drawn_units(analysis, data)
+    if units is None:
+        return target_words(analysis, data)
+    when = f"{steps_in_words(data.frame.index, analysis.horizon)} ahead" if analysis.horizon else "nowcast"
+    return f"{target_named(analysis, data)}, {scale_of(analysis, data).words(units)}, {when}"
 
 
 def sample_words(sample: Sample) -> str:

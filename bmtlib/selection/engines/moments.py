@@ -2,6 +2,8 @@
 
 import numpy as np
 
+FLOOR = 1e-10  # with less than this share of its squares left, a candidate only repeats the model
+
 
 class MomentsEngine:
     """`moments` has a matrix for each sample, whose last row and column are the target's.
@@ -15,6 +17,7 @@ class MomentsEngine:
     def __init__(self, moments: np.ndarray, rows: int) -> None:
         self._swept = moments.copy()
         self._rows = rows
+        self._floors = FLOOR * self._sums()[0]
         self.selected = np.zeros((moments.shape[-1] - 1, len(moments)), dtype=bool)
 
     @property
@@ -23,7 +26,8 @@ class MomentsEngine:
 
     @property
     def testable(self) -> np.ndarray:
-        return ~self.selected & (self.df > 0)
+        outside_the_span = self._sums()[0] > self._floors
+        return ~self.selected & (self.df > 0) & outside_the_span
 
     def begin_stage(self) -> None:
         pass
@@ -43,10 +47,14 @@ class MomentsEngine:
         self.selected |= chosen
         return chosen
 
+    def slopes(self) -> np.ndarray:
+        """Zero for a candidate that is not selected."""
+        return np.where(self.selected, self._sums()[1], 0)
+
     def estimates(self) -> tuple[np.ndarray, np.ndarray]:
         """Slopes and their standard errors. A candidate that is not selected has zeros."""
-        diagonal, slopes, rss = self._sums()
-        return np.where(self.selected, slopes, 0), np.sqrt(np.where(self.selected, -diagonal * rss / (self.df + 1), 0))
+        diagonal, _, rss = self._sums()
+        return self.slopes(), np.sqrt(np.where(self.selected, -diagonal * rss / (self.df + 1), 0))
 
     def _sums(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         diagonal = np.diagonal(self._swept, axis1=1, axis2=2).T

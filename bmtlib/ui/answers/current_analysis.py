@@ -13,8 +13,8 @@ from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.report.words.sentences import sample_words, target_words
 from bmtlib.selection.methods import is_slow
-from bmtlib.ui.answers import warnings
-from bmtlib.ui.elements.text import caption, escape, warn
+from bmtlib.ui.answers import style, warnings
+from bmtlib.ui.elements.text import escape, warn
 from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
 
@@ -57,12 +57,14 @@ def show_changes() -> None:
             st.button("Dismiss", on_click=lambda: st.session_state.pop("changes", None), type="tertiary")
 
 
-def heading(title: str = "", build: Callable[[Analysis, Dataset], Sample] = sample_of) -> Sample:
+def heading(
+    title: Callable[[Analysis, Dataset], str] = target_words, build: Callable[[Analysis, Dataset], Sample] = sample_of
+) -> Sample:
     """The target and the sample in view. If no sample can be built, the page ends with the reason."""
     analysis = state.analysis()
     data = state.dataset()
     with st.container(gap=None):
-        st.subheader(escape(title + target_words(analysis, data)), anchor=False)
+        st.subheader(escape(title(analysis, data)), anchor=False)
         line = st.empty()
         show_changes()
         try:
@@ -73,5 +75,5 @@ def heading(title: str = "", build: Callable[[Analysis, Dataset], Sample] = samp
                 warnings.remedy_button(error)
             st.stop()
         with line:
-            caption(sample_words(sample))
+            st.caption(f"{escape(sample_words(sample))}  \n{escape(style.line())}")
     return sample

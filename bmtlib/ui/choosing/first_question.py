@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from bmtlib.data import suggest_transformations
+from bmtlib.analysis.sample.codes import suggested_codes
 from bmtlib.data.identifying import identifiers
 from bmtlib.errors import listing
 from bmtlib.ui.answers import current_analysis, saving
@@ -23,7 +23,7 @@ def ask_for_target() -> None:
     caption(f"From {data.source or 'your data'}. The others become the candidates, and you can change this later.")
     current_analysis.show_changes()
     choose_units()
-    uncoded = data.dated and not data.units and not data.codes and not state.analysis().transformations
+    uncoded = data.dated and bool(set(state.dataset().frame) - {*data.codes, *state.analysis().transformations})
     words = "Logs and differences, from unit-root tests. The Data page shows each one, and lets you change it."
     transform = uncoded and st.checkbox("Apply the suggested transformations", value=True, help=words)
     names = [*data.frame.columns.drop(ids), *ids]
@@ -36,9 +36,9 @@ def ask_for_target() -> None:
             saving.save_and_open()
     if target is None:
         st.stop()
+    codes = {}
     if transform:
-        codes = suggest_transformations(state.dataset(), progress=st.progress(0.0).progress)["code"]
-        state.update(transformations=codes[codes != 1].drop(ids, errors="ignore").to_dict())
-    sidebar.choose_target(target)
+        codes = suggested_codes(state.dataset(), state.analysis().transformations, st.progress(0.0).progress)
+    sidebar.choose_target(target, codes)
     st.session_state["changes"] = []  # they were shown above
     st.rerun()

@@ -1,17 +1,17 @@
 """The sidebar in which Select, Effect and Forecast edit the analysis."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import streamlit as st
 
 from bmtlib.analysis.choices.choices import DECLARED
-from bmtlib.analysis.choices.compatibility import repaired
 from bmtlib.analysis.choices.declaring import Drawer
 from bmtlib.analysis.choices.derived import target_code
+from bmtlib.analysis.starting import with_target
 from bmtlib.data import Dataset
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.selection.settings.declarations import FAMILY, OUTLIERS
-from bmtlib.ui.answers import saving
+from bmtlib.ui.answers import saving, style
 from bmtlib.ui.choosing import choices, method_settings, new_series
 from bmtlib.ui.elements.text import caption
 from bmtlib.ui.elements.widgets import including, series_options, synced
@@ -19,14 +19,17 @@ from bmtlib.ui.keeping import links
 from bmtlib.ui.session import history, state
 
 
-def show(after_target: Callable[[Dataset], None] | None = None) -> None:
+def show(after_target: Callable[[Dataset], None] | None = None, *, average: bool = True) -> None:
     data = state.series()
     methods = method_settings.of_the_analysis()
     with st.sidebar:
         with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
             history.undo_button()
             links.copy_button()
+        style.switch()
         _target(data)
+        if average and state.analysis().horizon > 1:
+            choices.show("average")
         if after_target:
             after_target(data)
         method_settings.essentials()
@@ -44,11 +47,8 @@ def show(after_target: Callable[[Dataset], None] | None = None) -> None:
         caption(f"Data: {data.source or 'unnamed'}")
 
 
-def choose_target(name: str) -> None:
-    """A series in log differences is usually read against a year before, and any other as it is."""
-    analysis = state.analysis().replace(target=name, target_transformation=None)
-    units = "yearly" if target_code(analysis, state.dataset()) > 4 else "level"
-    state.set_analysis(repaired(analysis.replace(outlook_units=units), state.dataset()))
+def choose_target(name: str, codes: Mapping[str, int] | None = None) -> None:
+    state.set_analysis(with_target(name, state.analysis(), state.dataset(), codes))
     st.session_state["ask target"] = False
 
 
@@ -66,8 +66,6 @@ def _target(data: Dataset) -> None:
         _transformation(data)
     with right:
         choices.show("horizon")
-    if analysis.horizon > 1:
-        choices.show("average")
 
 
 def _transformation(data: Dataset) -> None:

@@ -10,6 +10,7 @@ from bmtlib.report.export import script
 from bmtlib.report.figures.stages import t_ratio_path
 from bmtlib.report.tables.comparison import compare
 from bmtlib.report.topics import effects
+from bmtlib.report.words.sentences import target_words
 from bmtlib.selection import StagedSelection
 from bmtlib.selection.methods import is_slow
 from bmtlib.teaching.examples import castle, growth
@@ -20,6 +21,10 @@ from bmtlib.ui.elements.text import caption, escape, glossary, say
 from bmtlib.ui.elements.widgets import switch
 from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
+
+
+def title(analysis: Analysis, data: Dataset) -> str:
+    return f"The effect of {analysis.cause} on {target_words(analysis, data)}"
 
 
 def choose_cause(data: Dataset, **look: int) -> None:

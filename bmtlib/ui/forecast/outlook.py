@@ -4,135 +4,103 @@ from collections.abc import Callable, Mapping
 
 import streamlit as st
 
-from bmtlib.analysis import Analysis
-from bmtlib.analysis.choices.derived import for_forecasts
-from bmtlib.analysis.questions.outlook import Outlook, scale_of
-from bmtlib.data.periods import period_name
-from bmtlib.forecasting.rivals import RIVALS
+from bmtlib.analysis.questions.forecast import forecasters, lead, outlook_task
+from bmtlib.analysis.questions.outlook import Outlook
+from bmtlib.forecasting.rivals import AVERAGED
 from bmtlib.report.tables.table import Table
 from bmtlib.report.topics import outlook
 from bmtlib.ui.answers import current_analysis
-from bmtlib.ui.choosing import choices
 from bmtlib.ui.elements.display import show_figure, show_table
-from bmtlib.ui.elements.text import caption, glossary, say
-from bmtlib.ui.elements.widgets import kept, switch, synced
+from bmtlib.ui.elements.text import caption, escape, glossary, say
+from bmtlib.ui.elements.widgets import switch
 from bmtlib.ui.running import jobs
 from bmtlib.ui.running.scheduler import Job
 from bmtlib.ui.session import state
 
-BRIEF_HEIGHT = 290
+HEIGHT = 300
+View = Callable[[Outlook, int, bool], None]  # of the work, the step that is scored, and whether the work is finished
 
 
-def _job(name: str, analysis: Analysis, *, benchmarks: bool = False) -> Job[Outlook]:
-    """An outlook sets its own horizons and targets, so the analysis's are no part of it."""
-    fitted = for_forecasts(analysis).replace(horizon=1, average=False)
-    data = state.dataset()
-    horizons = analysis.outlook_horizons
-    return jobs.ensure(name, (fitted, data, horizons), lambda: Outlook(fitted, data, horizons, benchmarks=benchmarks))
+def job_for(label: str) -> Job[Outlook]:
+    """Only the forecaster on show is fitted at every horizon."""
+    task = outlook_task(state.analysis(), state.dataset(), label)
+    return jobs.ensure("outlook", task, task)
 
 
-def _watch(label: str, view: Callable[[Outlook, bool], None]) -> None:
-    """Only the method or rival on show is fitted. The view learns whether the work is finished."""
-    analysis = state.analysis()
-    methods = [method for method in analysis.methods if method.label == label]
-    rivals = [] if methods else [name for name in analysis.rivals if RIVALS[name] == label]
-    job = _job("outlook", analysis.replace(methods=methods or analysis.methods[:1], rivals=rivals))
+def _watch(label: str, view: View, *, status: bool = True) -> None:
+    job = job_for(label)
 
     def draw(work: Outlook) -> None:
         if all(label in run.forecasts and len(run.forecasts) for run in work.latest()):
-            view(work, job.finished)
+            view(work, outlook.headline_step(work, state.analysis()), job.finished)
 
-    jobs.watch(job, "outlook", draw)
-
-
-def _units() -> str:
-    names = outlook.unit_names(scale_of(state.analysis(), state.dataset()))
-    units = state.analysis().outlook_units
-    return units if units in names else "growth"
+    jobs.watch(job, "outlook", draw, status=status)
 
 
-def _notes(work: Outlook, finished: bool) -> None:
-    if finished:
-        caption(*work.notes(work.table(_units(), outlook.LEVEL), outlook.LEVEL))
+def headline(units: str) -> None:
+    label = lead(state.analysis())
+
+    def view(work: Outlook, step: int, _: bool) -> None:
+        st.markdown(f"**{escape(outlook.reading(work, label, units, step))}**")
+
+    _watch(label, view, status=False)
 
 
-def in_brief() -> None:
-    label = state.analysis().methods[0].label
+def fan(units: str) -> None:
+    label = lead(state.analysis())
 
-    def view(work: Outlook, finished: bool) -> None:
-        show_figure(outlook.fan(work, label, _units(), height=BRIEF_HEIGHT), "Outlook")
-        say(outlook.reading(work, label, _units()))
-        _notes(work, finished)
+    def view(work: Outlook, step: int, finished: bool) -> None:
+        show_figure(outlook.fan(work, label, units, step, height=HEIGHT), "Outlook")
+        if finished:
+            caption(*work.notes(work.table(units, outlook.LEVEL), outlook.LEVEL))
 
     _watch(label, view)
 
 
-def in_full() -> None:
-    analysis = state.analysis()
-    data = state.dataset()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        labels = [*(method.label for method in analysis.methods), *(RIVALS[name] for name in analysis.rivals)]
-        label = switch("Method", "outlook method", list(dict.fromkeys(labels)))
-        names = outlook.unit_names(scale_of(analysis, data))
-        look = {"options": list(names), "format_func": names.get, "required": True, "label_visibility": "collapsed"}
-        synced(
-            st.segmented_control, "Units", "choice units", _units(), lambda new: state.update(outlook_units=new), **look
-        )
-        _horizons()
+def in_detail(units: str) -> None:
+    """Any forecaster's path as a table, beside the series that move it."""
+    label = switch("Forecaster", "outlook method", forecasters(state.analysis()))
+    labels = current_analysis.sample_of(state.analysis(), state.dataset()).labels
 
-    def view(work: Outlook, finished: bool) -> None:
-        say(outlook.reading(work, label, _units()))
-        left, right = st.columns([5, 6], gap="medium")
-        with left:
-            show_figure(outlook.fan(work, label, _units()), "Outlook")
-            _notes(work, finished)
+    def view(work: Outlook, step: int, finished: bool) -> None:
+        say(outlook.reading(work, label, units, step))
+        left, right = st.columns(2, gap="medium")
         with right:
-            show_table(outlook.path_table(work, label, _units()), "Outlook")
+            show_table(outlook.path_table(work, label, units), "Outlook")
             selected = [names for run in work.latest() for names in run.selected.get(label, ())]
-            glossary((name for names in selected for name in names[:4]), _labels())
-        if finished and label in work.latest()[0].selected:
-            _contributions(work, label)
+            glossary((name for names in selected for name in names[:4]), labels)
+        with left:
+            if label == AVERAGED or label in work.latest()[0].selected:
+                _contributions(work, label, step, labels)
+            else:
+                show_figure(outlook.fan(work, label, units, step), "Outlook")
 
     _watch(label, view)
 
 
-def _labels() -> Mapping[str, str]:
-    return current_analysis.sample_of(state.analysis(), state.dataset()).labels
-
-
-def _horizons() -> None:
-    st.markdown("Horizons", width="content")
-    choices.show("outlook_horizons", width=125, label_visibility="collapsed")
-
-
-def _contributions(work: Outlook, label: str) -> None:
-    st.markdown("#### What moves the forecast", anchors=False)
-    horizons = range(1, len(work.dates) + 1)
-    look = {"format_func": lambda h: period_name(work.dates[h - 1]), "width": 160}
-    horizon = kept(st.selectbox, "For", "contributions horizon", horizons, outlook.year_ahead(work), **look)
-    moves = state.remember("contributions", (work, label, horizon), lambda: work.contributions(label, horizon))
+def _contributions(work: Outlook, label: str, step: int, labels: Mapping[str, str]) -> None:
+    key = (job_for(label), step)
+    moves = state.remember("contributions", key, lambda: work.contributions(label, step))
     if moves.empty:
         say("Nothing is selected at this horizon.")
         return
-    show_figure(
-        outlook.contributions_figure(work, moves, horizon, _labels()), "Contributions", data=moves.to_frame("Effect")
-    )
-    caption("Each bar is a coefficient times how far its series now stands from its mean. It is an association.")
+    show_figure(outlook.contributions_figure(work, moves, step, labels), "Contributions", data=moves.to_frame("Effect"))
+    caption("Each bar is a coefficient times how far its series now stands from its mean. It need not be a cause.")
+    if label == AVERAGED:
+        show_table(state.remember("shares", key, lambda: outlook.shares_table(work, step, labels)), "Shares of draws")
 
 
-def by_horizon() -> None:
+def by_horizon(units: str) -> None:
     analysis = state.analysis()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        _horizons()
-        caption("The outlook's own past forecasts: of the average over the horizon, if the target is differenced.")
+    task = outlook_task(analysis, state.dataset(), None)
+    job = jobs.ensure("horizons", task, task)
 
     def view(work: Outlook) -> None:
-        table = outlook.by_horizon(work, analysis)
+        table = outlook.by_horizon(work, analysis, units)
         if len(table):
             show_figure(outlook.by_horizon_figure(table, analysis.benchmark), "RMSFE by horizon")
             show_table(Table(table, formats=dict.fromkeys(table, ".3f")), "RMSFE by horizon")
         elif job.finished:
             say("No past forecast is left to score. Make the first fit shorter.")
 
-    job = _job("horizons", analysis, benchmarks=True)
     jobs.watch(job, "horizons", view)

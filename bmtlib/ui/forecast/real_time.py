@@ -4,13 +4,12 @@ import streamlit as st
 
 from bmtlib.analysis.choices.choices import OUTCOMES
 from bmtlib.analysis.choices.derived import for_forecasts
-from bmtlib.analysis.questions.backtest import scored
 from bmtlib.analysis.questions.real_time import RealTime
 from bmtlib.data import list_vintages
-from bmtlib.errors import counted
+from bmtlib.data.fred import catalogue
+from bmtlib.data.periods import frequency_of
 from bmtlib.report.export import script
 from bmtlib.report.topics import forecasts
-from bmtlib.ui import page
 from bmtlib.ui.choosing import choices
 from bmtlib.ui.elements.display import show_figure, show_table
 from bmtlib.ui.elements.text import caption, say, warn
@@ -19,19 +18,30 @@ from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
 
 
+def _at_hand() -> list[str]:
+    return sorted({*list_vintages(), *state.vintages()})
+
+
+def applies() -> bool:
+    """Whether a run is saved with the analysis, or there are vintages that could hold its target."""
+    analysis = state.analysis()
+    is_freds = frequency_of(state.dataset().frame.index) == "Q" and bool(catalogue.labels([analysis.target]))
+    return bool(analysis.vintages) or (len(_at_hand()) >= 2 and (is_freds or _in_an_uploaded_vintage(analysis.target)))
+
+
+def _in_an_uploaded_vintage(name: str) -> bool:
+    return any(name in data.frame for data in state.vintages().values())
+
+
 def show() -> None:
     analysis = state.analysis()
     uploaded = state.vintages()
-    at_hand = sorted({*list_vintages(), *uploaded})
+    at_hand = _at_hand()
     months = analysis.vintages or at_hand
-    if len(months) < 2 and not analysis.vintages:
-        say(
-            "Data is revised for years, so a backtest on today's data knows things that no forecaster did. Here each",
-            "forecast uses only the FRED-QD vintage published at the time. That needs two vintages or more, and",
-            f"{counted(len(months), 'is', 'are')} at hand. Download or upload them on the Data page.",
-        )
-        st.page_link(page.named("Data"), label="Get vintages")
-        return
+    say(
+        "Data is revised for years, so a backtest on today's data knows things that no forecaster did. Here each",
+        "forecast of the transformed target uses only the FRED-QD vintage that was published at the time.",
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
         look = {
             "options": list(OUTCOMES),
@@ -60,7 +70,7 @@ def _results(work: RealTime) -> None:
     runs = [evaluation.result() for evaluation in work.evaluations]
     if not runs or len(runs[0].outcomes) < len(work.evaluations[0].outcomes):
         return
-    real_time = scored(state.analysis(), runs[0])
+    real_time = forecasts.as_shown(state.analysis(), runs[0])
     benchmark = state.analysis().benchmark
     warn(*forecasts.problems(real_time))
     scores = real_time.scores(benchmark=benchmark)

@@ -7,11 +7,13 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from bmtlib.analysis import Analysis
-from bmtlib.analysis.adapting import adapted, has_a_usual_target, starter
+from bmtlib.analysis.adapting import adapted, carried_over, has_a_usual_target, starter
 from bmtlib.analysis.choices import compatibility
 from bmtlib.analysis.choices.new_series import with_new_series
 from bmtlib.analysis.link import Link
 from bmtlib.analysis.sample.candidates import name_in
+from bmtlib.analysis.sample.codes import suggested_codes
+from bmtlib.analysis.starting import with_target
 from bmtlib.data import Dataset, bundled_data
 from bmtlib.errors import BmtError
 from bmtlib.needs import Situation
@@ -74,15 +76,24 @@ def set_dataset(data: Dataset) -> None:
         other = f"This is not the data that the choices were made on ({link.source}), so the numbers may differ."
         open_work(data, chosen, [other, *notes], awaiting=link)
         return
-    untouched = analysis() == starter(dataset()) and (must_ask_target() or has_a_usual_target(dataset()))
-    chosen, notes = (starter(data), []) if untouched else adapted(analysis().replace(pinned=()), data)
-    guessed = untouched or must_ask_target() or chosen.target != name_in(analysis().target, {chosen.target})
-    if data.units and not dataset().units:  # rows that were one unit's now need the panel's effects
-        chosen = starter(data).replace(target=chosen.target, new_series=chosen.new_series)
+    old = dataset()
+    before = analysis().replace(pinned=())
+    same_target = name_in(before.target, {*data.frame.columns, *before.new_series}) is not None
+    if not same_target and before == st.session_state.get("opened"):  # its choices came with an example or a file
+        before = starter(old)
+    chosen, notes = carried_over(before, old, data)
+    ask_target = (must_ask_target() or not same_target) and not has_a_usual_target(data)
+    if not ask_target:  # otherwise that question offers them
+        settled = [*chosen.transformations, *(old.frame.columns if old.kind is data.kind else [])]
+        codes = suggested_codes(data, settled)
+        if codes:
+            chosen = with_target(chosen.target, chosen, data, codes).replace(
+                target_transformation=chosen.target_transformation
+            )
     if analysis().pinned:
         notes.append("The pinned results were of the earlier data, and are gone. Undo brings both back.")
     open_work(data, chosen, notes, awaiting=link)
-    st.session_state["ask target"] = guessed and not has_a_usual_target(data)
+    st.session_state.update({"ask target": ask_target, "opened": None})
 
 
 def awaited() -> Link | None:
@@ -116,7 +127,7 @@ def situation() -> Situation:
 def open_work(data: Dataset, chosen: Analysis, notes: Sequence[str] = (), *, awaiting: Link | None = None) -> None:
     """Replace the data and the analysis together."""
     st.session_state.update(dataset=data, analysis=chosen, changes=list(notes), awaited=awaiting)
-    st.session_state.update({"remembered": {}, "ask target": False})
+    st.session_state.update({"remembered": {}, "ask target": False, "opened": chosen})
 
 
 def changes() -> list[str]:

@@ -1,0 +1,156 @@
+"""The settings that an analysis starts from: those that we recommend for the data, or those of the paper."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from bmtlib.analysis.choices.choices import DECLARED, Choices
+from bmtlib.analysis.choices.compatibility import repaired, situation
+from bmtlib.analysis.choices.derived import C, target_code, with_settings
+from bmtlib.analysis.choices.new_series import with_new_series
+from bmtlib.analysis.questions.paths import scale_of
+from bmtlib.analysis.sample.seasons import is_seasonal
+from bmtlib.data import Dataset, identifiers
+from bmtlib.data.periods import frequency_of
+from bmtlib.data.transform import transform
+from bmtlib.forecasting.benchmarks import AUTOREGRESSION, CONTROLS_ONLY
+from bmtlib.needs import Need, Situation, allows
+from bmtlib.row_kind import RowKind
+from bmtlib.selection import METHODS, Method
+
+SHORT = 100  # rows, below which the normal threshold is too lenient
+MOST_LAGS = 4
+ROWS_FOR_A_LAG = 25
+OUTLOOK_PERIODS = {"Y": 3, "M": 12}  # and otherwise the default
+# What an analysis is about. The starting settings follow from these, and do not change them.
+SUBJECT = ("target", "target_transformation", "transformations", "new_series")
+
+
+class Style(StrEnum):
+    RECOMMENDED = "Recommended"
+    PAPER = "As in the paper"
+
+
+def starting(style: Style, choices: C, data: Dataset) -> C:
+    """The same subject and methods, with every other choice and setting as this style has it."""
+    subject = {name: getattr(choices, name) for name in SUBJECT}
+    methods = [Method(method.name, label=method.label) for method in choices.methods]
+    ids = [name for name in identifiers(data) if name != choices.target]
+    start = type(choices)(**subject, methods=methods, exclude=ids)
+    data = with_new_series(start.new_series, data)
+    if data.kind is RowKind.PANEL:
+        start = with_settings(replace(start, unit_effects=True, date_effects=True), {"cov": "cluster"})
+    if data.kind is RowKind.TIME_SERIES:
+        start = replace(start, horizon=1, outlook_units=_usual_units(start, data))
+    start = _recommended(start, data) if style is Style.RECOMMENDED else _as_in_the_paper(start, data)
+    return repaired(start, data)
+
+
+def _usual_units(choices: Choices, data: Dataset) -> str:
+    """A series in log differences is usually read against a year before, and any other as it is."""
+    scale = scale_of(choices, data)
+    if not (scale.logged and scale.differences):
+        return "level"
+    return scale.nearest("yearly") if scale.per_year > 1 else "growth"
+
+
+def _as_in_the_paper(choices: C, data: Dataset) -> C:
+    """Its Phillips curve holds out the last fifth of the rows, and does not explain prices by other prices."""
+    if data.kind is not RowKind.TIME_SERIES:
+        return choices
+    prices = ["Prices"] if data.group(choices.target) == "Prices" else []
+    return replace(choices, holdout=0.2, exclude_groups=prices)
+
+
+def _recommended(choices: C, data: Dataset) -> C:
+    target = transform(data.frame[[choices.target]], {choices.target: target_code(choices, data)})[choices.target]
+    two_values = situation(choices, data).two_values
+    settings = {
+        "test_first_stage": True,
+        "critical": "student" if target.count() < SHORT else "normal",
+        "family": "logit" if two_values else "linear",
+    }
+    choices = with_settings(choices, settings)
+    if data.kind is not RowKind.TIME_SERIES:
+        return choices
+    seasonal = is_seasonal(target)
+    # Several lags of a yes-or-no outcome that comes in runs would separate the outcomes.
+    lags = 1 if two_values else int(np.clip(target.count() // ROWS_FOR_A_LAG, 1, MOST_LAGS))
+    return replace(
+        with_settings(choices, {"outliers": True}),
+        target_lags=lags,
+        seasonal=seasonal,
+        outlier_limit=4,
+        fill_gaps=True,
+        average=not two_values,
+        refit_every=max(round(scale_of(choices, data).per_year), 1),
+        rivals=["averaged"],
+        benchmark=CONTROLS_ONLY if seasonal or two_values else AUTOREGRESSION,
+        outlook_horizons=OUTLOOK_PERIODS.get(str(frequency_of(data.frame.index)), choices.outlook_horizons),
+        score_in_units=True,
+    )
+
+
+@dataclass(frozen=True)
+class Departure:
+    """What the user changed in a style: her choices, and each method's settings by its label."""
+
+    style: Style
+    choices: Mapping[str, Any]
+    settings: Mapping[str, Mapping[str, Any]]
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*self.choices, *(name for each in self.settings.values() for name in each)]))
+
+    def applied_to(self, start: C) -> C:
+        methods = [method.replace(**self.settings.get(method.label, {})) for method in start.methods]
+        return replace(start, **self.choices, methods=methods)
+
+
+def departure(choices: Choices, data: Dataset) -> Departure:
+    """From the style that is nearest. Nothing records a style, so this holds for any saved work too."""
+    now = situation(choices, data)
+    departures = [_departure(style, choices, starting(style, choices, data), now) for style in Style]
+    return min(departures, key=lambda each: len(each.names))
+
+
+def _departure(style: Style, choices: Choices, start: Choices, now: Situation | None = None) -> Departure:
+    """A starting value that `now` does not allow was switched off for the user, and not by her."""
+
+    def is_hers(value: Any, usual: Any, default: Any, needs: Sequence[Need]) -> bool:
+        forced = now is not None and value == default and not allows(needs, now, usual)
+        return value != usual and not forced
+
+    own = {
+        name: getattr(choices, name)
+        for name, each in DECLARED.items()
+        if name != "methods" and is_hers(getattr(choices, name), getattr(start, name), each.default, each.needs)
+    }
+    settings = {}
+    for method, usual in zip(choices.methods, start.methods, strict=True):
+        entry = METHODS[method.name]
+        settings[method.label] = {
+            each.name: method.settings[each.name]
+            for each in entry.settings
+            if is_hers(method.settings[each.name], usual.settings[each.name], entry.defaults[each.name], each.needs)
+        }
+    return Departure(style, own, settings)
+
+
+def in_style(style: Style, choices: C, data: Dataset) -> C:
+    """With everything in which the two styles differ set as this one has it. The other choices stay."""
+    wanted = starting(style, choices, data)
+    other = starting(next(each for each in Style if each is not style), choices, data)
+    return repaired(_departure(style, wanted, other).applied_to(choices), data)
+
+
+def with_target(target: str, choices: C, data: Dataset, codes: Mapping[str, int] | None = None) -> C:
+    """The starting settings for another target, with whatever the user set herself. `codes` adds transformations."""
+    own = departure(choices, data)
+    transformations = {**(codes or {}), **choices.transformations}
+    subject = replace(choices, target=target, target_transformation=None, transformations=transformations)
+    return repaired(own.applied_to(starting(own.style, subject, data)), data)
