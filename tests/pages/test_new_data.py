@@ -62,7 +62,8 @@ def test_a_panel_starts_with_effects_and_clusters_and_forecast_offers_one_unit()
     app = ran(app.switch_page("pages/Forecast.py"))
     assert "whole panel cannot be forecast" in words(app)
     app = ran(app.segmented_control(key="panel units").set_value("One unit"))
-    assert ("T = 20 rows" in words(app), app.session_state["analysis"].methods[0]) == (True, Method("bmt"))
+    assert "T = 18 rows" in words(app)  # one goes to the horizon, and one to the series that are differenced
+    assert app.session_state["analysis"].methods[0].settings["cov"] == "classical"
 
 
 def test_effects_and_clusters_are_clicks_that_reset_what_they_rule_out():
@@ -97,8 +98,8 @@ def test_a_control_of_ones_own_points_to_the_effect_page():
         assert ("is not its effect" in words(app)) == bool(controls)
 
 
-def test_a_category_of_two_is_offered_a_logit_on_every_tab():
-    app = press(ran(uploaded(survey().to_csv()).selectbox(key="first target").set_value("union")), "Fit a logit")
+def test_a_category_of_two_starts_as_a_logit_on_every_tab():
+    app = ran(uploaded(survey().to_csv()).selectbox(key="first target").set_value("union"))
     assert app.selectbox(key="analysis Model").value == "logit"
     assert not {"Set outlying rows aside", "Effects for"} & {each.label for each in [*app.checkbox, *app.multiselect]}
     seen = ""
@@ -108,5 +109,5 @@ def test_a_category_of_two_is_offered_a_logit_on_every_tab():
         seen += words(app) + "".join(tables(app))
     assert ("Average marginal effect" in seen, "the AUC" in seen, "Jarque" in seen) == (True, True, False)
     app = ran(app.selectbox(key="choice target").set_value("wage"))
-    assert app.session_state["analysis"].methods[0] == Method("bmt")
+    assert app.session_state["analysis"].methods[0] == Method("bmt", test_first_stage=True)
     assert "Model" not in [each.label for each in app.selectbox]

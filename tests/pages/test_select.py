@@ -32,7 +32,7 @@ def test_home_shows_a_live_result():
 
 
 CLICKS = [
-    ("Target", "x11", {"target": "x11", "outlook_units": "yearly"}),
+    ("Target", "x11", {"target": "x11"}),
     ("Transformation", 2, {"target_transformation": 2}),
     ("Horizon", 2, {"horizon": 2}),
     ("Average over the horizon", True, {"average": True}),
