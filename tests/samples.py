@@ -115,3 +115,8 @@ def survey():
     frame["wage"] = 3 * (frame["job"] == 2) + frame["age"] + rng.normal(size=120)
     categories = {"job": {1: "Clerk", 2: "Manager", 7: "Driver"}, "union": {0: "no", 1: "yes"}}
     return Dataset(frame, categories=categories, row_names=[f"<b>{n}" for n in range(120)], source="survey")
+
+
+def same_date(data, **choices):
+    """The first column explained by the others at the same date, by BMT, OCMT and the Lasso as in the paper."""
+    return Analysis(**{"target": data.frame.columns[0], "methods": ["bmt", "ocmt", "lasso"]} | choices)

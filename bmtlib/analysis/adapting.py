@@ -6,7 +6,7 @@ from bmtlib.analysis.analysis import Analysis
 from bmtlib.analysis.choices.choices import DECLARED
 from bmtlib.analysis.choices.compatibility import repaired
 from bmtlib.analysis.choices.derived import changed, named_series
-from bmtlib.analysis.choices.new_series import GROUP, Recipe, ingredients
+from bmtlib.analysis.choices.new_series import GROUP, Recipe, possible_recipes
 from bmtlib.analysis.sample.candidates import name_in
 from bmtlib.analysis.starting import SUBJECT, Style, departure, starting
 from bmtlib.data import Dataset
@@ -40,7 +40,7 @@ def starter(data: Dataset, style: Style = Style.RECOMMENDED) -> Analysis:
 def carried_over(analysis: Analysis, old: Dataset, new: Dataset) -> tuple[Analysis, list[str]]:
     """The starting settings for the new data, with whatever the user set herself that still applies."""
     own = departure(analysis, old)
-    if name_in(analysis.target, {*new.frame.columns, *_possible_recipes(analysis, new)}) is None:
+    if name_in(analysis.target, {*new.frame.columns, *possible_recipes(analysis.new_series, new)}) is None:
         # Choices that name series, groups or dates were about the old data.
         general = {name: value for name, value in own.choices.items() if DECLARED[name].kind.suits_any_data}
         start = starting(Style.RECOMMENDED, Analysis(target=first_target(new), methods=analysis.methods), new)
@@ -54,7 +54,7 @@ def carried_over(analysis: Analysis, old: Dataset, new: Dataset) -> tuple[Analys
 
 def adapted(analysis: Analysis, data: Dataset) -> tuple[Analysis, list[str]]:
     """The choices that still apply, and sentences on those that do not."""
-    recipes = _possible_recipes(analysis, data)
+    recipes = possible_recipes(analysis.new_series, data)
     if name_in(analysis.target, {*data.frame.columns, *recipes}) is None:
         fresh = starting(Style.RECOMMENDED, Analysis(target=first_target(data), methods=analysis.methods), data)
         return fresh, [f"This data has no {analysis.target}, so the analysis starts afresh."]
@@ -68,14 +68,6 @@ def adapted(analysis: Analysis, data: Dataset) -> tuple[Analysis, list[str]]:
     if fitted.methods != renamed.methods:
         notes.append("Settings of the methods that these rows do not allow are back at their defaults.")
     return fitted, notes
-
-
-def _possible_recipes(analysis: Analysis, data: Dataset) -> dict[str, Recipe]:
-    recipes: dict[str, Recipe] = {}
-    for name, recipe in analysis.new_series.items():
-        if name not in data.frame and all(part in recipes or part in data.frame for part in ingredients(recipe)):
-            recipes[name] = recipe
-    return recipes
 
 
 def _under_new_names(analysis: Analysis, data: Dataset, recipes: dict[str, Recipe]) -> tuple[Analysis, list[str]]:

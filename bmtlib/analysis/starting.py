@@ -10,7 +10,7 @@ import numpy as np
 from bmtlib.analysis.choices.choices import DECLARED, Choices
 from bmtlib.analysis.choices.compatibility import repaired, situation
 from bmtlib.analysis.choices.derived import C, target_code, with_settings
-from bmtlib.analysis.choices.new_series import with_new_series
+from bmtlib.analysis.choices.new_series import possible_recipes, with_new_series
 from bmtlib.analysis.questions.paths import scale_of
 from bmtlib.analysis.sample.seasons import is_seasonal
 from bmtlib.data import Dataset, identifiers
@@ -40,7 +40,7 @@ def starting(style: Style, choices: C, data: Dataset) -> C:
     methods = [Method(method.name, label=method.label) for method in choices.methods]
     ids = [name for name in identifiers(data) if name != choices.target]
     start = type(choices)(**subject, methods=methods, exclude=ids)
-    data = with_new_series(start.new_series, data)
+    data = with_new_series(possible_recipes(start.new_series, data), data)
     if data.kind is RowKind.PANEL:
         start = with_settings(replace(start, unit_effects=True, date_effects=True), {"cov": "cluster"})
     if data.kind is RowKind.TIME_SERIES:
@@ -66,7 +66,8 @@ def _as_in_the_paper(choices: C, data: Dataset) -> C:
 
 
 def _recommended(choices: C, data: Dataset) -> C:
-    target = transform(data.frame[[choices.target]], {choices.target: target_code(choices, data)})[choices.target]
+    levels = data.frame.reindex(columns=[choices.target])  # saved work may be waiting for other data
+    target = transform(levels, {choices.target: target_code(choices, data)})[choices.target]
     two_values = situation(choices, data).two_values
     settings = {
         "test_first_stage": True,

@@ -1,6 +1,7 @@
 """Each warning appears when it should, its remedy removes it, and clean data gets none."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -81,8 +82,9 @@ def test_a_hole_in_the_target_is_no_cost_of_gaps():
 
 def test_a_backtest_is_warned_of_the_held_out_rows_too():
     analysis, data = Y.replace(holdout=0.6), with_an_odd_year()
-    assert analysis.select(data).warnings == backtest_warnings(analysis.replace(window="split"), data) == []
-    assert backtest_warnings(analysis, data)[0].remedy == analysis.replace(
+    assert analysis.select(data).warnings == []
+    assert [each.kind for each in backtest_warnings(analysis.replace(window="split"), data)] == ["horizon 0"]
+    assert backtest_warnings(analysis, data)[1].remedy == analysis.replace(
         methods=[Method("bmt", outliers=True), Method("ocmt", outliers=True)]
     )
 
@@ -125,7 +127,7 @@ def test_the_report_opens_with_the_warning_and_names_the_rows_once_they_are_set_
     warning = Y.select(with_an_odd_year()).warnings[0]
     before, after = (finished(Replication(each, with_an_odd_year())).document.to_html() for each in (Y, warning.remedy))
     assert before.index("<h2>Warnings") < before.index("Remedy: Set those rows aside") < before.index("<h2>Methods")
-    assert "<h2>Warnings" not in after
+    assert re.findall("Remedy: ([^.]*)", after.partition("<h2>Methods")[0]) == ["Forecast one period ahead"]
     assert "BMT sets aside the target&#x27;s values in 1975Q1 and 1975Q2" in after
 
 

@@ -12,8 +12,9 @@ def fits_done(visitor):
 
 def test_a_run_can_be_cancelled_and_survives_a_change_of_page(visitor):
     page = visitor.page
-    visitor.open("Forecast").click("Window").type("Rows in the first fit", 40).click("Window").click("Random forest")
-    visitor.tab("Selections").sees(re.compile("Random forest: fit .* of 186")).click("Cancel").sees("Cancelled at")
+    visitor.open("Forecast").click("As in the paper").click("Window").type("Rows in the first fit", 40).click("Window")
+    visitor.click("Rivals").click("Random forest").click("Rivals")
+    visitor.tab("What moves it").sees(re.compile("Random forest: fit .* of 186")).click("Cancel").sees("Cancelled at")
     reached = fits_done(visitor.tab("Past forecasts"))
     assert fits_done(visitor.go("Home").go("Forecast").sees("Cancelled at")) == reached < 186
 
@@ -25,17 +26,14 @@ def test_a_run_can_be_cancelled_and_survives_a_change_of_page(visitor):
 
 
 def test_a_period_is_left_out_without_refitting_and_every_tab_draws(visitor):
-    page = visitor.open("Forecast").page
+    page = visitor.open("Forecast").sees("Averaged BMT expects").sees("with a 90% interval").page
     expect(page.get_by_role("cell", name="Lasso", exact=True)).to_be_visible()
-    visitor.click("Scoring").choose("Leave out from", "2021").sees("Over 42 forecasts")
+    expect(page.get_by_test_id("stProgress")).to_have_count(0)
+    assert page.get_by_test_id("stAlert").count() == 0
+    visitor.click("Scoring").choose("Leave out from", "2021").sees("Left out: 2021")
     assert page.get_by_test_id("stProgress").count() == 0
     page.keyboard.press("Escape")
-    for tab, shown in {
-        "Past forecasts": "Cumulative squared-error gain",
-        "Selections": "different series over 42 origins",
-        "Outlook": "What moves the forecast",
-        "By horizon": "RMSFE relative to",
-        "Real time": "needs two vintages or more",
-        "Export": "unscored_from='2021'",
-    }.items():
-        visitor.tab(tab).sees(shown)
+    visitor.tab("Past forecasts").sees("Cumulative squared-error gain")
+    visitor.click("Accuracy at every horizon").sees("RMSFE relative to")
+    visitor.tab("What moves it").sees("Share of draws").sees("different series over")
+    visitor.tab("Export").sees("unscored_from='2021'")

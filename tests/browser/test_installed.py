@@ -18,7 +18,7 @@ SHOWN = {
     "Data": "118 series",
     "Select": "BMT selects M2REAL",
     "Effect": "What is the effect on",
-    "Forecast": "Over 46 forecasts",
+    "Forecast": "past forecasts",
     "Simulate": "MCC runs from",
     "Examples": "Beside the paper",
     "Learn": "One stage at a time",

@@ -15,11 +15,12 @@ from tests.samples import quarterly
 def test_from_a_csv_to_a_reopened_package(visitor, browser, server, tmp_path):
     growth = quarterly().transformed().dropna().round(6)
     growth.to_csv(tmp_path / "mine.csv", sep=";", decimal=",", index_label="quarter")
-    expected = bmtlib.Analysis(target="y", horizon=1).select(bmtlib.Dataset(growth))["BMT"]
+    expected = bmtlib.Analysis.recommended(bmtlib.Dataset(growth, dict.fromkeys(growth, 1)), "y")
+    expected = expected.select(bmtlib.Dataset(growth))["BMT"]
 
     visitor.open().click("Use my own data").upload(tmp_path / "mine.csv").sees("The decimal mark is a comma")
     visitor.click("Go on to Select").click("Apply the suggested transformations").choose("Target", "y")
-    visitor.type("Horizon", 1).sees("BMT selects x0")
+    visitor.sees("BMT selects x0")
     with visitor.page.expect_download() as image:
         visitor.page.locator(".modebar-btn").first.click()
     assert image.value.path().read_bytes().startswith(b"\x89PNG")
@@ -29,11 +30,13 @@ def test_from_a_csv_to_a_reopened_package(visitor, browser, server, tmp_path):
         "utf-8"
     )
 
-    visitor.go("Forecast").click("Window").type("Rows in the first fit", 58).click("Window").sees("Over 10 forecasts")
+    visitor.go("Forecast").click("Window").type("Rows in the first fit", 58).click("Window").sees("In 9 past forecasts")
     package = visitor.tab("Export").click("Build the package").download("replication.zip", tmp_path)
     with zipfile.ZipFile(package) as files:
         assert bmtlib.Analysis.load(io.BytesIO(files.read("analysis.json"))).first_train == 58
 
     later = Visitor(browser, server).open("Forecast").click("Save and open").upload(package)
-    later.sees("Over 10 forecasts").go("Select").sees("BMT selects x0").go("Data").sees("13 series, 69 quarterly rows")
+    later.sees("In 9 past forecasts").go("Select").sees("BMT selects x0").go("Data").sees(
+        "13 series, 69 quarterly rows"
+    )
     later.context.close()

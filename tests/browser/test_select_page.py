@@ -1,16 +1,16 @@
 import pytest
 from playwright.sync_api import expect
 
-from bmtlib.analysis.adapting import starter
 from bmtlib.report.export.package import package_zip
 from bmtlib.report.export.replication import Replication
 from bmtlib.stepwise import finished
-from tests.samples import AWKWARD, PRICE_NAMES, awkwardly_named
+from tests.samples import AWKWARD, PRICE_NAMES, awkwardly_named, same_date
 
 
 @pytest.mark.long
 def test_the_phillips_selection_by_clicking(visitor, shared_data):
-    visitor.open("Data").upload(shared_data / "fred-qd" / "2025-03.csv").go("Select").click("Candidates")
+    visitor.open("Data").upload(shared_data / "fred-qd" / "2025-03.csv").go("Select").click("As in the paper")
+    visitor.click("Candidates")
     visitor.field("Leave out groups").press("Backspace")
     visitor.settle().page.keyboard.press("Escape")
     visitor.type("Leave out names containing", ", ".join(PRICE_NAMES))
@@ -23,7 +23,9 @@ def test_the_phillips_selection_by_clicking(visitor, shared_data):
 
 @pytest.mark.long
 def test_every_tab_draws_and_an_error_loses_no_choice(visitor):
-    visitor.open("Select").click("Controls").choose("Series always in the model", "UNRATE").sees("1 control")
+    visitor.open("Select").click("As in the paper").click("Controls").choose(
+        "Series always in the model", "UNRATE"
+    ).sees("1 control")
     visitor.click("Controls").click("Method settings").type("Exact p", 2).sees("p must be a number strictly between")
     visitor.type("Exact p", 0.1).sees("1 control")
     for tab, shown in {
@@ -47,7 +49,7 @@ def path_labels(page):
 @pytest.mark.long
 def test_awkward_names_stay_text_on_the_page_and_in_the_report(visitor, tmp_path):
     data = awkwardly_named()
-    work = finished(Replication(starter(data).replace(methods=["bmt", "ocmt"], first_train=145), data))
+    work = finished(Replication(same_date(data, methods=["bmt", "ocmt"], first_train=145), data))
     (tmp_path / "package.zip").write_bytes(package_zip(work))
     (tmp_path / "report.html").write_text(work.document.to_html(), encoding="utf-8")
     page, dialogs = visitor.page, []
@@ -70,7 +72,8 @@ def test_awkward_names_stay_text_on_the_page_and_in_the_report(visitor, tmp_path
 
 def test_gdp_rests_on_2020_until_a_button_sets_it_aside(visitor, shared_data):
     visitor.open("Data").upload(shared_data / "fred-qd" / "2026-02.csv").sees("FRED-QD 2026-02").go("Select")
-    visitor.choose("Target", "GDPC1").click("Sample")
+    visitor.click("As in the paper").choose("Target", "GDPC1").click("Candidates").choose("Leave out groups", "Prices")
+    visitor.click("Candidates").click("Sample")
     visitor.page.get_by_role("slider", name="Held out").press("Home")
     visitor.sees("BMT selects TABSHNOx").sees("rests on the target's values in")
     visitor.click("Set those rows aside").sees("BMT selects PRFIx").sees("2020Q2 and 2020Q3")

@@ -9,12 +9,11 @@ import docx
 import pytest
 from playwright.sync_api import expect
 
-from bmtlib.analysis.adapting import starter
 from bmtlib.report.export.package import saved
 from bmtlib.teaching.examples import EXAMPLES
 from bmtlib.teaching.lessons import LESSONS
 from tests.browser.driving import Visitor
-from tests.samples import AWKWARD, awkwardly_named
+from tests.samples import AWKWARD, awkwardly_named, same_date
 
 pytestmark = pytest.mark.long
 
@@ -72,7 +71,7 @@ def test_awkward_names_stay_text_in_svg_and_word(in_the_dark, tmp_path):
     data, visitor = awkwardly_named(), in_the_dark
     with zipfile.ZipFile(tmp_path / "work.zip", "w") as package:
         package.writestr("data.csv", data.to_csv())
-        package.writestr("analysis.json", saved(starter(data).replace(methods=["bmt"]), data))
+        package.writestr("analysis.json", saved(same_date(data, methods=["bmt"]), data))
     visitor.open("Select").click("Save and open").upload(tmp_path / "work.zip").sees("BMT selects S&P 500")
     expect(visitor.page.locator(".annotation-text")).to_have_count(len(AWKWARD))
 

@@ -62,7 +62,8 @@ def test_a_panel_starts_with_effects_and_clusters_and_forecast_offers_one_unit()
     app = ran(app.switch_page("pages/Forecast.py"))
     assert "whole panel cannot be forecast" in words(app)
     app = ran(app.segmented_control(key="panel units").set_value("One unit"))
-    assert "T = 18 rows" in words(app)  # one goes to the horizon, and one to the series that are differenced
+    assert "1 year ahead" in words(app)
+    assert app.session_state["dataset"].frame.shape[0] == 20
     assert app.session_state["analysis"].methods[0].settings["cov"] == "classical"
 
 

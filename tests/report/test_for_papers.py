@@ -14,12 +14,11 @@ import pytest
 from markdown_it import MarkdownIt
 
 from bmtlib import Analysis, Method, bmt, compare
-from bmtlib.analysis.adapting import starter
 from bmtlib.report.export.package import package_zip
 from bmtlib.report.export.replication import Replication
 from bmtlib.report.tables.table import Table, exports
 from bmtlib.stepwise import finished
-from tests.samples import AWKWARD, awkwardly_named, correlated_sample, quarterly, with_an_odd_year
+from tests.samples import AWKWARD, awkwardly_named, correlated_sample, quarterly, same_date, with_an_odd_year
 
 NAMES = [*AWKWARD, "a|b", "\\|", "`c`", "[a](b)", "&amp;", "~~a~~", "_a_", "{0}"]
 EVERYWHERE = Table(pd.DataFrame([NAMES], columns=NAMES), notes=NAMES)
@@ -113,7 +112,7 @@ def test_a_report_opens_with_findings_and_warnings_and_cites_what_it_used():
     report, results = sections(analysis, with_an_odd_year()), analysis.select(with_an_odd_year())
     assert list(report)[:3] == ["Findings", "Warnings", "Methods"]
     assert f"<li>OCMT selects {results['OCMT'].selected[0]}" in report["Findings"]
-    assert "<li>Over 20 forecasts" in report["Findings"]
+    assert "<li>Forecasts of y. In 20 past forecasts" in report["Findings"]
     assert "Remedy: Set those rows aside" in report["Warnings"]
     assert cited(report) == ["Chudik", "Clark", "Diebold", "Hansen", "Harvey", "Hoerl"]
     assert '"modeBarButtons": [["toImage", "resetViews"]]' in report["OCMT"]
@@ -129,7 +128,7 @@ def test_a_report_does_not_cite_tests_that_it_could_not_run():
 
 def test_a_package_has_its_tables_for_word_and_markdown():
     data = awkwardly_named()
-    analysis = starter(data).replace(methods=["ocmt"], first_train=145, outlook_horizons=1)
+    analysis = same_date(data, methods=["ocmt"], first_train=145, outlook_horizons=1)
     with zipfile.ZipFile(io.BytesIO(package_zip(finished(Replication(analysis, data))))) as package:
         for name, shown in {"regression": "x_1", "regression-labelled": data.labels["x_1"]}.items():
             word = docx.Document(io.BytesIO(package.read(f"tables/{name}.docx")))

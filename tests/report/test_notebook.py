@@ -15,10 +15,9 @@ import plotly.graph_objects as go
 import pytest
 
 from bmtlib import Analysis, BmtError, Design, backtest, bmt, effect, lasso, simulate
-from bmtlib.analysis.adapting import starter
 from bmtlib.report.figures.figure_data import figure_data
 from tests.pages.running import open_page, tables
-from tests.samples import AWKWARD, awkwardly_named, correlated_sample, firms, quarterly
+from tests.samples import AWKWARD, awkwardly_named, correlated_sample, firms, quarterly, same_date
 
 ROOT = Path(__file__).parents[2]
 DATA = quarterly()
@@ -45,15 +44,17 @@ def test_a_selection_and_an_effect_plot_what_their_pages_show():
 
 
 def test_a_backtest_and_an_outlook_show_what_their_page_shows():
-    def tab(title, job):
-        page = open_page("Forecast", analysis=ANALYSIS, dataset=DATA, views={"forecast tab": title})
+    def tab(title, job, analysis=ANALYSIS):
+        page = open_page("Forecast", analysis=analysis, dataset=DATA, views={"forecast tab": title})
         page.session_state[f"job {job}"].wait(60)
         return page.run()
 
     run, outlook = ANALYSIS.backtest(DATA), ANALYSIS.outlook(DATA)
     assert as_sent(run.plot()) in plotted(tab("Past forecasts", "backtest"))
-    assert tables(tab("Overview", "backtest"))[0] in run._repr_html_()
-    assert as_sent(outlook.plot()) in plotted(tab("Outlook", "outlook"))
+    with_a_control = ANALYSIS.replace(trend=True)  # without one, the page leaves out "Controls only"
+    assert tables(tab("Overview", "backtest", with_a_control))[0] in with_a_control.backtest(DATA)._repr_html_()
+    on_the_page = plotted(tab("Overview", "outlook", ANALYSIS.replace(score_in_units=True)))[0]
+    assert as_sent(outlook.plot())["data"] == on_the_page["data"][:-1]  # the page also rings the date that it scores
     assert outlook.plot(method="OCMT").data[-1].y[1:] == pytest.approx(outlook.loc["OCMT", "forecast"].tolist())
     assert type(outlook) is pd.DataFrame
     assert outlook.attrs["selected"]["BMT"][1] == ("x0",)
@@ -81,7 +82,7 @@ def test_a_panel_and_bare_arrays_plot():
 
 def test_names_and_warnings_stay_text():
     data = awkwardly_named()
-    results = starter(data).replace(methods=["bmt"]).select(data)
+    results = same_date(data, methods=["bmt"]).select(data)
     for html in (results._repr_html_(), results["BMT"]._repr_html_()):
         assert all(f">{escape(name)}<" in html for name in AWKWARD)
         assert "<i>" not in html

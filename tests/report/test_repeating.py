@@ -72,7 +72,7 @@ def test_every_route_gives_the_numbers_on_screen(case, tmp_path):
 def test_the_script_on_screen_needs_no_file_for_the_bundled_panel(capsys):
     analysis = phillips.specification(prices="name", target_lags=2).replace(methods=["bmt"])
     analysis = analysis.replace(benchmark="No change", scored_from="2015", unscored_from="2020")
-    exec(script.script(analysis, bundled_data(), script.SELECT, script.backtest_lines(outlook=True)), {})
+    exec(script.script(analysis, bundled_data(), script.SELECT, script.backtest_lines(analysis, bundled_data())), {})
     printed = capsys.readouterr().out
     assert repr(compare(analysis.select(bundled_data()))) in printed
     run = analysis.backtest(bundled_data()).between("2015").without("2020")

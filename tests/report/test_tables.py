@@ -11,20 +11,19 @@ import pandas as pd
 import pytest
 
 from bmtlib import Analysis, BmtError, bmt, compare, ocmt
-from bmtlib.analysis.adapting import starter
 from bmtlib.report.export.replication import Replication
 from bmtlib.report.figures.figure_data import figure_data
 from bmtlib.report.figures.stages import t_ratio_path
 from bmtlib.report.tables.table import Table
 from bmtlib.report.words.sentences import reading
 from bmtlib.stepwise import finished
-from tests.samples import AWKWARD, awkwardly_named, correlated_sample, quarterly, statsmodels_fit
+from tests.samples import AWKWARD, awkwardly_named, correlated_sample, quarterly, same_date, statsmodels_fit
 
 
 @pytest.fixture(scope="module")
 def document():
     data = awkwardly_named()
-    return finished(Replication(starter(data).replace(first_train=140), data)).document
+    return finished(Replication(same_date(data, first_train=140), data)).document
 
 
 class Page(HTMLParser):
@@ -94,7 +93,7 @@ def test_every_table_compiles_in_latex(document, tmp_path):
 
 def test_the_paths_data_is_the_t_ratios_under_their_own_names():
     data = awkwardly_named()
-    fit = starter(data).select(data)["BMT"]
+    fit = same_date(data).select(data)["BMT"]
     points = figure_data(t_ratio_path(fit)).dropna(subset="label").astype({"x": int, "y": float})
     assert points.set_index(["x", "label"])["y"].to_dict() == fit.t_ratios.abs().stack().dropna().to_dict()
 

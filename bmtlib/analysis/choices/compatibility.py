@@ -6,7 +6,7 @@ from dataclasses import replace
 from bmtlib.analysis.choices.choices import DECLARED, Choices
 from bmtlib.analysis.choices.declaring import Part
 from bmtlib.analysis.choices.derived import C, absorbed, changed, clustered_by, family, has_controls, target_code
-from bmtlib.analysis.choices.new_series import with_new_series
+from bmtlib.analysis.choices.new_series import possible_recipes, with_new_series
 from bmtlib.checks import SettingError
 from bmtlib.data import Dataset
 from bmtlib.data.periods import has_seasons
@@ -16,7 +16,7 @@ from bmtlib.selection import METHODS, Method
 
 
 def situation(choices: Choices, data: Dataset) -> Situation:
-    frame = with_new_series(choices.new_series, data).frame
+    frame = with_new_series(possible_recipes(choices.new_series, data), data).frame
     two_values = choices.target in frame and frame[choices.target].nunique() == 2
     return Situation(
         rows=data.kind,

@@ -48,6 +48,18 @@ def relatives(name: str, recipes: Mapping[str, Recipe]) -> set[str]:
     return (sources | products) - {name}
 
 
+def possible_recipes(recipes: Mapping[str, Recipe], data: Dataset) -> dict[str, Recipe]:
+    """Those whose ingredients this data has, and whose names it leaves free."""
+    possible: dict[str, Recipe] = {}
+    for name, recipe in recipes.items():
+        at_hand = [
+            part in possible or (part in data.frame and part not in data.categories) for part in ingredients(recipe)
+        ]
+        if all(at_hand) and (name not in data.frame or data.group(name) == GROUP):
+            possible[name] = recipe
+    return possible
+
+
 def with_new_series(recipes: Mapping[str, Recipe], data: Dataset) -> Dataset:
     """From the values as they are in the file, in order. Data that has them already is returned as it is."""
     made: dict[str, pd.Series] = {}

@@ -1,34 +1,26 @@
 """The switch between the recommended settings and the paper's, and the line that says what is on."""
 
-from contextlib import suppress
-
 import streamlit as st
 
 from bmtlib.analysis.starting import Departure, Style, departure, in_style
-from bmtlib.errors import BmtError
 from bmtlib.report.words.settings import settings_line
 from bmtlib.ui.elements.widgets import synced
 from bmtlib.ui.session import state
 
 
-def _departure() -> Departure | None:
+def _departure() -> Departure:
     analysis = state.analysis()
     data = state.dataset()
-    with suppress(BmtError):  # the page shows why
-        return state.remember("departure", (analysis, data), lambda: departure(analysis, data))
-    return None
+    return state.remember("departure", (analysis, data), lambda: departure(analysis, data))
 
 
 def switch() -> None:
     def choose(style: str) -> None:
         state.set_analysis(in_style(Style(style), state.analysis(), state.dataset()))
 
-    own = _departure()
-    if own:
-        look = {"options": [style.value for style in Style], "required": True, "label_visibility": "collapsed"}
-        synced(st.segmented_control, "Settings", "style", own.style.value, choose, width="stretch", **look)
+    look = {"options": [style.value for style in Style], "required": True, "label_visibility": "collapsed"}
+    synced(st.segmented_control, "Settings", "style", _departure().style.value, choose, width="stretch", **look)
 
 
 def line() -> str:
-    own = _departure()
-    return settings_line(state.analysis(), own) if own else ""
+    return settings_line(state.analysis(), _departure())

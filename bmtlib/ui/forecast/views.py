@@ -102,7 +102,7 @@ def _scores(run: Backtest, benchmark: str) -> None:
 
 def _against_outcomes(run: Backtest, benchmark: str) -> None:
     sample = current_analysis.sample_of(state.analysis(), state.dataset())
-    drawn = forecasts.forecasts_figure(run, benchmark).update_layout(height=outlook.HEIGHT + 40)
+    drawn = forecasts.forecasts_figure(run, benchmark)
     show_figure(drawn.update_traces(hovertext=hover_names(sample, run.outcomes.index), selector=0), "Forecasts")
 
 

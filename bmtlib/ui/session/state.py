@@ -118,10 +118,7 @@ def series() -> Dataset:
 
 def situation() -> Situation:
     """What decides which choices are offered."""
-    try:
-        return compatibility.situation(analysis(), series())
-    except BmtError:  # the page shows why
-        return compatibility.situation(analysis().replace(new_series={}), dataset())
+    return compatibility.situation(analysis(), series())
 
 
 def open_work(data: Dataset, chosen: Analysis, notes: Sequence[str] = (), *, awaiting: Link | None = None) -> None:
