@@ -132,7 +132,7 @@ RESIDUAL_TESTS = [
     ),
     Need(lambda now: not now.weighted, "These residual tests are for rows without weights."),
 ]
-SIMULATED_PLACEBO = [Need(lambda now: _linear(now) and not (now.absorbs or now.clustered))]
+SIMULATED_PLACEBO = [Need(lambda now: _linear(now) and not (now.absorbs or now.clustered or now.weighted))]
 
 
 def unmet(needs: Iterable[Need], now: Situation, value: Any = None) -> list[Need]:

@@ -50,6 +50,8 @@ class Analysis(Choices):
         Explain the average over the next `horizon` periods, not the last of them.
     start, end, holdout
         The first row's date; the last date of any value used; and the share, or number, of last rows held out.
+    weights
+        The series that weights the rows. A row whose weight is zero or missing is left out, and counted.
     leave_out
         Periods such as "2020". A row whose date or whose target falls in one is never trained on, but is forecast.
     controls, target_lags, lagged_controls

@@ -71,7 +71,7 @@ def fit_averaged(window: Window, seed: int) -> AveragedModel:
 
     basis = Basis(len(y), intercept=True).extended(controls)
     if X.shape[1] and len(y) >= basis.rank + 2:  # else there is no room to test a candidate
-        problem = prepare(y, X, controls[:, list(basis.independent)], intercept=True)
+        problem = prepare(y, X, controls[:, list(basis.independent)], intercept=True, **window.roles)
         kept = screened(problem, [], kept)
         engine = LeastSquaresEngine(problem.on_rows(kept), Covariance("classical"))
         # Averages over several periods overlap, which inflates t-ratios by about the root of that number.
@@ -83,7 +83,7 @@ def fit_averaged(window: Window, seed: int) -> AveragedModel:
 
     # Each model's other coefficients are linear in its drawn ones, so one regression gives their mean.
     in_every_model = np.hstack([controls, X[:, strong]])
-    fit = least_squares((y - X @ slopes)[kept], in_every_model[kept])
+    fit = least_squares((y - X @ slopes)[kept], in_every_model[kept], window.weighting.on(kept))
     slopes[strong] = fit.slopes[controls.shape[1] :]
     shares[strong] = 1
     return AveragedModel(fit.constant, fit.slopes[: controls.shape[1]], slopes, shares, kept)

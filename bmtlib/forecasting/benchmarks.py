@@ -6,10 +6,9 @@ import numpy as np
 
 from bmtlib import needs
 from bmtlib.forecasting.windows import Window
-from bmtlib.selection.families import Family
-from bmtlib.selection.fits.covariance import Covariance
+from bmtlib.selection.families import LINEAR, Family
 from bmtlib.selection.fits.regression import Regression
-from bmtlib.selection.problems.basis import Basis
+from bmtlib.selection.problems.weighting import EQUAL, Weighting
 
 MEAN = "Training mean"
 NO_CHANGE = "No change"
@@ -17,21 +16,22 @@ AUTOREGRESSION = "Autoregression"
 CONTROLS_ONLY = "Controls only"
 
 
-def least_squares(y: np.ndarray, columns: np.ndarray) -> Regression:
-    return Regression(y, columns, columns.shape[1], Basis(len(y), intercept=True), Covariance("classical"))
+def least_squares(y: np.ndarray, columns: np.ndarray, weighting: Weighting = EQUAL) -> Regression:
+    return LINEAR.plain_fit(y, columns, weighting)
 
 
-def fit_autoregression(y: np.ndarray, lags: np.ndarray) -> Regression:
+def fit_autoregression(y: np.ndarray, lags: np.ndarray, weighting: Weighting = EQUAL) -> Regression:
     """y on its lags, as many as BIC prefers from one up. A short sample is offered fewer, down to none."""
     for most in range(lags.shape[1], 0, -1):
         rows = ~np.isnan(lags[:, :most]).any(axis=1)
         if rows.sum() >= 3 * most + 1:
-            return min((least_squares(y[rows], lags[rows, :n]) for n in range(1, most + 1)), key=lambda fit: fit.bic)
-    return least_squares(y, lags[:, :0])
+            fits = [least_squares(y[rows], lags[rows, :n], weighting.on(rows)) for n in range(1, most + 1)]
+            return min(fits, key=lambda fit: fit.bic)
+    return least_squares(y, lags[:, :0], weighting)
 
 
 def _training_mean(window: Window, _: Family) -> np.ndarray:
-    return np.full(len(window.X), window.train.y.to_numpy().mean())
+    return np.full(len(window.X), window.weighting.average(window.train.y.to_numpy()))
 
 
 def _no_change(window: Window, _: Family) -> np.ndarray:
@@ -42,7 +42,7 @@ def _no_change(window: Window, _: Family) -> np.ndarray:
 def _autoregression(window: Window, _: Family) -> np.ndarray:
     assert window.history is not None
     assert window.train_history is not None
-    fit = fit_autoregression(window.train.y.to_numpy(), window.train_history)
+    fit = fit_autoregression(window.train.y.to_numpy(), window.train_history, window.weighting)
     return fit.constant + window.history[:, : len(fit.slopes)] @ fit.slopes
 
 
@@ -50,8 +50,7 @@ def _controls_only(window: Window, family: Family) -> np.ndarray:
     y = window.train.y.to_numpy()
     if not np.ptp(y):
         return _training_mean(window, family)
-    controls = window.train.controls.to_numpy(dtype=float)
-    fit = family.fit(y, controls, controls.shape[1], Basis(len(y), intercept=True), Covariance("classical"))
+    fit = family.plain_fit(y, window.train.controls.to_numpy(dtype=float), window.weighting)
     return family.prediction(fit.constant + window.controls.to_numpy(dtype=float) @ fit.slopes)
 
 

@@ -3,18 +3,20 @@
 import numpy as np
 from scipy.linalg import eigh
 
+from bmtlib.selection.problems.weighting import EQUAL, Weighting
+
 
 class Components:
     """Up to `most` of them, of the standardised columns of `known`, with unit variance over its rows."""
 
-    def __init__(self, known: np.ndarray, most: int) -> None:
+    def __init__(self, known: np.ndarray, most: int, weighting: Weighting = EQUAL) -> None:
         self._varying = np.ptp(known, axis=0) > 0
         known = known[:, self._varying]
-        self._means = known.mean(axis=0)
-        spreads = known.std(axis=0)
+        self._means = weighting.average(known)
+        spreads = weighting.spread(known)
         standardised = (known - self._means) / spreads
-        loadings = _loadings(standardised, most)
-        self._weights = loadings / spreads[:, None] / (standardised @ loadings).std(axis=0)
+        loadings = _loadings(weighting.applied(standardised), most)
+        self._weights = loadings / spreads[:, None] / weighting.spread(standardised @ loadings)
 
     def scores(self, values: np.ndarray) -> np.ndarray:
         return (values[:, self._varying] - self._means) @ self._weights
@@ -31,6 +33,6 @@ def _loadings(standardised: np.ndarray, most: int) -> np.ndarray:
     return loadings * np.where(loadings.sum(axis=0) < 0, -1, 1)
 
 
-def components(values: np.ndarray, train: np.ndarray, most: int) -> np.ndarray:
-    """The scores of every row, learnt from the rows that `train` marks."""
-    return Components(values[train], most).scores(values)
+def components(values: np.ndarray, train: np.ndarray, most: int, weighting: Weighting = EQUAL) -> np.ndarray:
+    """The scores of every row, learnt from the rows that `train` marks, which `weighting` is for."""
+    return Components(values[train], most, weighting).scores(values)

@@ -34,7 +34,7 @@ def attempt(method: Selector, window: Window) -> Attempt:
     """Select on the training rows and forecast. Controls that are collinear in this window are left out."""
     y, X, controls = window.train
     try:
-        fit, redundant = fit_on_part(method, y, X, controls)
+        fit, redundant = fit_on_part(method, y, X, controls, **window.roles)
         dropped = controls.columns[redundant].tolist()
         ahead = window.controls.drop(columns=dropped) if dropped else window.controls
         forecasts = np.asarray(fit.predict(window.X, ahead if ahead.shape[1] else None))
@@ -60,6 +60,7 @@ class Evaluation:
     notes: Sequence[str] = ()
     seed: int = 0
     rivals: Sequence[str] = ()  # by their titles
+    weights: pd.Series | None = None  # of the scores, by origin
     _done: dict[str, list[Attempt]] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -165,6 +166,7 @@ class Evaluation:
             seed=self.seed,
             rivals=tuple(rivals),
             probabilities=self.family.probabilities,
+            weights=self.weights,
         )
 
 

@@ -14,7 +14,9 @@ from bmtlib.forecasting.windows import Observations, Window, delay, histories, s
 from bmtlib.selection import bmt
 from bmtlib.selection.methods import Selector, family_of
 from bmtlib.selection.problems.basis import Basis
+from bmtlib.selection.problems.inputs import Columns
 from bmtlib.selection.problems.problem import prepare
+from bmtlib.selection.problems.roles import as_weighting
 
 
 def backtest(
@@ -28,6 +30,7 @@ def backtest(
     horizon: int = 1,
     refit_every: int = 1,
     rivals: Sequence[str] = (),
+    weights: Any = None,
 ) -> Backtest:
     """Forecast each later row from the earlier ones, selecting again each time, beside four benchmarks.
 
@@ -45,6 +48,8 @@ def backtest(
         Select and estimate at every j-th origin, and keep that model in between.
     rivals
         Any of "averaged", "factors", "ridge", "forest" and "combination", the mean of the first method and ridge.
+    weights
+        A positive number for each row. They weight every fit, and the scores.
 
     >>> rng = np.random.default_rng(0)
     >>> X = rng.normal(size=(100, 30))
@@ -61,6 +66,7 @@ def backtest(
             method(y, X, controls)
     index = pd.RangeIndex(len(problem.y)) if problem.index is None else problem.index
     times = _times(index)
+    weighting = as_weighting(weights, Columns("y", problem.y, [problem.target], problem.index))
     target = pd.Series(problem.y, index, name=problem.target)
     candidates = pd.DataFrame(problem.candidates.values, index, problem.candidates.names)
     kept = pd.DataFrame(problem.controls.values, index, problem.controls.names)
@@ -75,13 +81,15 @@ def backtest(
             candidates.iloc[ahead],
             kept.iloc[ahead],
             *histories(on_calendar, times[train] - delay(horizon), times[ahead] - delay(horizon)),
+            weighting=weighting.on(train),
         )
 
     outcomes = target.iloc[fits[0].ahead[0] :].rename_axis("origin")
     dates = outcomes.index + horizon * _step(index) if _regular(index) else outcomes.index
     sizes = [len(fit.ahead) for fit in fits]
     rivals = titles([rivals] if isinstance(rivals, str) else rivals)
-    return Evaluation(window_at, sizes, outcomes, dates, methods, horizon, rivals=rivals).run()
+    by_origin = pd.Series(weighting.values, index) if weighting else None
+    return Evaluation(window_at, sizes, outcomes, dates, methods, horizon, rivals=rivals, weights=by_origin).run()
 
 
 def _regular(index: pd.Index) -> bool:

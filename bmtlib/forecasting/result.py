@@ -14,6 +14,7 @@ from bmtlib.errors import BmtError, counted
 from bmtlib.forecasting.accuracy import CONFIDENCE, clark_west, confidence_set, diebold_mariano
 from bmtlib.forecasting.benchmarks import MEAN
 from bmtlib.selection.families import FAMILIES, Family
+from bmtlib.selection.problems.weighting import EQUAL, Weighting
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -34,6 +35,8 @@ class Backtest(showing.AsTable):
         The columns of the rivals, which select nothing.
     probabilities
         Whether the forecasts are a logit's. The scores then add `brier`, `log_loss` and `auc`.
+    weights
+        How much each origin counts in every score and test; None if all count alike.
     """
 
     forecasts: pd.DataFrame
@@ -48,6 +51,7 @@ class Backtest(showing.AsTable):
     seed: int
     rivals: tuple[str, ...] = ()
     probabilities: bool = False
+    weights: pd.Series | None = None
     _find_warnings: Callable[[], list[Any]] = list
 
     @cached_property
@@ -62,16 +66,27 @@ class Backtest(showing.AsTable):
     @property
     def errors(self) -> pd.DataFrame:
         """Outcome minus forecast, at the origins that all share. A method that always failed has no column."""
-        return self.forecasts.rsub(self.outcomes, axis=0).dropna(axis=1, how="all").dropna()
+        errors = self.forecasts.rsub(self.outcomes, axis=0).dropna(axis=1, how="all").dropna()
+        return errors if self.weights is None else errors[self.weights[errors.index] > 0]
+
+    @property
+    def weighted_errors(self) -> pd.DataFrame:
+        """`errors`, each times the root of its origin's weight. Their squares are the losses that are compared."""
+        errors = self.errors
+        return self._weighting(errors.index).applied(errors)
+
+    def _weighting(self, origins: pd.Index) -> Weighting:
+        return EQUAL if self.weights is None else Weighting(self.weights[origins])
 
     @property
     def rmsfe(self) -> pd.Series:
-        return np.sqrt((self.errors**2).mean()).reindex(self.forecasts.columns).rename("rmsfe")
+        return np.sqrt((self.weighted_errors**2).mean()).reindex(self.forecasts.columns).rename("rmsfe")
 
     def scores(self, *, benchmark: str = MEAN) -> pd.DataFrame:
         """A row per method and benchmark, all on the same origins. docs/forecasting.md defines the columns."""
         check_choice("benchmark", benchmark, self.forecasts.columns.tolist())
-        errors = self.errors
+        errors = self.weighted_errors
+        weighting = self._weighting(errors.index)
         rmsfe = self.rmsfe
         if errors.empty or benchmark not in errors:
             reasons = self.failures.to_numpy()[self.failures.to_numpy() != ""]
@@ -86,7 +101,7 @@ class Backtest(showing.AsTable):
         columns = {
             "rmsfe": rmsfe,
             "relative_rmsfe": rmsfe / rmsfe[benchmark],
-            "mae": errors.abs().mean(),
+            "mae": weighting.average(self.errors.abs()),
             "r2_oos": 1 - (rmsfe / rmsfe[MEAN]) ** 2,
             "size": self.selected[methods].map(len)[self.selected.index.isin(errors.index)].mean(),
             "dm_pvalue": against_benchmark(diebold_mariano, errors.columns),
@@ -97,7 +112,7 @@ class Backtest(showing.AsTable):
             "saturated": self.saturated.sum().astype("Int64"),
         }
         columns |= self.family.further_scores(
-            self.outcomes[errors.index], self.forecasts.loc[errors.index, errors.columns]
+            self.outcomes[errors.index], self.forecasts.loc[errors.index, errors.columns], weighting
         )
         return pd.DataFrame(columns, self.forecasts.columns)
 

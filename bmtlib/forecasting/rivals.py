@@ -43,26 +43,27 @@ def _stacked(window: Window) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.nda
 def factors(window: Window, _: int) -> np.ndarray:
     y, series, controls, train = _stacked(window)
     room = len(y) - controls.shape[1] - 2
-    columns = np.hstack([controls, components(series, train, FACTOR_COUNT)[:, : max(room, 0)]])
-    fit = least_squares(y, columns[train])
+    columns = np.hstack([controls, components(series, train, FACTOR_COUNT, window.weighting)[:, : max(room, 0)]])
+    fit = least_squares(y, columns[train], window.weighting)
     return fit.constant + columns[~train] @ fit.slopes
 
 
 def ridge(window: Window, _: int) -> np.ndarray:
     """scikit-learn's cannot leave the controls unpenalised, so this one projects them out."""
     y, series, controls, train = _stacked(window)
+    weighting = window.weighting
     series = series[:, np.ptp(series[train], axis=0) > 0]
-    series = (series - series[train].mean(axis=0)) / series[train].std(axis=0)
-    basis = Basis(len(y), intercept=True).extended(controls[train])
-    left = basis.leftover(y)
-    u, d, vt = np.linalg.svd(basis.leftover(series[train]), full_matrices=False)
+    series = (series - weighting.average(series[train])) / weighting.spread(series[train])
+    basis = Basis(len(y), intercept=True, weighting=weighting).extended(weighting.applied(controls[train]))
+    left = basis.leftover(weighting.applied(y))
+    u, d, vt = np.linalg.svd(basis.leftover(weighting.applied(series[train])), full_matrices=False)
     weights = d[:, None] / (d[:, None] ** 2 + len(y) * PENALTIES)
     # Each row's error, were it left out, is its residual over one minus its leverage.
     spare = 1 - squares(basis.vectors)[:, None] - u**2 @ (d[:, None] * weights)
     residuals = left[:, None] - u @ ((d * (left @ u))[:, None] * weights)
     best = squares(residuals / np.where(spare > EXACT_ROW, spare, np.inf)).argmin()
     explained = series @ (vt.T @ (weights[:, best] * (left @ u)))
-    fit = least_squares(y - explained[train], controls[train])
+    fit = least_squares(y - explained[train], controls[train], weighting)
     return explained[~train] + fit.constant + controls[~train] @ fit.slopes
 
 
@@ -72,12 +73,12 @@ def forest(window: Window, seed: int) -> np.ndarray:
     y, series, controls, train = _stacked(window)
     columns = np.hstack([controls, series])
     if not columns.size:
-        return np.full(len(window.X), y.mean())
+        return np.full(len(window.X), window.weighting.average(y))
     # Trees work in single precision, and take values within 1e-7 of each other as equal.
     spread = columns[train].std(axis=0)
     columns = (columns - columns[train].mean(axis=0)) / np.where(spread > 0, spread, 1)
     model = RandomForestRegressor(TREES, max_features=1 / 3, min_samples_leaf=LEAF, random_state=seed)
-    return model.fit(columns[train], y).predict(columns[~train])
+    return model.fit(columns[train], y, sample_weight=window.weighting.values).predict(columns[~train])
 
 
 FITTED_RIVALS: dict[str, Callable[[Window, int], np.ndarray]] = {

@@ -8,6 +8,7 @@ import pandas as pd
 
 from bmtlib.checks import check_choice, check_whole
 from bmtlib.errors import BmtError, counted
+from bmtlib.selection.problems.weighting import EQUAL, Weighting
 
 SCHEMES = {"expanding": "Expanding window", "rolling": "Rolling window", "split": "One split"}
 AR_LAGS = 4
@@ -38,6 +39,12 @@ class Window:
     latest: np.ndarray | None = None
     steps: int = 0
     overlap: int = 1
+    weighting: Weighting = EQUAL  # of the training rows
+
+    @property
+    def roles(self) -> dict[str, np.ndarray]:
+        """As a method takes them."""
+        return {} if self.weighting.values is None else {"weights": self.weighting.values}
 
 
 class Split(NamedTuple):

@@ -21,6 +21,7 @@ CHANGES = [
     {"unit_effects": True},
     {"effects": ["group"]},
     {"cluster": "group"},
+    {"weights": "group"},
     {"family": "logit"},
     {"outliers": True},
     {"cov": "hac"},

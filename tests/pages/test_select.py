@@ -39,6 +39,7 @@ CLICKS = [
     ("From", "2001Q1", {"start": "2001Q1"}),
     ("To", "2016Q4", {"end": "2016Q4"}),
     ("Held out", 10, {"holdout": 0.1}),
+    ("Weights", "x9", {"weights": "x9"}),
     ("Drop a candidate missing in", 5, {"missing_limit": 0.05}),
     ("Outlier limit", 4.0, {"outlier_limit": 4}),
     ("Series always in the model", ["x1"], {"controls": ["x1"]}),

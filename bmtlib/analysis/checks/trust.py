@@ -58,7 +58,7 @@ class Checks:
 
     @property
     def _placebo_kinds(self) -> list[str]:
-        """A simulated target would have neither the real one's groups nor its two values."""
+        """A simulated target would have neither the real one's groups, nor its weights, nor its two values."""
         now = replace(situation(*self.asked), family=self.fit.family)
         return list(PLACEBOS) if allows(SIMULATED_PLACEBO, now) else ["rotation"]
 
@@ -131,6 +131,6 @@ class Trust:
     def placebo(self, *, reps: int = REPS, kind: str | None = None) -> float:
         """How often some candidate passes stage 1, for "simulated" targets or after a "rotation" of the candidates.
 
-        The first is the default, but a logit, or rows with effects or clusters, have only the second.
+        The first is the default, but a logit, or rows with effects, clusters or weights, have only the second.
         """
         return finished(self._checks.new_placebo(reps, kind)).rate

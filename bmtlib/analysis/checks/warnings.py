@@ -9,7 +9,7 @@ import numpy as np
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import repaired, situation
-from bmtlib.analysis.choices.derived import averages, family, target_code, with_settings
+from bmtlib.analysis.choices.derived import averages, family, target_code, with_robust_errors, with_settings
 from bmtlib.analysis.sample.codes import PERSISTENT
 from bmtlib.analysis.sample.gaps import gaps_warning
 from bmtlib.analysis.sample.plan import make_plan
@@ -59,7 +59,7 @@ def find_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
             thin,
             gaps_warning(plan, data),
         ]
-    return [warning for warning in [*found, _short_panel(choices, sample)] if warning]
+    return [warning for warning in [_weights(choices, data, sample), *found, _short_panel(choices, sample)] if warning]
 
 
 def backtest_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
@@ -189,7 +189,7 @@ class OddRows:
     @classmethod
     def of(cls, method: Method, sample: Sample) -> "OddRows":
         plain, proof = (sample.fit(method, outliers=setting) for setting in (False, True))
-        squared = left_by_controls(sample.train.y, sample.train.controls) ** 2
+        squared = left_by_controls(sample.train.y, sample.train.controls, weights=sample.roles.get("weights")) ** 2
         return cls(
             proof.outliers,
             squared[squared.index.isin(proof.outliers)].sum() / (squared.sum() or np.inf),
@@ -230,21 +230,32 @@ def _thin(choices: Choices, sample: Sample) -> AnalysisWarning | None:
         with suppress(BmtError):
             fit = sample.fit(method)
             assert isinstance(fit, StagedSelection)
-            thin = list(
-                thin_winners(
-                    fit, *sample.train, intercept=method.settings["intercept"], absorb=sample.roles.get("absorb")
-                )
-            )
+            roles = {role: sample.roles.get(role) for role in ("absorb", "weights")}
+            thin = list(thin_winners(fit, *sample.train, intercept=method.settings["intercept"], **roles))
             if thin:
                 sizes = listing((f"{each.name} (about {each.effective_rows:.0f})" for each in thin), 3)
                 text = (
                     f"Robust t-ratios mean little for a series that varies in few rows, and {method.label} "
                     f"selects {sizes}."
                 )
+                if choices.weights:  # classical errors would be no remedy
+                    return AnalysisWarning("thin", text)
                 return AnalysisWarning(
                     "thin", text, with_settings(choices, {"cov": "classical"}), "Use classical errors"
                 )
     return None
+
+
+def _weights(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
+    if not (
+        sample.weighting(sample.train) and any(each.settings.get("cov") == "classical" for each in choices.methods)
+    ):
+        return None
+    text = (
+        f"Classical errors hold only if rows with more {choices.weights} are measured that much more precisely. With a "
+        "survey's weights they are too small, and noise passes the threshold."
+    )
+    return AnalysisWarning("weights", text, with_robust_errors(choices, data), "Use robust errors")
 
 
 def _runs(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:

@@ -68,6 +68,17 @@ class Choices:
         sentence=None,
         help="The last rows. Selection never sees them; they score its forecasts.",
     )
+    weights: str | None = declare(
+        None,
+        Series(),
+        "Weights",
+        drawer=Drawer.SAMPLE,
+        unset="All rows count alike",
+        role="the weights",
+        help="Such as a survey's sampling weights, or the size of each place. Their scale does not matter, so they "
+        "cannot stand for repeated rows, as frequency weights do.",
+        sentence="The rows are weighted by {}, in selection, in estimation and in every score.",
+    )
     leave_out: Sequence[str] = declare(
         (),
         Several(Date()),

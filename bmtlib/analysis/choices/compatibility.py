@@ -25,6 +25,7 @@ def situation(choices: Choices, data: Dataset) -> Situation:
         family=family(choices).name,
         absorbs=bool(absorbed(choices)),
         clustered=clustered_by(choices, data) is not None,
+        weighted=choices.weights is not None,
         horizon=choices.horizon,
         controls=has_controls(choices),
     )

@@ -40,6 +40,13 @@ def with_settings(choices: C, settings: Mapping[str, Any]) -> C:
     return replace(choices, methods=[method.sharing(settings) for method in choices.methods])
 
 
+def with_robust_errors(choices: C, data: Dataset) -> C:
+    """In place of classical ones: clustered if there are clusters, and otherwise hc3."""
+    cov = "cluster" if clustered_by(choices, data) else "hc3"
+    methods = [each.replace(cov=cov) if each.settings.get("cov") == "classical" else each for each in choices.methods]
+    return replace(choices, methods=methods)
+
+
 def target_code(choices: Choices, data: Dataset) -> int:
     target = choices.target
     if target in data.categories:

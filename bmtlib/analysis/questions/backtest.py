@@ -53,6 +53,7 @@ def evaluation_of(
     notes: Sequence[str] = (),
     *,
     benchmarks: bool = True,
+    weights: pd.Series | None = None,
 ) -> Evaluation:
     nests = {
         MEAN: True,
@@ -72,6 +73,7 @@ def evaluation_of(
         notes=notes,
         seed=choices.seed,
         rivals=titles(choices.rivals),
+        weights=None if weights is None else weights.reindex(outcomes.index),
     )
 
 
@@ -95,6 +97,7 @@ def past_forecasts(plan: Plan, *, benchmarks: bool = True) -> Evaluation:
         plan.target.dates[origins],
         plan.notes,
         benchmarks=benchmarks,
+        weights=plan.weights,
     )
 
 

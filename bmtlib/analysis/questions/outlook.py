@@ -18,6 +18,7 @@ from bmtlib.forecasting.rivals import AVERAGED
 from bmtlib.forecasting.units import around, errors_needed
 from bmtlib.forecasting.windows import Window
 from bmtlib.selection.methods import fit_on_part
+from bmtlib.selection.problems.weighting import Weighting
 from bmtlib.stepwise import Steps, one_after_another
 
 CONTROLS = "(the controls)"
@@ -144,15 +145,17 @@ class Outlook:
 
     def _selected_moves(self, label: str, window: Window) -> tuple[pd.Series, pd.Series]:
         method = next(method for method in self.choices.methods if method.label == label)
-        fit = fit_on_part(method, *window.train)[0]
+        fit = fit_on_part(method, *window.train, **window.roles)[0]
         now = pd.concat([window.controls, window.X], axis=1).iloc[0]
-        moves = (fit.params * (now.reindex(fit.params.index) - fit.regressors.mean())).dropna()
+        means = Weighting(fit.weights).average(fit.regressors)
+        moves = (fit.params * (now.reindex(fit.params.index) - means)).dropna()
         return moves[fit.selected], moves.drop(fit.selected)
 
     def _averaged_moves(self, window: Window) -> tuple[pd.Series, pd.Series]:
         model = fit_averaged(window, self.choices.seed)
-        moves = model.slopes * (window.X.iloc[0] - window.train.X[model.kept].mean())
-        by_controls = model.control_slopes * (window.controls.iloc[0] - window.train.controls[model.kept].mean())
+        mean = window.weighting.on(model.kept).average
+        moves = model.slopes * (window.X.iloc[0] - mean(window.train.X[model.kept]))
+        by_controls = model.control_slopes * (window.controls.iloc[0] - mean(window.train.controls[model.kept]))
         return moves[model.slopes != 0].sort_values(key=abs, ascending=False), by_controls
 
     def shares(self, horizon: int) -> pd.Series:

@@ -106,9 +106,12 @@ def real_time_evaluations(
 
     sizes = [1] * len(plans)
     dates = pd.PeriodIndex([plan.target.dates[plan.origin] for plan in plans])
+    weights = None if choices.weights is None else known.latest.frame[choices.weights]
     return (
-        evaluation_of(choices, lambda i: latest_window(plans[i], length), sizes, outcomes, dates, known.notes),
-        evaluation_of(choices, revised_window, sizes, outcomes, dates),
+        evaluation_of(
+            choices, lambda i: latest_window(plans[i], length), sizes, outcomes, dates, known.notes, weights=weights
+        ),
+        evaluation_of(choices, revised_window, sizes, outcomes, dates, weights=weights),
     )
 
 

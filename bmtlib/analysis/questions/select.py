@@ -56,9 +56,11 @@ class Results(Mapping[str, Selection], showing.AsTable):
         table = pd.DataFrame.from_dict(rows, orient="index", columns=["size", "rmse", "bic"])
         outcomes = self.sample.test.y
         if len(outcomes):
-            squared = (self.forecasts.rsub(outcomes, axis=0) ** 2).mean()
+            weighting = self.sample.weighting(self.sample.test)
+            mean = self.sample.weighting(self.sample.train).average(self.sample.train.y)
+            squared = weighting.average(self.forecasts.rsub(outcomes, axis=0) ** 2)
             table["rmsfe"] = np.sqrt(squared)
-            table["r2_oos"] = 1 - squared / ((outcomes - self.sample.train.y.mean()) ** 2).mean()
+            table["r2_oos"] = 1 - squared / weighting.average((outcomes - mean) ** 2)
         return table
 
     def plot(self, *, method: str | None = None) -> "showing.Figure":

@@ -38,6 +38,7 @@ def candidate_pool(choices: Choices, data: Dataset) -> Pool:
         pool = pool.without("not among the named candidates", lambda name: name not in named)
     pool = pool.without("already a control", lambda name: name in choices.controls)
     pool = pool.without("defines the effects or the clusters", lambda name: name in (*choices.effects, choices.cluster))
+    pool = pool.without("the weights", lambda name: name == choices.weights)
     if choices.horizon == 0 and choices.candidates is None:
         pool = pool.without(
             "makes the target, or is made from it", relatives(choices.target, choices.new_series).__contains__

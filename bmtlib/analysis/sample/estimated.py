@@ -4,6 +4,7 @@ import numpy as np
 
 from bmtlib.errors import BmtError, counted
 from bmtlib.forecasting.components import Components, components
+from bmtlib.selection.problems.weighting import Weighting
 
 FILLING_COMPONENTS = 8
 
@@ -50,7 +51,7 @@ class Cleaning:
         return np.clip(values, *self._bounds) if self._bounds else values
 
 
-def principal_components(values: np.ndarray, train: np.ndarray, count: int) -> np.ndarray:
+def principal_components(values: np.ndarray, train: np.ndarray, count: int, weighting: Weighting) -> np.ndarray:
     """Exactly `count` of them."""
     rows = int(train.sum())
     varying = int((np.ptp(values[train], axis=0) > 0).sum())
@@ -59,7 +60,7 @@ def principal_components(values: np.ndarray, train: np.ndarray, count: int) -> n
             f"Cannot take {counted(count, 'principal component')} from {counted(varying, 'varying candidate')} "
             f"on {counted(rows, 'row')}. Ask for fewer."
         )
-    scores = components(values, train, count)
+    scores = components(values, train, count, weighting)
     if scores.shape[1] < count:
         raise BmtError(f"The candidates do not have {count} distinct principal components. Ask for fewer.")
     return scores

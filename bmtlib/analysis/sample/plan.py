@@ -19,11 +19,13 @@ from bmtlib.analysis.sample import columns, groups, terms
 from bmtlib.analysis.sample.candidates import candidate_pool, check_names
 from bmtlib.analysis.sample.columns import Target, Terms
 from bmtlib.analysis.sample.estimated import Cleaning, principal_components
+from bmtlib.analysis.sample.weights import weights_of
 from bmtlib.data import Dataset
 from bmtlib.data.rows import Rows, during
 from bmtlib.errors import BmtError, listing
 from bmtlib.forecasting.windows import Observations, Window, delay, histories
 from bmtlib.row_kind import RowKind
+from bmtlib.selection.problems.weighting import EQUAL, Weighting
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,6 +40,7 @@ class Plan:
     candidates: Terms
     absorb: pd.DataFrame  # a column of labels for each set of effects
     clusters: pd.DataFrame  # one such column, or none
+    weights: pd.Series | None
     removed: dict[str, list[str]]  # the series that each rule took out
     notes: list[str]
     origin: int | None  # of the next forecast, if the plan is for one
@@ -52,9 +55,12 @@ class Plan:
         """Each reason for leaving a row out of the sample, and the rows to which it applies."""
         gaps = self.candidates.missing.sum(axis=1)
         allowed = columns.MOST_FILLED * len(self.candidates.names) if self.choices.fill_gaps else 0
+        weights = np.ones(len(gaps)) if self.weights is None else self.weights.to_numpy()
         return {
             "before the chosen start": ~self.target.from_start,
             "the target is missing": np.isnan(self.target.y),
+            "the weight is missing": np.isnan(weights),
+            "the weight is zero": weights == 0,
             "a control is missing": self.controls.missing.any(axis=1),
             "a group's label is missing": (
                 self.absorb.isna().any(axis=1) | self.clusters.isna().any(axis=1)
@@ -86,8 +92,11 @@ class Plan:
 
     def roles(self, positions: np.ndarray) -> dict[str, pd.DataFrame]:
         """As a method takes them."""
-        roles = {"absorb": self.absorb, "clusters": self.clusters}
+        roles = {"absorb": self.absorb, "clusters": self.clusters, "weights": pd.DataFrame(self.weights)}
         return {role: labels.iloc[positions] for role, labels in roles.items() if labels.shape[1]}
+
+    def weighting(self, positions: np.ndarray) -> Weighting:
+        return EQUAL if self.weights is None else Weighting(self.weights.to_numpy()[positions])
 
     def outcomes(self, positions: np.ndarray) -> pd.Series:
         return pd.Series(self.target.y[positions], self.rows.index[positions], name=self.target.name)
@@ -103,7 +112,8 @@ class Plan:
             X = self._cleaning(X, positions, train).cleaned(X)
         count = self.choices.components
         if count:
-            controls = np.hstack([controls, principal_components(X[:, self._unlagged], train, count)])
+            scores = principal_components(X[:, self._unlagged], train, count, self.weighting(positions[train]))
+            controls = np.hstack([controls, scores])
             control_names = [*control_names, *(f"component {number}" for number in range(1, count + 1))]
         if self.choices.find_breaks:
             steps = terms.break_steps(
@@ -155,6 +165,7 @@ class Plan:
             latest=self._latest_average(ahead) if averages(self.choices) else None,
             steps=X.shape[1] - len(self.candidates.names),
             overlap=self.choices.horizon if averages(self.choices) else 1,
+            weighting=self.weighting(train),
         )
 
     def _latest_average(self, positions: np.ndarray) -> np.ndarray:
@@ -191,6 +202,7 @@ def make_plan(choices: Choices, data: Dataset, *, for_next: bool = False) -> Pla
         candidates=candidates,
         absorb=groups.labels(absorbed(choices), calendar.raw),
         clusters=groups.labels(list(filter(None, [clustered_by(choices, data)])), calendar.raw),
+        weights=weights_of(choices, data, calendar.raw, target.from_start & ~np.isnan(target.y)),
         removed=removed,
         notes=notes + calendar.notes,
         origin=origin,

@@ -18,6 +18,7 @@ from bmtlib.row_kind import RowKind
 from bmtlib.selection import Selection
 from bmtlib.selection.methods import Selector
 from bmtlib.selection.problems.basis import Basis, control_basis
+from bmtlib.selection.problems.weighting import EQUAL, Weighting
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -39,7 +40,9 @@ class Sample:
     limiting
         The columns that keep the sample from starting earlier.
     roles
-        The training rows' `absorb` and `clusters`, if they have any: `bmt(*sample.train, **sample.roles)`.
+        The training rows' `absorb`, `clusters` and `weights`, if any: `bmt(*sample.train, **sample.roles)`.
+    weights
+        Those of every row, or None.
     row_names
         What to call each row, if the rows are not plain dates.
     """
@@ -58,6 +61,7 @@ class Sample:
     notes: list[str]
     roles: Mapping[str, pd.DataFrame]
     row_names: pd.Series
+    weights: pd.Series | None = None
 
     @property
     def kind(self) -> RowKind:
@@ -75,6 +79,10 @@ class Sample:
     def fit(self, method: Selector, **settings: Any) -> Selection:
         """Select on the training rows."""
         return method(*self.train, **self.roles, **settings)
+
+    def weighting(self, rows: Observations) -> Weighting:
+        """Of `train` or `test`."""
+        return EQUAL if self.weights is None else Weighting(self.weights[rows.y.index])
 
     def target_dates_of(self, rows: Any) -> pd.Index:
         """The target's date in each of these rows."""
@@ -168,6 +176,7 @@ def build_sample(plan: Plan) -> Sample:
         notes=notes,
         roles=plan.roles(training),
         row_names=rows_of(y).names(plan.data.row_names),
+        weights=None if plan.weights is None else plan.weights.iloc[rows],
     )
 
 
@@ -230,6 +239,8 @@ def _holes(plan: Plan) -> np.ndarray:
 
 def _missing_at(plan: Plan, positions: np.ndarray) -> list[str]:
     names = [plan.choices.target] if np.isnan(plan.target.y[positions]).any() else []
+    if plan.weights is not None and not (plan.weights.iloc[positions] > 0).all():
+        names.append(str(plan.weights.name))
     for terms in (plan.controls, plan.candidates):
         names += terms.names[terms.missing[positions].any(axis=0)].tolist()
     return names

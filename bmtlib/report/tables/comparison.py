@@ -14,7 +14,7 @@ from bmtlib.report.tables.sets import OTHER_ROWS
 from bmtlib.report.tables.table import Table, cell_text, number
 from bmtlib.selection import Selection
 from bmtlib.selection.families import FAMILIES
-from bmtlib.selection.results.selection import CAVEAT
+from bmtlib.selection.results.selection import CAVEAT, WEIGHTED
 
 FORMATS = {"Selected": ".0f", "Rows": ".0f", "R²": ".3f", "BIC": ".2f", "Out-of-sample R²": ".2%"}
 STATISTICS = ["coefficient", "std_error", "p_value"]
@@ -101,6 +101,9 @@ def _notes(fits: Mapping[str, Selection]) -> list[str]:
     if len({tuple(fit.outliers) for fit in fits.values()}) > 1:
         notes.append(OTHER_ROWS)
     notes += [note for family in families for note in family.fit_notes]
+    weighted = [label for label, fit in fits.items() if fit.weights is not None]
+    if weighted:
+        notes.append(WEIGHTED if len(weighted) == len(fits) else f"The rows are weighted in {listing(weighted, 10)}.")
     absorbed = max(fit.absorbed for fit in fits.values())
     if absorbed:
         notes.append(f"Effects absorbed: {absorbed:,}. R² is of what they leave.")

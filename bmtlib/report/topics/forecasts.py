@@ -39,6 +39,8 @@ def scores_table(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Table:
         "DM: Diebold-Mariano, two-sided. CW: Clark-West, one-sided, given only where the benchmark is nested.",
         "MCS: the 90% model confidence set. A test is blank for identical or too few forecasts.",
     ]
+    if run.weights is not None:
+        notes.append("The fits, the scores and the tests are all weighted.")
     return Table(table.rename(columns=columns), formats=FORMATS, notes=notes)
 
 
@@ -116,13 +118,13 @@ def _lines(table: pd.DataFrame, title: str, height: int = 340) -> go.Figure:
 
 
 def rolling_rmsfe(run: Backtest, benchmark: str, length: int, *, height: int = 340) -> go.Figure:
-    errors = _by_target_date(run, run.errors[_compared(run, benchmark)])
+    errors = _by_target_date(run, run.weighted_errors[_compared(run, benchmark)])
     length = min(length, len(errors))
     return _lines(np.sqrt((errors**2).rolling(length).mean()).dropna(), f"RMSFE of the last {length} forecasts", height)
 
 
 def cumulative_gain(run: Backtest, benchmark: str) -> go.Figure:
-    squared = _by_target_date(run, run.errors[_compared(run, benchmark)]) ** 2
+    squared = _by_target_date(run, run.weighted_errors[_compared(run, benchmark)]) ** 2
     return _lines(squared.rsub(squared[benchmark], axis=0).cumsum(), "Cumulative squared-error gain")
 
 
@@ -185,7 +187,7 @@ def real_time_table(real_time: Backtest, revised: Backtest, benchmark: str) -> T
     shared = real_time.errors.index.intersection(revised.errors.index)
     columns: dict[str, pd.Series] = {}
     for title, run in {"Real-time": real_time, "Revised": revised}.items():
-        rmsfe = np.sqrt((run.errors.loc[shared] ** 2).mean())
+        rmsfe = np.sqrt((run.weighted_errors.loc[shared] ** 2).mean())
         columns |= {f"{title} RMSFE": rmsfe, f"{title}, relative": rmsfe / rmsfe.get(benchmark, np.nan)}
     table = pd.DataFrame(columns).reindex(real_time.forecasts.columns)
     notes = [

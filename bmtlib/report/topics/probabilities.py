@@ -9,6 +9,7 @@ from bmtlib.report.figures.style import GREY, dates, figure, method_colour, meth
 from bmtlib.report.tables.table import Table
 from bmtlib.selection import Selection
 from bmtlib.selection.families.logit import auc
+from bmtlib.selection.problems.weighting import Weighting
 
 DIAGONAL = {"x": [0, 1], "y": [0, 1], "mode": "lines", "line": {"color": GREY, "dash": "dash", "width": 1}}
 SHARES = {"range": [-0.02, 1.02], "tickformat": ".0%"}
@@ -28,7 +29,10 @@ def marginal_effects_table(results: Results) -> Table:
 def calibration(fit: Selection, label: str) -> go.Figure:
     """The rows in up to ten equal groups, by their fitted probability."""
     rows = pd.DataFrame({"fitted": fit.fitted, "outcome": _outcomes(fit)})
-    groups = rows.groupby(np.ceil(rows["fitted"].rank(pct=True) * min(10, max(len(rows) // 10, 2)))).mean()
+    rows["weight"] = 1
+    places = np.ceil(rows["fitted"].rank(pct=True) * min(10, max(len(rows) // 10, 2)))
+    totals = rows.mul(Weighting(fit.weights).of_each(len(rows)), axis=0).groupby(places).sum()
+    groups = totals.div(totals["weight"], axis=0)
     drawn = figure("Fitted probability", "Share of yes", height=300, showlegend=False).add_scatter(
         name="Ideal", **DIAGONAL
     )
@@ -39,7 +43,7 @@ def calibration(fit: Selection, label: str) -> go.Figure:
 def roc(fit: Selection, label: str) -> go.Figure:
     from sklearn.metrics import roc_curve
 
-    false, true, _ = roc_curve(_outcomes(fit), fit.fitted)
+    false, true, _ = roc_curve(_outcomes(fit), fit.fitted, sample_weight=fit.weights)
     drawn = figure("Share of the noes flagged", "Share of the yeses flagged", height=300, showlegend=False)
     drawn.add_scatter(name="Chance", **DIAGONAL)
     drawn.add_scatter(name=plain(label), x=false, y=true, mode="lines", line_color=method_colour(label))
@@ -48,9 +52,10 @@ def roc(fit: Selection, label: str) -> go.Figure:
 
 def fit_reading(fit: Selection) -> str:
     outcomes = _outcomes(fit).to_numpy()
+    area = auc(outcomes, fit.fitted.to_numpy(), Weighting(fit.weights))
     return (
         f"Of the {len(outcomes):,} training rows, {outcomes.sum():,.0f} are yes. The fit gives a yes a higher "
-        f"probability than a no in {auc(outcomes, fit.fitted.to_numpy()):.0%} of pairs (the AUC)."
+        f"probability than a no in {area:.0%} of pairs (the AUC)."
     )
 
 

@@ -25,7 +25,7 @@ ONE_YEARS_SHARE = 1 / 3  # of the squared errors, above which the comparison is 
 
 def record_reading(run: Backtest, label: str, benchmark: str) -> Iterator[str]:
     """The training mean is too easy to beat, so an autoregression stands in for it wherever there is one."""
-    errors = run.errors
+    errors = run.weighted_errors
     against = AUTOREGRESSION if benchmark == MEAN and AUTOREGRESSION in errors else benchmark
     if label not in errors or against not in errors:
         return

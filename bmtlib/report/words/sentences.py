@@ -68,6 +68,8 @@ def sample_words(sample: Sample) -> str:
     controls = counted(sample.controls.shape[1], "control")
     if "absorb" in sample.roles:
         controls += f", and effects for {listing(sample.roles['absorb'].columns)}"
+    if sample.weights is not None:
+        controls += f" · weighted by {sample.weights.name}"
     removed = f"left out: {series:,} series, {counted(dropped, 'row')}"
     return f"{rows} · n = {counted(sample.X.shape[1], 'candidate')} · {controls} · {removed}"
 

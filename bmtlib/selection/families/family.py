@@ -13,6 +13,7 @@ from bmtlib.selection.penalties.logit_tuning import LogitTuner
 from bmtlib.selection.penalties.tuning import Tuner
 from bmtlib.selection.problems.basis import Basis
 from bmtlib.selection.problems.problem import Problem
+from bmtlib.selection.problems.weighting import Weighting
 
 Fit = Regression | Logit
 
@@ -46,6 +47,10 @@ class Family(ABC):
         """The final regression. The first `fixed` columns are controls. y and the columns are as in a posed problem."""
 
     @abstractmethod
+    def plain_fit(self, y: np.ndarray, columns: np.ndarray, weighting: Weighting) -> Fit:
+        """With an intercept and classical errors, on outcomes and columns as they were given."""
+
+    @abstractmethod
     def prediction(self, index: np.ndarray) -> np.ndarray:
         """From the constant plus the columns times their slopes."""
 
@@ -58,7 +63,9 @@ class Family(ABC):
         """Each column's mean slope on the prediction, and its standard error."""
 
     @abstractmethod
-    def further_scores(self, outcomes: pd.Series, forecasts: pd.DataFrame) -> dict[str, pd.Series]:
+    def further_scores(
+        self, outcomes: pd.Series, forecasts: pd.DataFrame, weighting: Weighting
+    ) -> dict[str, pd.Series]:
         """Scores of each column of forecasts, beyond those that every backtest has."""
 
     @abstractmethod

@@ -12,6 +12,7 @@ from bmtlib.selection.fits.regression import Regression
 from bmtlib.selection.penalties.tuning import Tuner
 from bmtlib.selection.problems.basis import Basis, negligible, squares
 from bmtlib.selection.problems.problem import Problem
+from bmtlib.selection.problems.weighting import Weighting
 
 
 class LinearFamily(Family):
@@ -42,6 +43,12 @@ class LinearFamily(Family):
     def fit(self, y: np.ndarray, columns: np.ndarray, fixed: int, basis: Basis, covariance: Covariance) -> Regression:
         return Regression(y, columns, fixed, basis, covariance)
 
+    def plain_fit(self, y: np.ndarray, columns: np.ndarray, weighting: Weighting) -> Regression:
+        basis = Basis(len(y), intercept=True, weighting=weighting)
+        return self.fit(
+            weighting.applied(y), weighting.applied(columns), columns.shape[1], basis, Covariance("classical")
+        )
+
     def prediction(self, index: np.ndarray) -> np.ndarray:
         return index
 
@@ -55,7 +62,9 @@ class LinearFamily(Family):
     def marginal_effects(self, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
         raise BmtError("In least squares the coefficients are the marginal effects.")
 
-    def further_scores(self, outcomes: pd.Series, forecasts: pd.DataFrame) -> dict[str, pd.Series]:
+    def further_scores(
+        self, outcomes: pd.Series, forecasts: pd.DataFrame, weighting: Weighting
+    ) -> dict[str, pd.Series]:
         return {}
 
     def forecast_reach(self, rmsfe: pd.Series, count: int, level: float) -> pd.Series:

@@ -14,6 +14,7 @@ from bmtlib.selection.fits.logit import Logit
 from bmtlib.selection.penalties.logit_tuning import LogitTuner
 from bmtlib.selection.problems.basis import Basis
 from bmtlib.selection.problems.problem import Problem
+from bmtlib.selection.problems.weighting import EQUAL, Weighting
 
 
 class LogitFamily(Family):
@@ -53,6 +54,9 @@ class LogitFamily(Family):
     def fit(self, y: np.ndarray, columns: np.ndarray, fixed: int, basis: Basis, covariance: Covariance) -> Logit:
         return Logit(y, columns, basis.intercept, covariance, basis.weighting)
 
+    def plain_fit(self, y: np.ndarray, columns: np.ndarray, weighting: Weighting) -> Logit:
+        return Logit(y, weighting.applied(columns), True, Covariance("classical"), weighting)
+
     def prediction(self, index: np.ndarray) -> np.ndarray:
         return special.expit(index)
 
@@ -64,12 +68,14 @@ class LogitFamily(Family):
         assert isinstance(fit, Logit)
         return fit.marginal_effects()
 
-    def further_scores(self, outcomes: pd.Series, forecasts: pd.DataFrame) -> dict[str, pd.Series]:
+    def further_scores(
+        self, outcomes: pd.Series, forecasts: pd.DataFrame, weighting: Weighting
+    ) -> dict[str, pd.Series]:
         happened = outcomes.to_numpy()
         return {
-            "brier": (forecasts.rsub(outcomes, axis=0) ** 2).mean(),
-            "log_loss": forecasts.apply(lambda column: log_loss(happened, column.to_numpy())),
-            "auc": forecasts.apply(lambda column: auc(happened, column.to_numpy())),
+            "brier": weighting.average(forecasts.rsub(outcomes, axis=0) ** 2),
+            "log_loss": forecasts.apply(lambda column: log_loss(happened, column.to_numpy(), weighting)),
+            "auc": forecasts.apply(lambda column: auc(happened, column.to_numpy(), weighting)),
         }
 
     def forecast_reach(self, rmsfe: pd.Series, count: int, level: float) -> pd.Series:
@@ -77,17 +83,18 @@ class LogitFamily(Family):
         return pd.Series(np.nan, rmsfe.index)
 
 
-def log_loss(outcomes: np.ndarray, probabilities: np.ndarray) -> float:
+def log_loss(outcomes: np.ndarray, probabilities: np.ndarray, weighting: Weighting = EQUAL) -> float:
     """A certainty that proves wrong counts as a probability of one rounding unit."""
     of_what_happened = np.where(outcomes == 1, probabilities, 1 - probabilities)
-    return float(-np.log(np.maximum(of_what_happened, np.finfo(float).eps)).mean())
+    return float(-weighting.average(np.log(np.maximum(of_what_happened, np.finfo(float).eps))))
 
 
-def auc(outcomes: np.ndarray, probabilities: np.ndarray) -> float:
+def auc(outcomes: np.ndarray, probabilities: np.ndarray, weighting: Weighting = EQUAL) -> float:
     """How often a yes gets a higher probability than a no. NaN without both."""
-    yes = outcomes.sum()
-    no = len(outcomes) - yes
-    if not (yes and no):
+    weights = weighting.of_each(len(outcomes))
+    ranks = np.unique(probabilities, return_inverse=True)[1]
+    yes = np.bincount(ranks, weights * outcomes)
+    no = np.bincount(ranks, weights * (1 - outcomes))
+    if not (yes.any() and no.any()):
         return np.nan
-    ranks = pd.Series(probabilities).rank().to_numpy()
-    return float((ranks @ outcomes - yes * (yes + 1) / 2) / (yes * no))
+    return float(yes @ (no.cumsum() - no / 2) / (yes.sum() * no.sum()))

@@ -27,7 +27,7 @@ class Walk:
         self._train = train
         self._centre = centre
         self._weighting = weighting
-        self._weights = weighting.applied(np.ones(len(y))) ** 2
+        self._weights = weighting.of_each(len(y))
         self._y = self._centred(y)
         self._count = self._weights[train].sum()
         self._slopes = self._slopes_of(self._y[None])[0]

@@ -57,7 +57,7 @@ class AbsorbedEffects:
             through = self._shares @ self._inverse
             own = self._shares.multiply(through).sum(axis=1)
             leverage += self._inverse[second, second] - 2 * through[first, second] + own[first]
-        return leverage * self._weighting.constant(1.0) ** 2
+        return leverage * self._weighting.of_each(len(leverage))
 
     @cached_property
     def accompanied(self) -> np.ndarray:

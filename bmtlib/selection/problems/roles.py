@@ -90,7 +90,7 @@ def check_weights(values: np.ndarray, labels: Any, subject: str = "The weights")
         if marked.any():
             raise BmtError(
                 f"{subject} are {fault} in these rows: {listing(labels[marked])}. "
-                "Give each row a positive weight, or leave those rows out."
+                "Correct them, leave those rows out, or choose other weights."
             )
     if not values.any():
         raise BmtError(f"{subject} are all zero, so no row would count. Choose other weights, or none.")

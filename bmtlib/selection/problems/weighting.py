@@ -1,8 +1,11 @@
 """The rows' weights. Applied to the columns once, they turn weighted least squares into the ordinary kind."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
+
+Values = TypeVar("Values", np.ndarray, pd.DataFrame)
 
 
 class Weighting:
@@ -14,11 +17,11 @@ class Weighting:
     np.float64(3.0)
     """
 
-    def __init__(self, weights: np.ndarray | None = None) -> None:
+    def __init__(self, weights: Any = None) -> None:
         self.values: np.ndarray | None = None
         self._roots: np.ndarray | None = None
         if weights is not None and len(weights) and weights.min() < weights.max():
-            shares = weights / weights.max()
+            shares = np.asarray(weights / weights.max())
             self.values = shares / shares.mean()
             self._roots = np.sqrt(self.values)
 
@@ -28,15 +31,25 @@ class Weighting:
     def on(self, rows: np.ndarray | slice) -> "Weighting":
         return self if self.values is None else Weighting(self.values[rows])
 
-    def applied(self, columns: np.ndarray) -> np.ndarray:
+    def of_each(self, rows: int) -> np.ndarray:
+        """The values, or as many ones."""
+        return np.ones(rows) if self.values is None else self.values
+
+    def applied(self, columns: Values) -> Values:
         return columns if self._roots is None else (columns.T * self._roots).T
 
     def removed(self, columns: np.ndarray) -> np.ndarray:
         return columns if self._roots is None else (columns.T / self._roots).T
 
-    def average(self, values: np.ndarray) -> Any:
+    def average(self, values: Any) -> Any:
         """Over the rows, of values as they were given."""
         return values.mean(axis=0) if self.values is None else self.values @ values / len(values)
+
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        """The standard deviation, likewise."""
+        if self.values is None:
+            return values.std(axis=0)
+        return np.sqrt(self.average((values - self.average(values)) ** 2))
 
     def means(self, columns: np.ndarray, rows: np.ndarray | slice = slice(None)) -> Any:
         """The same averages, over these rows, from columns to which it has been applied."""

@@ -6,7 +6,8 @@ import streamlit as st
 
 from bmtlib.analysis.choices.choices import DECLARED
 from bmtlib.analysis.choices.declaring import Drawer
-from bmtlib.analysis.choices.derived import target_code
+from bmtlib.analysis.choices.derived import target_code, with_robust_errors
+from bmtlib.analysis.sample.weights import possible_weights
 from bmtlib.analysis.starting import with_target
 from bmtlib.data import Dataset
 from bmtlib.data.transform import TRANSFORMATIONS
@@ -92,6 +93,24 @@ def _leave_out(name: str) -> None:
     choices.show(name, options=choices.years_and_dates(choices.dates()))
 
 
+def _weights(name: str) -> None:
+    def choose(series: str | None) -> None:
+        state.update(weights=series)
+        if series:
+            state.set_analysis(with_robust_errors(state.analysis(), state.dataset()))
+
+    data = state.series()
+    analysis = state.analysis()
+    offered = state.remember("weights", (data, analysis.target), lambda: possible_weights(data, analysis.target))
+    offered = including(offered, *filter(None, [analysis.weights]))
+    declaration = DECLARED[name]
+    look = {"index": None, "placeholder": declaration.unset, "help": declaration.help, **series_options(data)}
+    if offered:
+        synced(st.selectbox, declaration.label, f"choice {name}", analysis.weights, choose, options=offered, **look)
+    if analysis.weights:
+        caption("Choosing weights switches classical errors to robust ones, under Method settings.")
+
+
 def _in_levels(name: str) -> None:
     analysis = state.analysis()
     if state.dataset().codes or analysis.transformations or analysis.candidates_in_levels:
@@ -109,6 +128,7 @@ def _breaks(name: str) -> None:
 
 
 OWN_WIDGETS: dict[str, Callable[..., None]] = {
+    "weights": _weights,
     "leave_out": _leave_out,
     "candidates_in_levels": _in_levels,
     "find_breaks": _breaks,

@@ -157,7 +157,9 @@ def sample(results: Results) -> None:
         st.dataframe(
             pd.DataFrame({"Series": names, "Label": [built.labels.get(name, "") for name in names]}), hide_index=True
         )
-    download("The sample", Table(pd.concat([built.y, built.controls, built.X], axis=1)).to_csv, "sample.csv")
+    download(
+        "The sample", Table(pd.concat([built.y, built.weights, built.controls, built.X], axis=1)).to_csv, "sample.csv"
+    )
 
 
 def export(_: Results) -> None:
