@@ -17,7 +17,7 @@ from bmtlib.data import (
     search_fred,
     suggest_transformations,
 )
-from bmtlib.effects.double_selection import effect
+from bmtlib.effects.estimating import effect
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest, backtest
 from bmtlib.report.tables.comparison import compare

@@ -16,6 +16,7 @@ from bmtlib.selection.methods import Method, family_of
 from bmtlib.selection.problems.basis import CollinearControlsError
 from bmtlib.selection.problems.inputs import as_columns, as_tables, shared_index
 from bmtlib.selection.problems.problem import prepare
+from bmtlib.selection.problems.weighting import Weighting
 from bmtlib.selection.results.selection import Selection
 from bmtlib.selection.settings.declarations import COMMON
 from bmtlib.selection.settings.kinds import check_call
@@ -46,7 +47,7 @@ class Estimate(showing.AsTable):
     def leftovers(self) -> tuple[pd.Series, pd.Series]:
         """What all the other terms leave of the cause, and of the target. The estimate is the slope between them."""
         residuals = self.fit.residuals
-        left = pd.Series(self.fit.cause_left, residuals.index, copy=True)
+        left = pd.Series(Weighting(self.fit.weights).removed(self.fit.cause_left), residuals.index, copy=True)
         return left, self.estimate * left + residuals
 
     @property
@@ -57,6 +58,11 @@ class Estimate(showing.AsTable):
     def notes(self) -> list[str]:
         """Why the interval is not the usual one, if it is not."""
         return [self.fit.adjustment.reason] if self.fit.adjustment else []
+
+    @property
+    def condition(self) -> str:
+        """What must hold for it to be causal."""
+        return CAUSAL.format(cause=self.cause, target=self.fit.target)
 
     def plot(self) -> "showing.Figure":
         """The `leftovers` against each other, with the estimate as their slope."""
@@ -77,12 +83,16 @@ class Effect(Estimate):
     for_target: Selection
     for_cause: Selection
 
+    @property
+    def selections(self) -> dict[str, Selection]:
+        """By what each is for."""
+        return {"the target": self.for_target, "the cause": self.for_cause}
+
     def __repr__(self) -> str:
         chosen = [
-            f"Selected for {fit.target}: {listing(fit.selected, 20) or 'nothing'}."
-            for fit in (self.for_target, self.for_cause)
+            f"Selected for {fit.target}: {listing(fit.selected, 20) or 'nothing'}." for fit in self.selections.values()
         ]
-        return "\n".join([super().__repr__(), *chosen, CAUSAL.format(cause=self.cause, target=self.fit.target)])
+        return "\n".join([super().__repr__(), *chosen, self.condition])
 
 
 class Question:
@@ -95,21 +105,22 @@ class Question:
         (target, candidates, kept) = as_tables(y, X, controls, needs_candidates=False)
         cause = as_columns(d, "d")
         if len(cause.names) != 1:
-            raise BmtError(f"d must be one column; got {len(cause.names)}.")
+            raise BmtError(f"d must be one column, since there is one cause at a time; got {len(cause.names)}.")
         index = shared_index(target, cause, candidates, kept)
         self.cause = cause.names[0] if isinstance(cause.names[0], str) else "d"
         if self.cause in kept.names or self.cause in candidates.names:
             raise BmtError(f"{self.cause} is also among the controls or the candidates. Leave it out of them.")
         replace(cause, names=[self.cause]).checked_squares()
-        self._y = y
-        self._d = pd.Series(cause.values[:, 0], index, name=self.cause)
-        self._X = X
-        self._controls = controls
+        self.y = y
+        self.d = pd.Series(cause.values[:, 0], index, name=self.cause)
+        self.X = pd.DataFrame(candidates.values, index, candidates.names, copy=False)
+        self.controls = pd.DataFrame(kept.values, index, kept.names)
+        self._as_given = (X, controls)
         self._intercept = intercept
         self._roles = {role: labels for role, labels in roles.items() if labels is not None}
         fixed = pd.DataFrame(np.hstack([kept.values, cause.values]), index, [*kept.names, self.cause])
         try:
-            self._problem = prepare(y, X, fixed, intercept, **self._roles, needs_candidates=False)
+            self.problem = prepare(y, X, fixed, intercept, **self._roles, needs_candidates=False)
         except CollinearControlsError as error:
             if error.redundant != [len(kept.names)]:
                 raise
@@ -117,12 +128,12 @@ class Question:
                 f"{self.cause} is constant, or is explained wholly by the controls or the absorbed effects, so nothing "
                 "is left of it to have an effect. Drop whichever of them explains it."
             ) from None
-        self._covariance = Covariance.of(cov, hac_lags, self._problem)
+        self.covariance = Covariance.of(cov, hac_lags, self.problem)
 
     def given(self, selected: Sequence[Hashable]) -> Estimate:
-        problem = self._problem
+        problem = self.problem
         positions = [problem.candidates.names.index(name) for name in selected]
-        fit = CauseRegression(problem, positions, self._covariance)
+        fit = CauseRegression(problem, positions, self.covariance)
         if fit.saturated:
             raise BmtError(f"With {len(positions):,} more controls, no row is left to estimate the effect.")
         found = Estimate(self.cause, fit)
@@ -130,52 +141,26 @@ class Question:
             raise BmtError(f"{self.cause} is explained wholly with the help of {listing(selected)}. Leave one out.")
         return found
 
-    def by_double_selection(self, method: Method) -> Effect:
-        """Missing a confounder costs more than an extra control, so both selections use classical errors."""
+    def selector(self, method: Method) -> Method:
+        """Missing a confounder costs more than an extra control, so it uses classical errors, unless weights forbid."""
         require(EFFECT, Situation(family=family_of([method]).name))
         if method.settings.get("outliers"):
             raise BmtError("The two selections would set aside different rows. Switch off setting rows aside.")
-        method = method.sharing({"cov": "classical", "test_first_stage": True})
-        for_target = self._selected_for(self._y, method)
-        for_cause = self._selected_for(self._d, method)
+        cov = "hc3" if self.problem.basis.weighting else "classical"
+        return method.sharing({"cov": cov, "test_first_stage": True})
+
+    def by_double_selection(self, method: Method) -> Effect:
+        method = self.selector(method)
+        for_target = self.selected_for(self.y, method)
+        for_cause = self.selected_for(self.d, method)
         union = list(dict.fromkeys([*for_target.selected, *for_cause.selected]))
         return Effect(self.cause, self.given(union).fit, for_target, for_cause)
 
-    def _selected_for(self, series: Any, method: Method) -> Selection:
-        if self._problem.candidates.names:
-            return method(series, self._X, self._controls, **self._roles)
-        problem = prepare(series, self._X, self._controls, self._intercept, **self._roles, needs_candidates=False)
+    def selected_for(self, series: Any, method: Method, X: Any = None, controls: Any = None) -> Selection:
+        """With the question's own candidates and controls, unless others are given."""
+        X = self._as_given[0] if X is None else X
+        controls = self._as_given[1] if controls is None else controls
+        if as_columns(X, "X").names:
+            return method(series, X, controls, **self._roles)
+        problem = prepare(series, X, controls, self._intercept, **self._roles, needs_candidates=False)
         return Selection(method.label, problem, [], Covariance("classical"), [])
-
-
-def effect(
-    y: Any,
-    d: Any,
-    X: Any,
-    controls: Any = None,
-    *,
-    method: str | Method = "bmt",
-    cov: str | None = None,
-    hac_lags: int | None = None,
-    absorb: Any = None,
-    clusters: Any = None,
-) -> Effect:
-    """The effect of d on y by double selection: select for y, select for d, and control for both sets.
-
-    `method` is a name or a `Method`. `cov` is for the final regression: by default "cluster" if there are `clusters`,
-    and otherwise "hc3". The other arguments are those of `bmt`.
-    The result has `estimate`, `std_error`, `conf_int()`, the selections `for_target` and `for_cause`, and the `fit`.
-    If few clusters or rows carry d, the interval allows for that or is NaN, and `notes` says so.
-
-    >>> rng = np.random.default_rng(0)
-    >>> X = rng.normal(size=(400, 50))
-    >>> d = X[:, 3] + rng.normal(size=400)
-    >>> round(effect(2 * d + X[:, 3] + rng.normal(size=400), d, X).estimate)
-    2
-    """
-    method = method if isinstance(method, Method) else Method(method)
-    intercept = method.settings.get("intercept", True)
-    if cov is None:
-        cov = "hc3" if clusters is None else "cluster"
-    question = Question(y, d, X, controls, cov, hac_lags, intercept, absorb=absorb, clusters=clusters)
-    return question.by_double_selection(method)

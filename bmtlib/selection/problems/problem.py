@@ -88,14 +88,14 @@ def prepare(
     _check_overlaps(target, candidates, kept)
     as_given = target.values[:, 0]
     if effects or weighting:
-        target, candidates, kept = (_transformed(each, weighting, effects) for each in (target, candidates, kept))
+        target, candidates, kept = (transformed(each, weighting, effects) for each in (target, candidates, kept))
         sizes = candidates.checked_squares()
     basis = control_basis(kept.values, kept.names, bool(intercept) and not effects, effects, weighting)
     return Problem(target.values[:, 0], target.names[0], index, candidates, kept, sizes, basis, roles, as_given)
 
 
-def _transformed(table: Columns, weighting: Weighting, effects: AbsorbedEffects | None) -> Columns:
-    """A column that the effects explain wholly becomes zero, not rounding."""
+def transformed(table: Columns, weighting: Weighting, effects: AbsorbedEffects | None) -> Columns:
+    """As a Problem holds it. A column that the effects explain wholly becomes zero, not rounding."""
     values = weighting.applied(table.values)
     if effects is None:
         return replace(table, values=values)

@@ -1,0 +1,56 @@
+"""The function `effect`, which chooses between the ways to estimate one."""
+
+from typing import Any
+
+from bmtlib.effects.double_selection import Effect, Question
+from bmtlib.effects.instruments import Instrumented
+from bmtlib.selection.methods import Method
+
+
+def effect(
+    y: Any,
+    d: Any,
+    X: Any,
+    controls: Any = None,
+    *,
+    method: str | Method = "bmt",
+    cov: str | None = None,
+    hac_lags: int | None = None,
+    absorb: Any = None,
+    clusters: Any = None,
+    weights: Any = None,
+    instruments: Any = None,
+) -> Effect:
+    """The effect of d on y by double selection: select for y, select for d, and control for both sets.
+
+    `method` is a name or a `Method`. `cov` is for the final regression: by default "cluster" if there are `clusters`,
+    and otherwise "hc3". The other arguments are those of `bmt`.
+    The result has `estimate`, `std_error`, `conf_int()`, the selections `for_target` and `for_cause`, and the `fit`.
+    If few clusters or rows carry d, the interval allows for that or is NaN, and `notes` says so.
+    With `weights`, the selections use hc3 errors, not classical ones.
+
+    With `instruments`, one column or many, it is two-stage least squares with selected controls, and `cov` is by
+    default "hc1" or "cluster". Up to three instruments are all kept, and more are selected among. The result adds
+    the `instruments` kept, `first_stage_f`, `anderson_rubin()`, and `least_squares` with the same controls.
+
+    >>> import numpy as np
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(400, 50))
+    >>> d = X[:, 3] + rng.normal(size=400)
+    >>> round(effect(2 * d + X[:, 3] + rng.normal(size=400), d, X).estimate)
+    2
+    """
+    method = method if isinstance(method, Method) else Method(method)
+    intercept = method.settings.get("intercept", True)
+    if cov is None:
+        cov = usual_errors(clustered=clusters is not None, instrumented=instruments is not None)
+    question = Question(y, d, X, controls, cov, hac_lags, intercept, absorb=absorb, clusters=clusters, weights=weights)
+    if instruments is None:
+        return question.by_double_selection(method)
+    return Instrumented(question, instruments).by_selection(method)
+
+
+def usual_errors(*, clustered: bool, instrumented: bool) -> str:
+    if clustered:
+        return "cluster"
+    return "hc1" if instrumented else "hc3"
