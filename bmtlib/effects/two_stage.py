@@ -1,6 +1,6 @@
 """Two-stage least squares on given controls and instruments, and how strong those instruments are."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -31,7 +31,7 @@ class TwoStageRegression(CauseRegression):
         basis = problem.basis
         others = Basis(len(problem.y), basis.intercept, basis.effects, basis.weighting).extended(exogenous)
         first_stage = others.extended(offered.values)
-        adding = np.flatnonzero(first_stage.independent[exogenous.shape[1] :])
+        adding = np.flatnonzero(first_stage.independent[exogenous.shape[1] :]).tolist()
         self._instruments = replace(offered, values=offered.values[:, adding], names=[offered.names[j] for j in adding])
 
         unexplained = first_stage.leftover(self._actual)
@@ -68,7 +68,7 @@ class TwoStageRegression(CauseRegression):
         return replace(problem, y=y, controls=replace(problem.controls, values=values, names=names), basis=basis)
 
     @property
-    def instruments(self) -> list:
+    def instruments(self) -> list[Hashable]:
         """Those offered, less any that repeat the controls or each other."""
         return list(self._instruments.names)
 

@@ -71,7 +71,7 @@ def fit_averaged(window: Window, seed: int) -> AveragedModel:
 
     basis = Basis(len(y), intercept=True).extended(controls)
     if X.shape[1] and len(y) >= basis.rank + 2:  # else there is no room to test a candidate
-        problem = prepare(y, X, controls[:, list(basis.independent)], intercept=True, **window.roles)
+        problem = prepare(y, X, controls[:, list(basis.independent)], intercept=True, weights=window.weighting.values)
         kept = screened(problem, [], kept)
         engine = LeastSquaresEngine(problem.on_rows(kept), Covariance("classical"))
         # Averages over several periods overlap, which inflates t-ratios by about the root of that number.

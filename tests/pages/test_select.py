@@ -39,7 +39,6 @@ CLICKS = [
     ("From", "2001Q1", {"start": "2001Q1"}),
     ("To", "2016Q4", {"end": "2016Q4"}),
     ("Held out", 10, {"holdout": 0.1}),
-    ("Weights", "x9", {"weights": "x9"}),
     ("Drop a candidate missing in", 5, {"missing_limit": 0.05}),
     ("Outlier limit", 4.0, {"outlier_limit": 4}),
     ("Series always in the model", ["x1"], {"controls": ["x1"]}),
@@ -68,6 +67,7 @@ CLICKS = [
     ("Significance level p", 0.1, {"methods": [Method("bmt", p=0.1), Method("ocmt", p=0.1)]}),
     ("Methods", ["BMT"], {"methods": [Method("bmt", p=0.1)]}),
     ("Standard errors", "hc3", {"methods": [Method("bmt", p=0.1, cov="hc3")]}),
+    ("Weights", "x9", {"weights": "x9"}),
     ("Methods", ["BMT", "Lasso"], {"methods": [Method("bmt", p=0.1, cov="hc3"), Method("lasso", cov="hc3")]}),
     (
         "Set outlying rows aside",
@@ -75,6 +75,13 @@ CLICKS = [
         {"methods": [Method("bmt", p=0.1, cov="hc3", outliers=True), Method("lasso", cov="hc3", outliers=True)]},
     ),
 ]
+
+
+@pytest.mark.parametrize(("before", "after"), [("classical", "hc3"), ("hac", "hac")])
+def test_choosing_weights_ends_classical_errors(before, after):
+    app = ran(widget(select(BASE.replace(methods=[Method("bmt", cov=before)])), "Weights").set_value("x9"))
+    assert app.session_state["analysis"] == BASE.replace(weights="x9", methods=[Method("bmt", cov=after)])
+    assert "weighted by x9" in words(app)
 
 
 def test_every_choice_is_a_click_and_outlives_the_page():

@@ -63,7 +63,7 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
         intercept = any(intercepts(asked))
         question = Question(y, d, X, others, self.cov, lags, intercept, **self.sample.roles)
 
-        first = asked.methods[0].sharing({"cov": "classical", "test_first_stage": True})
+        first = question.selector(asked.methods[0])
         ways: dict[str, Callable[[], Estimate]] = {
             "No candidates" if others.shape[1] else "No controls": lambda: question.given([]),
             "All candidates": lambda: question.given(X.columns.tolist()),

@@ -100,5 +100,5 @@ def controls_table(found: Effect, sample: Sample) -> Table:
     table = pd.DataFrame(
         {"Label": [sample.labels.get(name, "") for name in names], **marks}, pd.Index(names, name="Control")
     )
-    notes = ["Both selections test their first stage, with classical errors."]
+    notes = [f"Each selection tests its first stage, with {found.for_target.cov} errors."]
     return Table(table if table["Label"].any() else table.drop(columns="Label"), notes=notes)
