@@ -197,16 +197,22 @@ def covers(pieces):
 @pytest.mark.long
 @pytest.mark.parametrize("instruments", [1, 50])
 def test_intervals_cover(instruments):
-    assert sum(covers([found.conf_int()]) for found in estimates(400, instruments=instruments)) >= 0.91 * 400
+    share = sum(covers([found.conf_int()]) for found in estimates(400, instruments=instruments)) / 400
+    print(f"Among {instruments}, the interval covers in {share:.1%}")
+    assert share >= 0.91
 
 
 @pytest.mark.long
 def test_noise_instruments_seldom_give_an_estimate():
-    assert len(list(estimates(400, instruments=50, strength=0))) < 0.08 * 400
+    share = len(list(estimates(400, instruments=50, strength=0))) / 400
+    print(f"Noise gives an estimate in {share:.1%}")
+    assert share < 0.08
 
 
 @pytest.mark.long
 def test_the_anderson_rubin_set_covers_with_a_weak_instrument():
     found = list(estimates(600, strength=0.1))
     assert np.mean([each.weak for each in found]) > 0.8
-    assert np.mean([covers(each.anderson_rubin()) for each in found]) >= 0.93
+    share = sum(covers(each.anderson_rubin()) for each in found) / 600
+    print(f"The Anderson-Rubin set covers in {share:.1%}")
+    assert share >= 0.93

@@ -233,3 +233,15 @@ def test_the_checked_values_on_the_cps(shared_data):
     for cov, std_error in {"classical": 0.00689322, "hc1": 0.00827250}.items():
         fit = bmt(frame["lnw"], controls[["female"]], controls.drop(columns="female"), cov=cov, weights=frame["weight"])
         assert [fit.params["female"], fit.std_errors["female"]] == pytest.approx([-0.26889039, std_error], abs=5e-9)
+
+
+@pytest.mark.long
+def test_sampling_weights_let_noise_pass_under_classical_errors_but_not_under_hc3():
+    rng = np.random.default_rng(0)
+    passes = {"classical": 0, "hc3": 0}
+    for seed in range(200):
+        values = rng.normal(size=(500, 101))
+        for cov in passes:
+            fit = bmt(values[:, 0], values[:, 1:], cov=cov, test_first_stage=True, weights=survey_weights(500, seed))
+            passes[cov] += bool(fit.selected) / 200
+    assert passes["hc3"] < 0.1 < 0.3 < passes["classical"]
