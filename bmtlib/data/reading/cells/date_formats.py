@@ -45,6 +45,7 @@ _FORMS = [
 ]
 _COMPILED = [(kind, re.compile(pattern + _FOOTNOTE, re.IGNORECASE | re.ASCII)) for kind, pattern in _FORMS]
 LOOKS_LIKE_DATE = re.sub(r"\?P<\w+>", "?:", f"^(?:{'|'.join(pattern for _, pattern in _FORMS)}){_FOOTNOTE}$")
+_PLAIN_DAY = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:T00:00:00)?", re.ASCII)
 _WHOLE_YEAR = re.compile(r"m13|q05|s03|a01|year(?:ly)?|total|av(?:g|e|erage)\.?|ann(?:ual)?\.?(?: \w+\.?)?")
 _NUMBERED_PART = re.compile(rf"(q|qtr|quarter|m|h|half|s(?=0))? ?(\d\d?)(?:\.0)?{_FOOTNOTE}")
 
@@ -63,6 +64,9 @@ def parse(cell: str) -> Written | None:
     >>> parse("Q3 1990")
     Written(kind='quarter', year=1990, month=3, day=1, short_year=False)
     """
+    plain = _PLAIN_DAY.fullmatch(cell)
+    if plain:  # the commonest form, in the longest files
+        return Written("day", int(plain[1]), int(plain[2]), int(plain[3]))
     cell = " ".join(cell.split())
     for kind, form in _COMPILED:
         found = form.fullmatch(cell)

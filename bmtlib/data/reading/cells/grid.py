@@ -97,8 +97,11 @@ class Grid:
     @cached_property
     def is_date(self) -> np.ndarray:
         dates = self.matches(LOOKS_LIKE_DATE, among=self.is_text)
-        foreign = self.matches(languages.MAY_BE_DATE, among=self.is_text & ~dates)
-        if foreign.sum(axis=0).max() >= 3:  # fewer are titles and notes
+        foreign = self.is_text & ~dates
+        for pattern in (r"(?:1[6-9]|20)\d\d|[-/ ]\d\d$", languages.MAY_BE_DATE):  # the first is quick
+            foreign = self.matches(pattern, among=foreign)
+            foreign &= foreign.sum(axis=0) >= 3  # fewer in a column are titles and notes
+        if foreign.any():
             cells = self._among(foreign)
             known = languages.translated_dates(cells.unique().to_pylist())
             dates[foreign] = pc.is_in(cells, pa.array(list(known), TEXT))
@@ -107,13 +110,15 @@ class Grid:
     def matches(self, pattern: str, among: np.ndarray) -> np.ndarray:
         """Cells without a text never match."""
         chosen = self._flat(among)
+        if not chosen.any():  # compiling a pattern takes longer than reading a small file
+            return np.zeros_like(among)
         found = np.zeros_like(chosen)
         found[chosen] = pc.match_substring_regex(self._trimmed.filter(chosen), pattern, ignore_case=True)
         return self._shaped(found)
 
     @cached_property
     def _trimmed(self) -> pa.Array:
-        return pc.utf8_trim(pc.utf8_trim_whitespace(self.cells), "\u200b\ufeff")
+        return pc.utf8_trim(pc.utf8_trim_whitespace(self.cells), "\u200b\ufeff\x00")
 
     def _among(self, mask: np.ndarray) -> pa.Array:
         return self._trimmed.filter(self._flat(mask))

@@ -35,14 +35,18 @@ def readings(text: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     [[1234.0, -1.5, nan], [1.234, nan, 1234.5]]
     """
     odd = pc.invert(pc.match_substring_regex(text, _PLAIN))
-    cleaned = text.filter(odd)
+    if pc.any(odd).as_py():
+        text = pc.replace_with_mask(text, odd, _cleaned(text.filter(odd)))
+    return _read(text, decimal=".", thousands=","), _read(text, decimal=",", thousands=".")
+
+
+def _cleaned(text: pa.Array) -> pa.Array:
     # Only full-width cells are normalised, because NFKC would also turn 10² into 102.
-    wide = pc.match_substring_regex(cleaned, r"^[\x{ff01}-\x{ff5e} -~]+$")
-    cleaned = pc.if_else(wide, pc.utf8_normalize(cleaned, "NFKC"), cleaned)
+    wide = pc.match_substring_regex(text, r"^[\x{ff01}-\x{ff5e} -~]+$")
+    cleaned = pc.if_else(wide, pc.utf8_normalize(text, "NFKC"), text)
     for pattern, replacement in _CLEANING:
         cleaned = pc.replace_substring_regex(cleaned, pattern, replacement)
-    text = pc.replace_with_mask(text, odd, cleaned)
-    return _read(text, decimal=".", thousands=","), _read(text, decimal=",", thousands=".")
+    return cleaned
 
 
 def is_missing(text: pa.Array) -> np.ndarray:

@@ -64,12 +64,15 @@ def _any_row(grid: Grid, used: np.ndarray, options: Options) -> DateRow:
 def _dates_in(grid: Grid, row: int, options: Options) -> DateRow | None:
     fewest = 2 if options.shape == "wide" else 3
     values = grid.values[row]
-    possible = grid.is_text[row] | (values >= 1600) & (values < 22_010_000)
+    possible = grid.is_text[row].copy()
+    for scale in (1, 100, 10_000):  # as in 1990, 199001 and 19900131
+        possible |= (values >= 1600 * scale) & (values < 2201 * scale)
     if 2 * possible.sum() < grid.filled[row].sum():
         return None
     cells = _without_prefix([one_line(cell) for cell in grid.row(row)])
-    if 2 * sum(bool(re.search(r"\d\d", cell)) for cell in cells) > sum(map(bool, cells)):
-        foreign = translated_dates(cell for cell in cells if not _date(cell))
+    undated = [cells[place] for place in np.flatnonzero(grid.is_text[row] & ~grid.is_date[row])]
+    if sum(bool(re.search(r"\d\d", cell)) for cell in undated) >= fewest:
+        foreign = translated_dates(cell for cell in undated if not _date(cell))
         cells = [foreign.get(cell, cell) for cell in cells]
     rows = [row]
     fiscal = fiscal_years(cells)

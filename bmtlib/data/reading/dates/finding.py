@@ -126,13 +126,13 @@ def check_plausible(name: str, index: pd.PeriodIndex) -> None:
     moves = steps[steps != 0]
     distinct = index.nunique()
     shuffled = len(moves) > 0 and 0.25 <= (moves > 0).mean() <= 0.75
-    coverage = distinct / len(calendar_of(index))
-    step = step_of(index)
-    if _BIRTH_NAME.fullmatch(name) and (shuffled or coverage < 0.8):
+    of_birth = bool(_BIRTH_NAME.fullmatch(name))
+    coverage = distinct / len(calendar_of(index)) if shuffled or of_birth else 1
+    if of_birth and (shuffled or coverage < 0.8):
         reason = "they seem to be dates of birth"
     elif shuffled and coverage < 0.25 and distinct >= max(8, len(index) / 3):
         reason = "they are scattered, and in no order"
-    elif index.freqstr == "M" and step > 12 and step % 12:
+    elif index.freqstr == "M" and step_of(index) > 12 and step_of(index) % 12:
         reason = f"they would be {frequency_words(index)}"
     else:
         return

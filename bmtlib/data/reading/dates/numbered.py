@@ -50,7 +50,7 @@ def _mostly(pattern: re.Pattern, cells: Sequence[str]) -> list[str]:
 def fiscal_years(cells: Sequence[str]) -> dict[str, str]:
     """The first year of each cell like 2001-02, if all such cells are two years running. Otherwise they are months."""
     years = {}
-    for found in filter(None, map(_TWO_YEARS.fullmatch, dict.fromkeys(cells))):
+    for found in filter(None, map(_TWO_YEARS.fullmatch, cells)):
         if not str(int(found[1]) + 1).endswith(found[2]):
             return {}
         years[found[0]] = found[1]

@@ -78,7 +78,7 @@ def with_parts(table: RawTable, column: int, cells: list[str]) -> tuple[list[int
     grid = table.grid
     rows = table.rows
     fiscal = fiscal_years(cells)
-    years = [cell for cell in cells if cell in fiscal or _YEAR.fullmatch(cell)]
+    years = [cell for cell in cells if cell in fiscal] or list(filter(_YEAR.fullmatch, cells))
     if 2 * len(years) <= sum(map(bool, cells)) or len(set(years)) == grid.is_number[rows].any(axis=1).sum():
         return [column], cells
     beside = [column + 1] if column + 1 < grid.width else []

@@ -108,7 +108,8 @@ def _likelihood(text: str, languages: str) -> float:
     """The log of the chance of its letters, but for the plain ones, in those languages."""
     shares = _letter_shares(languages)
     letters = re.findall(r"[^\x00-\x7f]", text.lower())
-    oddities = text.count("\ufffd")
+    # Odd are bytes that mean nothing, another alphabet inside a Latin word, and capitals inside a word.
+    oddities = text.count("\ufffd") + len(re.findall(r"[A-Za-z][^\x00-\u024f]{1,2}[a-z]", text))
     oddities += sum(word[1:] not in (word[1:].lower(), word[1:].upper()) for word in re.findall(r"[^\x00-\x7f]+", text))
     return sum(math.log(shares.get(letter, _RAREST)) for letter in letters) + oddities * math.log(_RAREST)
 
