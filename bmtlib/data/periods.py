@@ -29,7 +29,7 @@ def step_of(index: pd.Index) -> int:
 
     It is more than 1 only if every gap is a multiple of it, and most gaps are just that.
     """
-    gaps = np.diff(np.unique(dates_of(index).asi8))
+    gaps = np.diff(np.sort(pd.unique(dates_of(index).asi8)))
     step = int(np.gcd.reduce(gaps))
     return step if len(gaps) > 1 and 2 * (gaps == step).sum() > len(gaps) else 1
 

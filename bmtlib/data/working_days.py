@@ -18,7 +18,7 @@ def are_working(days: pd.PeriodIndex, index: pd.PeriodIndex) -> np.ndarray:
     >>> are_working(pd.period_range("2024-02-29", periods=4, freq="D"), index).tolist()
     [True, False, False, True]
     """
-    own = np.unique(index.asi8)
+    own = pd.unique(index.asi8)
     own_weeks, own_days = _weeks_and_days(own)
     weeks, weekdays = _weeks_and_days(days.asi8)
     all_weeks, sizes = np.unique(own_weeks, return_counts=True)

@@ -75,7 +75,6 @@ class Seen:
     tables: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     keyed: bool = False  # some of the columns may be needed to tell the series apart
-    dashes: bool = False  # some cells hold only a dash
     frequencies: list[str] = field(default_factory=list)
     missing_codes: list[float] = field(default_factory=list)
 

@@ -22,7 +22,6 @@ from bmtlib.data.reading.dates.frequencies import no_such_frequency
 from bmtlib.data.reading.files.formats import read_grid
 from bmtlib.data.reading.options import ROW_FREQUENCIES, Options, Seen, several
 from bmtlib.data.reading.series.categories import settle
-from bmtlib.data.reading.series.dashes import dashes_in
 from bmtlib.data.reading.series.missing_codes import stated_codes, without_codes
 from bmtlib.data.reading.shapes import down, fred_layout
 from bmtlib.data.reading.shapes.across import read_across
@@ -135,7 +134,6 @@ def read_data(
 def interpret(grid: Grid, source: str, options: Options, seen: Seen) -> Dataset:
     """The grid is left as it was, so that it can be read again with other options."""
     block, block_notes = choose_block(grid, options, seen)
-    seen.dashes = bool(dashes_in(grid).any())
     shaped, table = _shaped(grid, block, options, seen)
     _check_frequency(shaped, options, seen)
 

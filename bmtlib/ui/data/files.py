@@ -133,7 +133,7 @@ def _more_options(upload: Upload) -> None:
         _option(upload, "Date column", "date_column", [NO_DATES, *upload.seen.columns[:MOST_NAMES]])
         _option(upload, "Date order", "date_order", DATE_ORDERS)
         _option(upload, "Decimal mark", "decimal", DECIMAL_MARKS)
-        if upload.options.dash or upload.seen.dashes:
+        if upload.options.dash or (upload.grid and upload.grid.is_dash.any()):
             _option(upload, "A dash means", "dash", DASH_MEANINGS)
         if upload.options.encoding or (upload.grid and upload.grid.encoding_guessed):
             _option(upload, "Encoding", "encoding", ENCODINGS)

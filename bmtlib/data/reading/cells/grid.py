@@ -100,12 +100,16 @@ class Grid:
         foreign = self.is_text & ~dates
         for pattern in (r"(?:1[6-9]|20)\d\d|[-/ ]\d\d$", languages.MAY_BE_DATE):  # the first is quick
             foreign = self.matches(pattern, among=foreign)
-            foreign &= foreign.sum(axis=0) >= 3  # fewer in a column are titles and notes
-        if foreign.any():
-            cells = self._among(foreign)
-            known = languages.translated_dates(cells.unique().to_pylist())
-            dates[foreign] = pc.is_in(cells, pa.array(list(known), TEXT))
+            if not foreign.any() or foreign.sum(axis=0).max() < 3:  # fewer in a column are titles and notes
+                return dates
+        cells = self._among(foreign)
+        known = languages.translated_dates(cells.unique().to_pylist())
+        dates[foreign] = pc.is_in(cells, pa.array(list(known), TEXT))
         return dates
+
+    @cached_property
+    def is_dash(self) -> np.ndarray:
+        return self._shaped(pc.is_in(self._trimmed, pa.array(numbers.DASHES, TEXT)))
 
     def matches(self, pattern: str, among: np.ndarray) -> np.ndarray:
         """Cells without a text never match."""

@@ -59,9 +59,11 @@ def dated_by(table: RawTable, column: int, options: Options, seen: Seen) -> Date
     )
     if not (table.corner or options.date_column or options.key or options.shape):
         check_plausible(table.names[column], index)
-    has_numbers = np.delete(grid.is_number[rows], columns, axis=1).any(axis=1)
+    has_numbers = np.zeros_like(dated)
+    has_numbers[~dated] = np.delete(grid.is_number[rows[~dated]], columns, axis=1).any(axis=1)
     inside = np.maximum.accumulate(dated) & np.maximum.accumulate(dated[::-1])[::-1]
-    mistyped = np.array([cell[:1].isdigit() and len(cell) <= 12 for cell in cells])
+    mistyped = np.zeros_like(dated)
+    mistyped[~dated] = [cells[place][:1].isdigit() and len(cells[place]) <= 12 for place in np.flatnonzero(~dated)]
     lost = ~dated & ~other & has_numbers & (inside | mistyped)
     if lost.any():
         place = int(lost.argmax())

@@ -37,7 +37,7 @@ def to_index(
 ) -> tuple[pd.PeriodIndex, list[str]]:
     """The periods, and notes on what was guessed. `cells` and `rows` are for the messages."""
     kinds = np.array([date.kind for date in written])
-    years, months, days = np.array([date[1:4] for date in written], dtype=int).T
+    years, months, days = (np.array([date[part] for date in written], dtype=int) for part in (1, 2, 3))
     notes = []
     short = np.array([date.short_year for date in written])
     if short.any():

@@ -39,6 +39,8 @@ def find_date_row(grid: Grid, block: range, options: Options) -> DateRow | None:
             is_data = guessed and _is_named_above(grid, found, used[used < row])
             if len(below) and (asked or (not is_data and _heads_series(grid, found, below))):
                 return found
+        if not asked and _names_every_column(grid, row):
+            break
     if not asked:
         return None
     if options.start is None:
@@ -47,6 +49,11 @@ def find_date_row(grid: Grid, block: range, options: Options) -> DateRow | None:
             "or choose another shape."
         )
     return _any_row(grid, used, options)
+
+
+def _names_every_column(grid: Grid, row: int) -> bool:
+    """Then any dates further down are data."""
+    return bool(grid.filled[row].sum() >= grid.width - 1 and len(set(grid.row(row))) == grid.width)
 
 
 def _any_row(grid: Grid, used: np.ndarray, options: Options) -> DateRow:

@@ -70,10 +70,10 @@ def _plain_columns(head: Grid) -> tuple[np.ndarray, str]:
 
 def _marks_for_nothing(*edges: Grid) -> list[str]:
     """Dashes or the other marks, but never both: where both occur a dash may be zero, and its text is needed."""
-    cells = pa.concat_arrays([edge.cells for edge in edges]).unique().to_pylist()
-    if set(DASHES).isdisjoint(cells):
+    if not any(edge.is_dash.any() for edge in edges):
         return _MISSING
-    return ["", *DASHES] if set(_MISSING).isdisjoint(filter(None, cells)) else [""]
+    others = any((edge.filled & ~edge.is_number & ~edge.is_text & ~edge.is_dash).any() for edge in edges)
+    return [""] if others else ["", *DASHES]
 
 
 def _read_body(

@@ -98,7 +98,8 @@ def _find_delimiter(text: str) -> str:
     }
     if not splits:
         return _NO_DELIMITER
-    counts = {delimiter: _characters_in_values(rows) for delimiter, rows in splits.items()}
+    in_values = _characters_in_values([row for rows in splits.values() for row in rows])
+    counts = dict(zip(splits, in_values.reshape(len(splits), -1), strict=True))
     best = max(splits, key=lambda delimiter: (counts[delimiter].sum(), delimiter != " "))
     if best == " ":  # spaces also pick the numbers out of titles, so they have to do better on most lines
         valued = counts[" "] > 0

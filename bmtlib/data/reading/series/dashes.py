@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from bmtlib.data.reading.cells.grid import Grid, quoted
-from bmtlib.data.reading.cells.numbers import DASHES
+from bmtlib.data.reading.cells.grid import quoted
 from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.errors import listing
 
@@ -16,10 +15,10 @@ def with_dashes(
     Unless `meaning` says, they do only if the table has another mark for a missing value, and zero fits the series.
     """
     grid = table.grid
-    if (table.corner and meaning is None) or meaning == "missing" or not np.isnan(values).any():
+    if (table.corner and meaning is None) or meaning == "missing" or not grid.is_dash.any():
         return values, []
     block = np.ix_(rows, columns)
-    dashes = dashes_in(grid)[block]
+    dashes = grid.is_dash[block]
     dashed = dashes.any(axis=0)
     if not dashed.any():
         return values, []
@@ -45,10 +44,6 @@ def with_dashes(
             "If a dash means zero, set dash='zero'."
         )
     return np.where(dashes & zero, 0.0, values), notes
-
-
-def dashes_in(grid: Grid) -> np.ndarray:
-    return grid.matches(f"^(?:{'|'.join(DASHES)})$", among=grid.filled & ~grid.is_number)
 
 
 def _zero_fits(values: np.ndarray, dashes: np.ndarray) -> bool:

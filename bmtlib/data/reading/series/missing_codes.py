@@ -35,7 +35,8 @@ def without_codes(
     marks = {code: (values == code).any(axis=0) for code in sure}
     doubts = []
     if given is None:
-        for code, columns, certain in _far_outside(values, list(sure)):
+        least = np.fmin.reduce(values, axis=0)
+        for code, columns, certain in _far_outside(values, least, list(sure)):
             if certain:
                 marks[code] = columns
                 sure[code] = "for it repeats far below the other values"
@@ -44,7 +45,7 @@ def without_codes(
                     f"{number_text(code)} in {listing(names[columns])} is far below the other values, but comes only "
                     "once and was kept. If it means missing, name it as a missing-value code."
                 )
-        for code, columns in _huge(values, list(sure)).items():
+        for code, columns in _huge(values, least, list(sure)).items():
             marks[code] = columns
             sure[code] = "for it repeats far beyond the other values"
     codes = [code for code in marks if marks[code].any()]
@@ -57,10 +58,10 @@ def without_codes(
     return pd.DataFrame(values, frame.index, names, copy=False), codes, notes + doubts
 
 
-def _huge(values: np.ndarray, known: list[float]) -> dict[float, np.ndarray]:
+def _huge(values: np.ndarray, least: np.ndarray, known: list[float]) -> dict[float, np.ndarray]:
     """Each number that repeats and dwarfs the rest of its series, such as 123456789, and the columns where it does."""
     found: dict[float, np.ndarray] = {}
-    for extremes in (np.fmax.reduce(values, axis=0), np.fmin.reduce(values, axis=0)):
+    for extremes in (np.fmax.reduce(values, axis=0), least):
         suspects = np.flatnonzero((np.abs(extremes) >= 999) & ~np.isin(extremes, known))
         suspects = suspects[(values[:, suspects] == extremes[suspects]).sum(axis=0) >= 2]
         for column in suspects:
@@ -73,13 +74,13 @@ def _huge(values: np.ndarray, known: list[float]) -> dict[float, np.ndarray]:
     return found
 
 
-def _far_outside(values: np.ndarray, known: list[float]) -> list[tuple[float, np.ndarray, bool]]:
+def _far_outside(values: np.ndarray, least: np.ndarray, known: list[float]) -> list[tuple[float, np.ndarray, bool]]:
     """Each usual code that stands apart, the columns where it does, and whether it repeats.
 
     It stands apart where no other value comes half way to it. Once that is seen, it is a code too in any column
     where it repeats below all the rest.
     """
-    suspects = np.flatnonzero(np.isin(np.fmin.reduce(values, axis=0), USUAL + known))
+    suspects = np.flatnonzero(np.isin(least, USUAL + known))
     part = values[:, suspects]
     lowest = np.where(np.isin(part, USUAL + known) | np.isnan(part), np.inf, part).min(axis=0)
     found = []
