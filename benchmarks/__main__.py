@@ -13,6 +13,7 @@ PARTS = [
     "simulation",
     "race",
     "rivals",
+    "recommended",
     "panels",
     "logit",
 ]
