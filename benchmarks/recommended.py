@@ -75,7 +75,7 @@ def race(source, step):
     report("  90% intervals cover", table.filter(like="covered").mean().round(3).to_dict())
 
 
-def sparse_designs(reps=10, ahead=100):
+def sparse_designs(reps=50, ahead=100):
     """Each sample is fitted on 200 rows, and forecasts the next ones one step ahead."""
     ratios = []
     for design in [each for each in bmtlib.preset("described")[0] if (each.k, each.T) == (4, 200)]:

@@ -97,7 +97,7 @@ def test_the_interval_is_a_quantile_of_the_backtests_errors():
 def test_too_few_past_errors_give_no_interval_and_the_reason():
     table = BMT.replace(first_train=45).outlook(quarterly(), horizons=4)
     assert table["lower"].notna().tolist() == [True, True, False, False]
-    assert "no interval from 2018Q1 on: a 90% interval takes 20 past errors" in table.attrs["notes"][0]
+    assert "no 90% interval from 2018Q1 on: it takes 20 past errors" in table.attrs["notes"][0]
     assert BMT.replace(first_train=69).outlook(quarterly(), horizons=1)["forecast"].notna().all()
 
 

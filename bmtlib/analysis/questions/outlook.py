@@ -182,10 +182,10 @@ class Outlook:
                 notes.append(f"{name} failed at {counted(len(failed), 'horizon')}. {failed.iloc[0]}")
         bare = table[table["forecast"].notna() & table["lower"].isna()]
         if len(bare):
+            first = bare.index.get_level_values("date").min()
             notes.append(
-                f"There is no interval from {period_name(bare.index.get_level_values('date').min())} on: a {level:.0%} "
-                f"interval takes {errors_needed(level)} past errors, and there are fewer. "
-                "A shorter first fit gives more."
+                f"There is no {level:.0%} interval from {period_name(first)} on: it takes {errors_needed(level)} past "
+                "errors, and there are fewer. A shorter first fit gives more."
             )
         if self.scale.differences == 2 and not self.choices.target_lags:
             notes.append(

@@ -17,6 +17,11 @@ from bmtlib.forecasting import Backtest
 from bmtlib.needs import OUTLOOK
 from bmtlib.stepwise import Steps, finished, one_after_another
 
+CONVERTED = (
+    "The benchmarks forecast the differenced target, and are converted like the rest. So “No change” carries on its "
+    "latest change, and “Training mean” its average change."
+)
+
 
 def steps_needed(choices: Choices, data: Dataset, units: str) -> tuple[int, ...]:
     """The steps of the path that the quantity rests on. Growth compares the last with an earlier one."""
@@ -76,6 +81,7 @@ def in_units(paths: Paths, runs: dict[int, Backtest], last: int, units: str, tar
         saturated=run.saturated[methods],
         failures=run.failures[methods],
         rivals=tuple(name for name in run.rivals if name in names),
+        notes=(*run.notes, CONVERTED) if paths.scale.differences else run.notes,
     )
 
 

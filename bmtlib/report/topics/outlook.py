@@ -85,7 +85,7 @@ def _decimals(spread: float) -> int:
 
 def fan(outlook: Outlook, label: str, units: str, step: int | None = None, *, height: int = 340) -> go.Figure:
     """With a ring around the forecast at `step`."""
-    history = outlook.history(units).tail(max(3 * len(outlook.dates), 12))
+    history = outlook.history(units).tail(max(2 * len(outlook.dates), 12))
     colour = method_colour(label)
     x = dates(history.index[-1:].append(outlook.dates))
     start = history.iloc[-1]
@@ -157,7 +157,7 @@ def contributions_figure(outlook: Outlook, moves: pd.Series, horizon: int, label
     return drawn.update_yaxes(autorange="reversed", tickvals=places, ticktext=ticks, showgrid=False, zeroline=False)
 
 
-def shares_table(outlook: Outlook, step: int, labels: Mapping[str, str], *, count: int = 12) -> Table:
+def shares_table(outlook: Outlook, step: int, labels: Mapping[str, str], *, count: int = 10) -> Table:
     """The series that the averaged forecast uses most."""
     shares = outlook.shares(step).head(count)
     shares = shares[shares > 0]

@@ -18,6 +18,7 @@ IN_WORDS = {
     MEAN: "the training mean",
     NO_CHANGE: "a forecast of no change",
 }
+THE_SAME = "about the same as"
 LEVEL = 0.05  # of the Diebold-Mariano test
 CLEAR_GAIN = 0.05  # in RMSFE
 ONE_YEARS_SHARE = 1 / 3  # of the squared errors, above which the comparison is given without that year too
@@ -33,9 +34,11 @@ def record_reading(run: Backtest, label: str, benchmark: str) -> Iterator[str]:
     dated = RowKind.of(errors.index).dated
     period = f" ({span(errors.index)})" if dated else ""
     p = diebold_mariano(errors[label].to_numpy(), errors[against].to_numpy(), run.horizon)
+    comparison = _comparison(errors, label, against)
+    chance = "" if comparison == THE_SAME else _chance(p)
     yield (
         f"In {counted(len(errors), 'past forecast')}{period}, {label}'s errors were "
-        f"{_comparison(errors, label, against)} those of {IN_WORDS[against]}{_chance(p)}."
+        f"{comparison} those of {IN_WORDS[against]}{chance}."
     )
     if dated:
         yield from _without_the_worst_year(errors, label, against)
@@ -49,7 +52,7 @@ def _ratio(errors: pd.DataFrame, name: str, other: str) -> float:
 def _comparison(errors: pd.DataFrame, name: str, other: str) -> str:
     gain = 1 - _ratio(errors, name, other)
     if not abs(gain) >= 0.005:
-        return "about the same as"
+        return THE_SAME
     return f"{abs(gain):.0%} {'smaller' if gain > 0 else 'larger'} than"
 
 

@@ -65,7 +65,9 @@ def heading(
     data = state.dataset()
     with st.container(gap=None):
         st.subheader(escape(title(analysis, data)), anchor=False)
-        line = st.empty()
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            line = st.container(width="stretch")
+            style.switch()
         show_changes()
         try:
             sample = build(analysis, data)

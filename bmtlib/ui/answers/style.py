@@ -19,7 +19,7 @@ def switch() -> None:
         state.set_analysis(in_style(Style(style), state.analysis(), state.dataset()))
 
     look = {"options": [style.value for style in Style], "required": True, "label_visibility": "collapsed"}
-    synced(st.segmented_control, "Settings", "style", _departure().style.value, choose, width="stretch", **look)
+    synced(st.segmented_control, "Settings", "style", _departure().style.value, choose, **look)
 
 
 def line() -> str:

@@ -12,7 +12,7 @@ from bmtlib.analysis.starting import with_target
 from bmtlib.data import Dataset
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.selection.settings.declarations import FAMILY, OUTLIERS
-from bmtlib.ui.answers import saving, style
+from bmtlib.ui.answers import saving
 from bmtlib.ui.choosing import choices, method_settings, new_series
 from bmtlib.ui.elements.text import caption
 from bmtlib.ui.elements.widgets import including, series_options, synced
@@ -27,7 +27,6 @@ def show(after_target: Callable[[Dataset], None] | None = None, *, average: bool
         with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
             history.undo_button()
             links.copy_button()
-        style.switch()
         _target(data)
         if average and state.analysis().horizon > 1:
             choices.show("average")

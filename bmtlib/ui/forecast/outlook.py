@@ -69,6 +69,11 @@ def in_detail(units: str) -> None:
             show_table(outlook.path_table(work, label, units), "Outlook")
             selected = [names for run in work.latest() for names in run.selected.get(label, ())]
             glossary((name for names in selected for name in names[:4]), labels)
+            if label == AVERAGED:
+                shares = state.remember(
+                    "shares", (job_for(label), step), lambda: outlook.shares_table(work, step, labels)
+                )
+                show_table(shares, "Shares of draws")
         with left:
             if label == AVERAGED or label in work.latest()[0].selected:
                 _contributions(work, label, step, labels)
@@ -79,15 +84,12 @@ def in_detail(units: str) -> None:
 
 
 def _contributions(work: Outlook, label: str, step: int, labels: Mapping[str, str]) -> None:
-    key = (job_for(label), step)
-    moves = state.remember("contributions", key, lambda: work.contributions(label, step))
+    moves = state.remember("contributions", (job_for(label), step), lambda: work.contributions(label, step))
     if moves.empty:
         say("Nothing is selected at this horizon.")
         return
     show_figure(outlook.contributions_figure(work, moves, step, labels), "Contributions", data=moves.to_frame("Effect"))
     caption("Each bar is a coefficient times how far its series now stands from its mean. It need not be a cause.")
-    if label == AVERAGED:
-        show_table(state.remember("shares", key, lambda: outlook.shares_table(work, step, labels)), "Shares of draws")
 
 
 def by_horizon(units: str) -> None:
