@@ -1,10 +1,9 @@
 """What does one series do to the target, given many possible controls?"""
 
-from bmtlib.analysis.checks.warnings import effect_warnings
+from bmtlib.data import bundled_data
 from bmtlib.ui import page
-from bmtlib.ui.answers import current_analysis, warnings
 from bmtlib.ui.choosing import first_question, sidebar
-from bmtlib.ui.effect import views
+from bmtlib.ui.effect import question, views
 from bmtlib.ui.elements.display import show_tabs
 from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
@@ -13,9 +12,11 @@ TABS = {"Estimates": views.estimates, "Tables": views.tables, "Export": views.ex
 
 page.start("Effect")
 first_question.ask_for_target()
-sidebar.show(views.in_sidebar)
-views.ask_for_cause()
-current_analysis.heading(views.title, views.sample_of)
-warnings.show(effect_warnings)
-show_tabs(TABS, "effect tab", views.effects_of(state.analysis(), state.dataset()))
+question.start_with_oil()
+sidebar.show(question.in_sidebar)
+question.ask_for_cause()
+question.heading()
+show_tabs(TABS, "effect tab")
+if state.dataset() is bundled_data():
+    question.examples("Other worked questions:")
 jobs.redraw_when_done()

@@ -120,3 +120,25 @@ def survey():
 def same_date(data, **choices):
     """The first column explained by the others at the same date, by BMT, OCMT and the Lasso as in the paper."""
     return Analysis(**{"target": data.frame.columns[0], "methods": ["bmt", "ocmt", "lasso"]} | choices)
+
+
+def normals(rng, rows, count=5):
+    return pd.DataFrame(rng.normal(size=(rows, count))).add_prefix("x")
+
+
+def series_of(frame, **details):
+    return Dataset(frame.set_axis(pd.period_range("1950", periods=len(frame), freq="Q")), **details)
+
+
+def panel_of(frame, dates, **details):
+    """The rows go unit by unit."""
+    units = [f"unit {number:03}" for number in range(len(frame) // dates)]
+    index = pd.MultiIndex.from_product([units, pd.period_range("2000", periods=dates, freq="Y")])
+    return Dataset(frame.set_axis(index), **details)
+
+
+def before_and_after():
+    """Two groups at two times, which differ in both ways. The treatment does nothing."""
+    rng = np.random.default_rng(0)
+    frame = normals(rng, 800).assign(treated=rng.integers(0, 2, 800), post=rng.integers(0, 2, 800))
+    return frame.assign(y=frame["treated"] + frame["post"] + rng.normal(size=800))

@@ -17,6 +17,7 @@ from bmtlib.analysis.choices import storage
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.derived import changed
 from bmtlib.analysis.choices.provenance import DataChangedWarning, Provenance
+from bmtlib.analysis.corrections import CORRECTIONS, CorrectedResultWarning, corrections_since
 from bmtlib.analysis.questions.backtest import next_forecast, revised_evaluation, scored
 from bmtlib.analysis.questions.effect import EffectResults
 from bmtlib.analysis.questions.forecast import is_nowcast, outlook_length
@@ -100,6 +101,9 @@ class Analysis(Choices):
         the outlook is then a nowcast.
     cause, cause_lag, effect_cov
         For `effect`: the series, its lag, and the final standard errors: clustered where there are clusters, else hc3.
+    cause_history, effect_in_levels
+        For `effect`: how many of the cause's earlier values are controls; and whether to undo every series'
+        differences, but those of `target_transformation`.
     pinned
         Other analyses of the same data, for `side_by_side`.
 
@@ -110,6 +114,7 @@ class Analysis(Choices):
     """
 
     _saved_with: Provenance | None = field(default=None, compare=False)
+    _corrections_known: int | None = field(default=None, compare=False)  # when it was stored, if it was
 
     @classmethod
     def recommended(cls, data: Dataset, target: str) -> "Analysis":
@@ -207,7 +212,8 @@ class Analysis(Choices):
 
     def save(self, path: File, *, data: Dataset | None = None) -> None:
         """Write JSON to a path or a binary file. Give `data` to record its source and checksum."""
-        content = storage.encode(self, self._saved_with if data is None else Provenance.of(data))
+        provenance = self._saved_with if data is None else Provenance.of(data)
+        content = storage.encode(self, provenance, len(CORRECTIONS))
         if isinstance(path, str | os.PathLike):
             Path(path).write_bytes(content)
         else:
@@ -215,7 +221,7 @@ class Analysis(Choices):
 
     @classmethod
     def load(cls, path: File) -> "Analysis":
-        """Read what `save` wrote. Running it on other data than it recorded gives a warning."""
+        """Read what `save` wrote. Running it warns if the data is not the same, or if `corrections` has any."""
         try:
             content = Path(path).read_bytes() if isinstance(path, str | os.PathLike) else path.read()
         except OSError as error:
@@ -227,12 +233,19 @@ class Analysis(Choices):
         """Sentences on how `data` differs from the data that a loaded analysis was saved with."""
         return self._saved_with.differences(data) if self._saved_with else []
 
+    def corrections(self, data: Dataset) -> list[str]:
+        """Sentences on why a loaded analysis gives other numbers than the release that saved it. Usually none."""
+        return corrections_since(corrections_known(self), self, data)
+
     def _checked(self, data: Dataset) -> Dataset:
         if not isinstance(data, Dataset):
             raise BmtError(f"An Analysis runs on a Dataset, not a {type(data).__name__}. Use bmtlib.Dataset(frame).")
         differences = self.differences(data)
         if differences:
             warnings.warn(" ".join(differences), DataChangedWarning, stacklevel=3)
+        corrections = self.corrections(data)
+        if corrections:
+            warnings.warn(" ".join(corrections), CorrectedResultWarning, stacklevel=3)
         return data
 
     def __repr__(self) -> str:
@@ -246,3 +259,12 @@ def provenance_of(analysis: Analysis) -> Provenance | None:
 def without_provenance(analysis: Analysis) -> Analysis:
     """For a caller that has shown the differences itself, and wants no warning."""
     return replace(analysis, _saved_with=None)
+
+
+def corrections_known(analysis: Analysis) -> int:
+    return len(CORRECTIONS) if analysis._corrections_known is None else analysis._corrections_known
+
+
+def as_corrected(analysis: Analysis) -> Analysis:
+    """For a caller that has shown the corrections itself."""
+    return replace(analysis, _corrections_known=None)

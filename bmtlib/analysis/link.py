@@ -7,7 +7,7 @@ import zlib
 from dataclasses import dataclass
 from typing import Any
 
-from bmtlib.analysis.analysis import Analysis
+from bmtlib.analysis.analysis import Analysis, corrections_known
 from bmtlib.analysis.choices import storage
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
@@ -31,11 +31,15 @@ class Link:
 
     def to_plain(self) -> dict[str, Any]:
         choices = storage.to_plain(self.analysis, defaults=False)
-        return {"analysis": choices, "source": self.source, "checksum": self.checksum}
+        known = corrections_known(self.analysis)
+        return {"analysis": choices, "source": self.source, "checksum": self.checksum, "corrections": known}
 
     @classmethod
     def from_plain(cls, plain: Any) -> "Link":
-        return cls(Analysis(**storage.from_plain(plain["analysis"])), str(plain["source"]), str(plain["checksum"]))
+        analysis = Analysis(
+            **storage.from_plain(plain["analysis"]), _corrections_known=storage.corrections_known(plain)
+        )
+        return cls(analysis, str(plain["source"]), str(plain["checksum"]))
 
     def encode(self) -> str:
         packed = zlib.compress(json.dumps(self.to_plain(), separators=(",", ":")).encode(), 9)

@@ -75,6 +75,8 @@ def _recommended(choices: C, data: Dataset) -> C:
         "family": "logit" if two_values else "linear",
     }
     choices = with_settings(choices, settings)
+    if data.kind is RowKind.PANEL:
+        return replace(choices, effect_in_levels=True)
     if data.kind is not RowKind.TIME_SERIES:
         return choices
     seasonal = is_seasonal(target)
@@ -83,6 +85,7 @@ def _recommended(choices: C, data: Dataset) -> C:
     return replace(
         with_settings(choices, {"outliers": True}),
         target_lags=lags,
+        cause_history=lags,
         seasonal=seasonal,
         outlier_limit=4,
         fill_gaps=True,

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from bmtlib.analysis import Analysis
-from bmtlib.analysis.analysis import provenance_of, without_provenance
+from bmtlib.analysis.analysis import as_corrected, provenance_of, without_provenance
 from bmtlib.data import Dataset, join, read_data, recipes
 from bmtlib.errors import BmtError
 from bmtlib.stepwise import finished
@@ -31,14 +31,15 @@ def run(arguments: argparse.Namespace) -> None:
     content = arguments.analysis.read_bytes()
     analysis, packaged = open_saved(content)
     data = _read(arguments.data, analysis) if arguments.data else packaged or _at_hand(analysis)
-    differences = analysis.differences(data)
+    differences = [*analysis.differences(data), *analysis.corrections(data)]
     if differences:
         print("Warning:", *differences, file=sys.stderr)
 
-    work = finished(Replication(without_provenance(analysis), data, packaged_vintages(content)))
+    work = finished(Replication(as_corrected(without_provenance(analysis)), data, packaged_vintages(content)))
     tables = [table for name, table in work.document.tables.items() if name in PRINTED]
     notes = [f"{label}: {note}" for label, fit in work.results.items() for note in fit.notes]
     notes += [f"Warning: {warning}" for warning in work.results.warnings]
+    notes += [f"Warning on the effect: {warning}" for warning in work.effect_warnings]
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     print(work.results.sample, *tables, *notes, *filter(None, [work.no_forecasts, work.no_real_time]), sep="\n\n")
     for name, content in package_files(work).items() if out is not None else ():

@@ -86,12 +86,17 @@ class CauseRegression(Selection):
         """The effective number of clusters, or of rows."""
         return effective_count(self.shares)
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether the residuals are only rounding."""
+        unit = unit_of(self._y)
+        y = self._y / unit
+        return bool(squares(self._fit.residuals / unit) <= negligible(squares(self._basis.centred(y)), squares(y)))
+
     @cached_property
     def adjustment(self) -> Adjustment | None:
         """None if the usual standard error stands."""
-        unit = unit_of(self._y)
-        y = self._y / unit
-        if squares(self._fit.residuals / unit) <= negligible(squares(self._basis.centred(y)), squares(y)):
+        if self.is_exact:
             reason = f"The regression fits {self.target} exactly, as an identity would, so there is no interval."
             return Adjustment(np.nan, np.nan, reason)
         if self._covariance.kind == "classical":

@@ -12,6 +12,7 @@ from bmtlib.analysis.questions.effect import EffectResults
 from bmtlib.analysis.questions.forecast import lead
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.specifications import Specifications
+from bmtlib.analysis.sample.sample import removals_in_words
 from bmtlib.checks import check_choice
 from bmtlib.effects.double_selection import Estimate
 from bmtlib.errors import BmtError
@@ -58,9 +59,15 @@ def _backtest_table(run: Backtest) -> Table:
     return table
 
 
+@table_of.register
+def _effects_table(found: EffectResults) -> Table:
+    table = effects.estimates_table(found)
+    table.notes += [*removals_in_words(found.sample), *(f"Warning: {warning}" for warning in found.warnings)]
+    return table
+
+
 table_of.register(Specifications, compare)
 table_of.register(Estimate, effects.estimate_table)
-table_of.register(EffectResults, effects.estimates_table)
 
 
 @singledispatch

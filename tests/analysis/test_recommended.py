@@ -36,6 +36,7 @@ def test_a_long_time_series():
         horizon=1,
         average=True,
         target_lags=4,
+        cause_history=4,
         outlier_limit=4,
         fill_gaps=True,
         methods=[TESTED.replace(outliers=True), Method("ocmt", outliers=True)],

@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[2]
 SHOWN = {
     "Data": "118 series",
     "Select": "BMT selects M2REAL",
-    "Effect": "What is the effect on",
+    "Effect": "What does dearer oil do",
     "Forecast": "past forecasts",
     "Simulate": "MCC runs from",
     "Examples": "Beside the paper",

@@ -45,7 +45,7 @@ def test_a_link_carries_awkward_names_and_no_values():
     assert Link.decode(text) == Link(analysis, data.source, data.checksum)
     content = json.loads(zlib.decompress(base64.urlsafe_b64decode(text[2:] + "==")))
     assert (list(content), list(content["analysis"])) == (
-        ["analysis", "source", "checksum"],
+        ["analysis", "source", "checksum", "corrections"],
         ["target", "controls", "pinned"],
     )
 

@@ -73,7 +73,6 @@ def test_effects_and_clusters_are_clicks_that_reset_what_they_rule_out():
     app = ran(
         ran(app.multiselect(key="choice effects").set_value(["union"])).selectbox(key="choice cluster").set_value("job")
     )
-    app = ran(app.selectbox(key="analysis Standard errors").set_value("cluster"))
     assert app.session_state["analysis"] == Analysis(
         target="wage", effects=["union"], cluster="job", methods=[Method("bmt", cov="cluster")]
     )

@@ -9,16 +9,15 @@ import numpy as np
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import repaired, situation
-from bmtlib.analysis.choices.derived import averages, family, target_code, with_robust_errors, with_settings
-from bmtlib.analysis.sample.codes import PERSISTENT
+from bmtlib.analysis.choices.derived import UNIT, averages, family, target_code, with_robust_errors, with_settings
 from bmtlib.analysis.sample.gaps import gaps_warning
+from bmtlib.analysis.sample.persistence import PERSISTENT, autocorrelation, is_noticeable
 from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.analysis.sample.sample import Sample, build_sample, rows_in_words
 from bmtlib.analysis.sample.seasons import is_seasonal, seasonal_share
 from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.data import Dataset, suggest_transformations
 from bmtlib.data.periods import dates_of
-from bmtlib.data.rows import rows_of
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.errors import BmtError, listing
 from bmtlib.selection import METHODS, Method, StagedSelection
@@ -28,7 +27,6 @@ from bmtlib.selection.methods import family_of
 from bmtlib.selection.problems.basis import SPAN
 from bmtlib.selection.settings.declarations import COV
 
-IN_RUNS = 0.3  # first-order autocorrelation, for a target of two values
 ODD_SHARE = 1 / 3  # of the squares that the controls leave of the target
 FEW_DATES = 30
 COPY = 0.9999  # correlation with the target
@@ -59,7 +57,8 @@ def find_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
             thin,
             gaps_warning(plan, data),
         ]
-    return [warning for warning in [_weights(choices, data, sample), *found, _short_panel(choices, sample)] if warning]
+    found = [_weights(choices, data, sample), *found, _unclustered(choices, sample), short_panel(choices, sample)]
+    return [warning for warning in found if warning]
 
 
 def backtest_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
@@ -73,13 +72,6 @@ def backtest_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
 def outlook_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
     """An outlook sets its own horizons. These are the warnings on its first."""
     return _as_if(choices, data, holdout=0, horizon=1)
-
-
-def effect_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
-    """Those about the sample. The others are about selections that an effect does not use."""
-    return [
-        each for each in _as_if(choices, data, holdout=0) if each.kind in ("persistence", "copy", "gaps", "short panel")
-    ]
 
 
 def _as_if(choices: Choices, data: Dataset, **changes: Any) -> list[AnalysisWarning]:
@@ -112,13 +104,27 @@ def _seasons(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     return AnalysisWarning("seasons", text, replace(choices, seasonal=True), "Add seasonal dummies")
 
 
-def autocorrelation(sample: Sample, lag: int = 1) -> float:
+def _left_autocorrelation(sample: Sample, lag: int = 1) -> float:
     """Of what the controls and any effects leave of the target, over the training rows and inside units."""
     y, _, controls = sample.train
-    left = left_by_controls(y, controls, sample.roles.get("absorb")).to_numpy()
-    if not sample.dated or left @ left <= SPAN**2 * len(left):
-        return 0.0
-    return float(np.nansum(left * rows_of(y).lag(left, lag)) / (left @ left))
+    absorb = sample.roles.get("absorb")
+    return autocorrelation(
+        left_by_controls(y, controls, absorb), lag, unit_effects=absorb is not None and UNIT in absorb
+    )
+
+
+def _unclustered(choices: Choices, sample: Sample) -> AnalysisWarning | None:
+    """A panel's units are clusters without being asked for, so there the residuals must show it."""
+    staged = [method for method in choices.methods if METHODS[method.name].rule]
+    if "clusters" not in sample.roles or all(method.settings["cov"] == "cluster" for method in staged):
+        return None
+    if not choices.cluster and not is_noticeable(_left_autocorrelation(sample), len(sample.train.y)):
+        return None
+    text = (
+        f"The rows go together by {sample.roles['clusters'].columns[0]}, but the t-ratios treat them as independent, "
+        "so noise can pass the threshold."
+    )
+    return AnalysisWarning("clusters", text, with_settings(choices, {"cov": "cluster"}), "Use clustered errors")
 
 
 def _with_errors_for_overlap(choices: Choices, data: Dataset, lags: int | None = None) -> tuple[Choices, str]:
@@ -131,7 +137,7 @@ def _with_errors_for_overlap(choices: Choices, data: Dataset, lags: int | None =
 
 def _persistence(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
     lag = choices.horizon if averages(choices) else 1  # nearer averages overlap, whatever the series does
-    found = autocorrelation(sample, lag)
+    found = _left_autocorrelation(sample, lag)
     if found <= PERSISTENT:
         return None
     after = " after the controls" if sample.controls.shape[1] else ""
@@ -141,7 +147,7 @@ def _persistence(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWar
     )
     for changed, action in _stationary_forms(choices, data):
         with suppress(BmtError):
-            if autocorrelation(build_sample(make_plan(changed, data)), lag) <= PERSISTENT:
+            if _left_autocorrelation(build_sample(make_plan(changed, data)), lag) <= PERSISTENT:
                 return AnalysisWarning("persistence", text, changed, action)
     return AnalysisWarning("persistence", text)
 
@@ -259,9 +265,8 @@ def _weights(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning
 
 
 def _runs(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
-    beyond_chance = max(IN_RUNS, 3 / len(sample.train.y) ** 0.5)
-    found = autocorrelation(sample)
-    if not _staged(choices, classical=True) or found <= beyond_chance:
+    found = _left_autocorrelation(sample)
+    if not _staged(choices, classical=True) or not is_noticeable(found, len(sample.train.y)):
         return None
     text = (
         f"{choices.target} comes in runs (autocorrelation {found:.2f}), so classical t-ratios are too large. "
@@ -278,7 +283,7 @@ def _overlap(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning
     return AnalysisWarning("overlap", text, *_with_errors_for_overlap(choices, data, lags))
 
 
-def _short_panel(choices: Choices, sample: Sample) -> AnalysisWarning | None:
+def short_panel(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     own_lags = choices.target_lags or choices.target in (*choices.controls, *choices.lagged_controls)
     dates = dates_of(sample.train.y.index).nunique()
     if not (choices.unit_effects and own_lags) or dates >= FEW_DATES:

@@ -159,7 +159,7 @@ class Choices:
         role="effects or clusters",
         unset="The unit, in a panel",
         sentence=None,
-        help="Rows that go together, in resamples and folds, and for clustered errors under Method settings.",
+        help="Rows that go together, in standard errors, resamples and folds.",
     )
 
     candidates: Sequence[str] | None = declare(
@@ -293,6 +293,22 @@ class Choices:
 
     cause: str | None = declare(None, Series(), "Cause", part=Part.EFFECT)
     cause_lag: int = declare(0, LAGS, "Its lag", part=Part.EFFECT, needs=[DATES])
+    cause_history: int = declare(
+        0,
+        LAGS,
+        "Lags of the cause",
+        part=Part.EFFECT,
+        needs=[DATES],
+        help="So many of its earlier values are controls of the one coefficient, which is then that of a surprise.",
+    )
+    effect_in_levels: bool = declare(
+        False,
+        Flag(),
+        "One coefficient in levels",
+        part=Part.EFFECT,
+        needs=[DATES],
+        help="No series is differenced, and logs stay. Unit effects and clustered errors allow for trends.",
+    )
     effect_cov: str | None = declare(
         None,
         OneOf(COV.options),

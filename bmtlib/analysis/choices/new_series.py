@@ -37,15 +37,22 @@ def ingredients(recipe: Sequence[Any]) -> list[str]:
     return [part for part in recipe[1:] if isinstance(part, str)]
 
 
-def relatives(name: str, recipes: Mapping[str, Recipe]) -> set[str]:
-    """What a series is made from, and what is made from it, at any remove."""
+def made_from(name: str, recipes: Mapping[str, Recipe]) -> set[str]:
+    """What a series is made from, at any remove."""
     sources = {name}
-    products = {name}
     for made, recipe in reversed(list(recipes.items())):
-        sources |= set(ingredients(recipe)) if made in sources else set()
-    for made, recipe in recipes.items():
-        products |= {made} if products.intersection(ingredients(recipe)) else set()
-    return (sources | products) - {name}
+        if made in sources:
+            sources.update(ingredients(recipe))
+    return sources - {name}
+
+
+def made_into(name: str, recipes: Mapping[str, Recipe]) -> set[str]:
+    """What is made from a series, at any remove."""
+    return {made for made in recipes if name in made_from(made, recipes)}
+
+
+def relatives(name: str, recipes: Mapping[str, Recipe]) -> set[str]:
+    return made_from(name, recipes) | made_into(name, recipes)
 
 
 def possible_recipes(recipes: Mapping[str, Recipe], data: Dataset) -> dict[str, Recipe]:

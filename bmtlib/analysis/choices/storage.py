@@ -20,12 +20,13 @@ VERSION = 3  # what an earlier version lacks takes its default, which is how it 
 MOST_BYTES = 20_000_000
 
 
-def encode(choices: Choices, provenance: Provenance | None) -> bytes:
+def encode(choices: Choices, provenance: Provenance | None, corrections: int) -> bytes:
     """Defaults are written out too, so that the file keeps its meaning should one of them change."""
     document = {
         "format": FORMAT,
         "version": VERSION,
         "written_by": f"bmtlib {RELEASE}",
+        "corrections": corrections,
         "analysis": to_plain(choices),
         "data": provenance and asdict(provenance),
     }
@@ -74,7 +75,16 @@ def decode(content: bytes) -> tuple[dict[str, Any], Provenance | None]:
     """The arguments of an Analysis, and the record of its data."""
     document = _parse(content)
     with damage_reported("The saved analysis"):
-        return from_plain(document["analysis"]), _provenance(document.get("data"))
+        values = from_plain(document["analysis"]) | {"_corrections_known": corrections_known(document)}
+        return values, _provenance(document.get("data"))
+
+
+def corrections_known(stored: Any) -> int:
+    """How many corrections the release that stored this had made. The first two releases did not say."""
+    count = stored.get("corrections", 0)
+    if type(count) is not int or count < 0:
+        raise BmtError(f"its count of corrections is {count!r}")
+    return count
 
 
 def _parse(content: bytes) -> dict[str, Any]:

@@ -9,6 +9,8 @@ import pandas as pd
 from bmtlib import showing
 from bmtlib.analysis.checks.warnings import find_warnings
 from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.questions.margins import Margins
+from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.analysis.sample.sample import Sample
 from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.checks import check_choice
@@ -62,6 +64,15 @@ class Results(Mapping[str, Selection], showing.AsTable):
             table["rmsfe"] = np.sqrt(squared)
             table["r2_oos"] = 1 - squared / weighting.average((outcomes - mean) ** 2)
         return table
+
+    def marginal_effects(self, method: str | None = None) -> pd.DataFrame:
+        """A logit's average marginal effects by series, for the method with this label or else the first.
+
+        A series' squares and products count toward its own row, and a dummy has its change in probability.
+        """
+        method = next(iter(self)) if method is None else method
+        check_choice("method", method, list(self))
+        return Margins(self[method], self.sample, make_plan(*self._asked)).table()
 
     def plot(self, *, method: str | None = None) -> "showing.Figure":
         """The path of the method with this label, or else of the first, with the series' labels."""

@@ -1,6 +1,6 @@
 """Which series are candidates, and which rule removed each of the others."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from bmtlib.analysis.choices.choices import DECLARED, Choices
@@ -29,8 +29,18 @@ class Pool:
         return Pool([name for name in self.names if not applies(name)], self.removed | {rule: gone}, self.may_be_empty)
 
 
-def candidate_pool(choices: Choices, data: Dataset) -> Pool:
-    pool = Pool(data.frame.columns.tolist(), {}, may_be_empty=choices.find_breaks)
+@dataclass(frozen=True)
+class ForEffect:
+    """How an effect's candidates differ: they start `lag` periods back, some are `barred`, and there may be none."""
+
+    lag: int
+    barred: Mapping[str, Collection[str]]  # by the reason
+
+
+def candidate_pool(choices: Choices, data: Dataset, for_effect: ForEffect | None = None) -> Pool:
+    pool = Pool(data.frame.columns.tolist(), {}, may_be_empty=choices.find_breaks or for_effect is not None)
+    for rule, names in for_effect.barred.items() if for_effect else ():
+        pool = pool.without(rule, names.__contains__)
     if choices.candidates is None:
         pool = pool.without("the target", lambda name: name == choices.target)
     else:

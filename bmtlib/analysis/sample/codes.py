@@ -3,15 +3,14 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
+from bmtlib.analysis.sample.persistence import PERSISTENT, autocorrelation
 from bmtlib.data import Dataset, identifiers, suggest_transformations
-from bmtlib.data.rows import rows_of
 from bmtlib.row_kind import RowKind
 from bmtlib.selection.diagnostics.influence import left_by_controls
 
-PERSISTENT = 0.8  # first-order autocorrelation
+DIFFERENCED = {1: 2, 4: 5}  # unit-root tests have little power on a few dates
 
 
 def suggested_codes(
@@ -25,12 +24,16 @@ def suggested_codes(
         return {}
     passed_over = {name: 1 for name in [*settled, *identifiers(data)] if name in data.frame}
     codes = suggest_transformations(replace(data, codes={**data.codes, **passed_over}), progress=progress)["code"]
-    codes = codes[codes != 1]
     if data.kind is RowKind.PANEL:
-        codes = codes[[_trends_inside_units(data.frame[name].dropna()) for name in codes.index]]
-    return {name: int(code) for name, code in codes.items()}
+        trending = [name for name in codes.index if _trends_inside_units(data, name)]
+        codes = codes[trending].replace(DIFFERENCED)
+    return {name: int(code) for name, code in codes.items() if code != 1}
 
 
-def _trends_inside_units(series: pd.Series) -> bool:
-    left = left_by_controls(series, pd.DataFrame(index=series.index), absorb=series.index).to_numpy()
-    return bool(np.nansum(left * rows_of(series).lag(left, 1)) > PERSISTENT * (left @ left))
+def _trends_inside_units(data: Dataset, name: str) -> bool:
+    """A switch that stays on is persistent, but is no trend."""
+    series = data.frame[name].dropna()
+    if series.nunique() <= 2 or name in data.categories:
+        return False
+    left = left_by_controls(series, pd.DataFrame(index=series.index), absorb=series.index)
+    return autocorrelation(left, unit_effects=True) > PERSISTENT

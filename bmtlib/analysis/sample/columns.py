@@ -4,7 +4,7 @@ Each step reads only its arguments. Arrays have a row for every date of the cale
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -53,6 +53,7 @@ class Terms:
     names: pd.Index
     values: np.ndarray
     sources: dict[str, tuple[str, int]]
+    factors: dict[str, tuple[str, str]] = field(default_factory=dict)  # of each square or product
 
     @property
     def missing(self) -> np.ndarray:
@@ -147,9 +148,11 @@ def without_unpublished(pool: Pool, choices: Choices, calendar: Calendar, origin
     return pool.without("not yet published", late.__contains__)
 
 
-def candidates(choices: Choices, calendar: Calendar, pool: Pool, controls: Terms) -> tuple[Terms, list[str]]:
+def candidates(
+    choices: Choices, calendar: Calendar, pool: Pool, controls: Terms, first_lag: int = 0
+) -> tuple[Terms, list[str]]:
     """The pool's series with their lags, and the names of those left out for being controls already."""
-    lags = range(choices.candidate_lags + 1)
+    lags = range(first_lag, first_lag + choices.candidate_lags + 1)
     values = calendar.for_candidates[pool.names].to_numpy(dtype=float)
     if choices.find_breaks and len(values) ** 2 > MOST_CANDIDATE_CELLS:
         raise BmtError(f"A step from each of {len(values):,} dates is too many. Search for breaks in a shorter sample.")
@@ -192,6 +195,8 @@ def with_dummies(
 def with_interactions(terms: Terms) -> Terms:
     """Squares and pairwise products, but none that only repeats a dummy or is always zero."""
     count = len(terms.names)
+    if not count:
+        return terms
     if len(terms.values) * count * (count + 3) / 2 > MOST_CANDIDATE_CELLS:
         raise BmtError(
             f"With their squares and products, {count:,} candidates would fill more than {MOST_CANDIDATE_CELLS:,} "
@@ -207,4 +212,7 @@ def with_interactions(terms: Terms) -> Terms:
     names = [f"{a}²" if a == b else f"{a} × {b}" for a, b in zip(terms.names[first], terms.names[second], strict=True)]
     new = ~pd.Index(names).isin(terms.names)
     products = values[:, first[new]] * values[:, second[new]]
-    return Terms(terms.names.append(pd.Index(names)[new]), np.hstack([values, products]), terms.sources)
+    factors = dict(
+        zip(pd.Index(names)[new], zip(terms.names[first[new]], terms.names[second[new]], strict=True), strict=True)
+    )
+    return Terms(terms.names.append(pd.Index(names)[new]), np.hstack([values, products]), terms.sources, factors)

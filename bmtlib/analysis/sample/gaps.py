@@ -9,7 +9,7 @@ import numpy as np
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.new_series import with_new_series
 from bmtlib.analysis.sample import columns
-from bmtlib.analysis.sample.candidates import candidate_pool
+from bmtlib.analysis.sample.candidates import ForEffect, candidate_pool
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.sample import Sample, build_sample, check_rows, gap_counts
 from bmtlib.analysis.warning import AnalysisWarning, GapsError
@@ -24,18 +24,22 @@ def sample_or_remedy(choices: Choices, data: Dataset) -> Sample:
     try:
         return build_sample(make_plan(choices, data))
     except GapsError as error:
-        found = _remedy(choices, data)
-        if found:
-            error.remedy, error.action = found
-            error.args = (f"{error} One way: {found[1][0].lower()}{found[1][1:]}.",)
-        raise
+        raise with_remedy(error, choices, data) from None
+
+
+def with_remedy(error: GapsError, choices: Choices, data: Dataset, for_effect: ForEffect | None = None) -> GapsError:
+    found = _remedy(choices, data, for_effect)
+    if found:
+        error.remedy, error.action = found
+        error.args = (f"{error} One way: {found[1][0].lower()}{found[1][1:]}.",)
+    return error
 
 
 def gaps_warning(plan: Plan, data: Dataset) -> AnalysisWarning | None:
     cost = _cost(plan)
     if not cost:
         return None
-    remedy, action = _remedy(plan.choices, data) or (None, "")
+    remedy, action = _remedy(plan.choices, data, plan.for_effect) or (None, "")
     return AnalysisWarning("gaps", cost, remedy, action)
 
 
@@ -63,24 +67,24 @@ def _worst(plan: Plan, positions: np.ndarray) -> str:
     return listing(gap_counts(plan, positions).index, 3)
 
 
-def _remedy(choices: Choices, data: Dataset) -> tuple[Choices, str] | None:
+def _remedy(choices: Choices, data: Dataset, for_effect: ForEffect | None) -> tuple[Choices, str] | None:
     """The first change that leaves a sample with nothing to warn of."""
-    for changed, action in _changes(choices, data):
+    for changed, action in _changes(choices, data, for_effect):
         with suppress(BmtError):
-            plan = make_plan(changed, data)
+            plan = make_plan(changed, data, for_effect=for_effect)
             check_rows(plan, len(plan.trainable(plan.split()[0])))
             if not _cost(plan):
                 return changed, action
     return None
 
 
-def _changes(choices: Choices, data: Dataset) -> Iterator[tuple[Choices, str]]:
+def _changes(choices: Choices, data: Dataset, for_effect: ForEffect | None) -> Iterator[tuple[Choices, str]]:
     if not choices.fill_gaps:
         yield replace(choices, fill_gaps=True), "Fill the gaps"
     if not data.dated:
         return
     data = with_new_series(choices.new_series, data)
-    pool = candidate_pool(choices, data)
+    pool = candidate_pool(choices, data, for_effect)
     calendar = columns.calendar(choices, data, pool)
     present = calendar.for_candidates[pool.names].notna().mean(axis=1).groupby(dates_of(calendar.rows.index)).mean()
     for share in (0.5, 0.9):

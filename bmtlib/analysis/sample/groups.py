@@ -1,9 +1,13 @@
 """The groups that have effects, and the clusters."""
 
+from collections.abc import Iterator, Mapping
+
+import numpy as np
 import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.derived import DATE, UNIT, absorbed
+from bmtlib.analysis.sample.columns import Terms
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError, listing
 
@@ -26,3 +30,22 @@ def groupings(data: Dataset) -> list[str]:
     frame = data.frame.loc[:, (data.frame.fillna(0) % 1 == 0).all()]
     repeating = frame.columns[frame.nunique().between(2, len(frame) / 2)]
     return list(dict.fromkeys([*data.categories, *repeating]))
+
+
+def among_controls(
+    controls: Terms, categories: Mapping[str, Mapping[float, str]], rows: np.ndarray
+) -> Iterator[tuple[str, np.ndarray]]:
+    """The name of each group that the controls tell apart in these rows, and all its members."""
+    dummies: dict[tuple[str, int], dict[str, np.ndarray]] = {}
+    for name, values in zip(controls.names, controls.values.T, strict=True):
+        source = controls.sources.get(name, (name, 0))
+        levels = np.unique(values[rows])
+        if source[0] in categories:
+            dummies.setdefault(source, {})[name] = values == 1
+        elif len(levels) == 2:
+            yield from ((f"{name} = {level:g}", values == level) for level in levels)
+    for (series, _), members in dummies.items():
+        yield from members.items()
+        labels = list(categories[series].values())
+        base = [label for label in labels if not any(name.endswith(f": {label}") for name in members)]
+        yield f"{series}: {' or '.join(base)}", ~np.any(list(members.values()), axis=0)

@@ -13,10 +13,10 @@ import pandas as pd
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import check_choices
 from bmtlib.analysis.choices.declaring import Part
-from bmtlib.analysis.choices.derived import absorbed, averages, clustered_by
+from bmtlib.analysis.choices.derived import absorbed, averages, clustered_by, family
 from bmtlib.analysis.choices.new_series import with_new_series
 from bmtlib.analysis.sample import columns, groups, terms
-from bmtlib.analysis.sample.candidates import candidate_pool, check_names
+from bmtlib.analysis.sample.candidates import ForEffect, candidate_pool, check_names
 from bmtlib.analysis.sample.columns import Target, Terms
 from bmtlib.analysis.sample.estimated import Cleaning, principal_components
 from bmtlib.analysis.sample.weights import weights_of
@@ -44,11 +44,17 @@ class Plan:
     removed: dict[str, list[str]]  # the series that each rule took out
     notes: list[str]
     origin: int | None  # of the next forecast, if the plan is for one
+    for_effect: ForEffect | None = None
     cleanings: dict[Hashable, Cleaning] | None = None  # shared by plans that differ only in their horizons
 
     @property
     def is_time_series(self) -> bool:
         return self.rows.kind is RowKind.TIME_SERIES
+
+    @property
+    def candidates_from(self) -> int:
+        """The candidates' shortest lag."""
+        return self.for_effect.lag if self.for_effect else 0
 
     @cached_property
     def row_rules(self) -> dict[str, np.ndarray]:
@@ -88,7 +94,18 @@ class Plan:
         return self.rows.split(self.complete, self.choices.holdout, delay(self.choices.horizon))
 
     def trainable(self, positions: np.ndarray) -> np.ndarray:
-        return positions[~self.left_out[positions]]
+        settled = np.any([self.left_out, *self.settled(positions).values()], axis=0)
+        return positions[~settled[positions]]
+
+    def settled(self, positions: np.ndarray) -> dict[str, np.ndarray]:
+        """The controls' categories from which the family can learn nothing in these training rows, with their rows."""
+        rows = positions[~self.left_out[positions]]
+        names = family(self.choices).settled(self.target.y, rows, lambda: self._categories)
+        return {name: self._categories[name] for name in names}
+
+    @cached_property
+    def _categories(self) -> dict[str, np.ndarray]:
+        return dict(groups.among_controls(self.controls, self.data.categories, self.complete))
 
     def roles(self, positions: np.ndarray) -> dict[str, pd.DataFrame]:
         """As a method takes them."""
@@ -141,9 +158,8 @@ class Plan:
 
     @cached_property
     def _unlagged(self) -> list[bool]:
-        return [
-            name in self.candidates.sources and self.candidates.sources[name][1] == 0 for name in self.candidates.names
-        ]
+        sources = self.candidates.sources
+        return [name in sources and sources[name][1] == self.candidates_from for name in self.candidates.names]
 
     def window(self, train: np.ndarray, ahead: np.ndarray) -> Window:
         train = self.trainable(train)
@@ -172,13 +188,13 @@ class Plan:
         return histories(self.target.y, positions, positions - self.choices.horizon)[1][:, 0]
 
 
-def make_plan(choices: Choices, data: Dataset, *, for_next: bool = False) -> Plan:
+def make_plan(choices: Choices, data: Dataset, *, for_next: bool = False, for_effect: ForEffect | None = None) -> Plan:
     """With `for_next`, the plan has an origin, and a candidate with no value there is left out."""
     data = with_new_series(choices.new_series, data)
     notes = check_names(choices, data)
     check_choices(choices, data, Part.SAMPLE)
     groups.check_groups(choices)
-    pool = candidate_pool(choices, data)
+    pool = candidate_pool(choices, data, for_effect)
     calendar = columns.calendar(choices, data, pool)
     target = columns.target(choices, calendar)
     origin = columns.next_origin(choices, target) if for_next else None
@@ -189,7 +205,7 @@ def make_plan(choices: Choices, data: Dataset, *, for_next: bool = False) -> Pla
         late = controls.names[controls.missing[origin]]
         if len(late):
             raise BmtError(f"The control {listing(late)} has no value yet for {calendar.rows.index[origin]}.")
-    candidates, repeated = columns.candidates(choices, calendar, pool, controls)
+    candidates, repeated = columns.candidates(choices, calendar, pool, controls, for_effect.lag if for_effect else 0)
     removed = dict(pool.removed)
     if repeated:
         removed["already a control"] = removed.get("already a control", []) + repeated
@@ -206,6 +222,7 @@ def make_plan(choices: Choices, data: Dataset, *, for_next: bool = False) -> Pla
         removed=removed,
         notes=notes + calendar.notes,
         origin=origin,
+        for_effect=for_effect,
     )
     # A dummy has the gaps of its category, so the complete rows can be found first.
     controls = columns.with_dummies(controls, data.categories, plan.complete, every=False)

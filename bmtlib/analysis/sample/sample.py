@@ -154,6 +154,13 @@ def build_sample(plan: Plan) -> Sample:
             f"{counted(skipped, 'held-out row')} went unscored, coming before the last training target was known."
         )
     notes += _changes(plan, X, left_out)
+    settled = plan.settled(earlier)
+    if settled:
+        count = counted(len(earlier) - len(left_out) - len(training), "row")
+        notes.append(
+            f"{plan.choices.target} never varies where {listing(settled, 20)}, so a logit cannot be fitted there. "
+            f"That leaves out {count}."
+        )
     limiting = _limiting(plan)
     if limiting:
         notes.append(f"The start date, {period_name(y.index[0])}, is set by {listing(limiting)}.")
@@ -244,6 +251,13 @@ def _missing_at(plan: Plan, positions: np.ndarray) -> list[str]:
     for terms in (plan.controls, plan.candidates):
         names += terms.names[terms.missing[positions].any(axis=0)].tolist()
     return names
+
+
+def removals_in_words(sample: Sample) -> list[str]:
+    """Every series that was left out, by the reason. The target and the controls are in the model."""
+    kept = ("the target", "the cause", "already a control")
+    removed = {rule: names for rule, names in sample.removed.items() if rule not in kept}
+    return [f"Left out ({rule}): {listing(names, len(names))}." for rule, names in removed.items()]
 
 
 def rows_in_words(sample: Sample, rows: Any, most: int = 5) -> str:

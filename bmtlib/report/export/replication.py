@@ -20,6 +20,7 @@ from bmtlib.analysis.questions.forecast import (
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.real_time import RealTime
 from bmtlib.analysis.questions.record import Record
+from bmtlib.analysis.sample.sample import removals_in_words
 from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
@@ -59,6 +60,7 @@ class Replication:
         self._evaluation: Evaluation | Record | None = None
         self._outlook: Outlook | None = None
         self.no_forecasts = self.no_real_time = ""
+        self.effect_warnings: list[AnalysisWarning] = []
         self._errors_used = {method.settings["cov"] for method in analysis.methods if "cov" in method.settings}
         try:
             self._evaluation = backtest_task(analysis, data)()
@@ -122,12 +124,15 @@ class Replication:
             return []
         label, first = next(iter(found.items()))
         self._errors_used.add(found.cov)
+        self.effect_warnings = found.warnings
+        self._write_warnings(found.warnings)
         page.say("It is estimated by double selection (Belloni, Chernozhukov and Hansen, 2014), on all rows.")
         page.finding(*effects.reading(found, label), effects.condition(found))
         page.say(*effects.reading(found, label), effects.condition(found))
         page.figure(effects.estimates_figure(found))
         page.table("effect", effects.estimates_table(found))
         page.table("effect-controls", effects.controls_table(first, found.sample))
+        page.say(*removals_in_words(found.sample))
         page.figure(effects.leftovers_figure(first, label, found.sample))
         if self.analysis.pinned:
             page.table("pinned-effects", compare(self.analysis.side_by_side(self.data, effect=True)))

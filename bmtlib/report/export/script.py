@@ -45,7 +45,7 @@ def script(analysis: Analysis, data: Dataset | None, *parts: Sequence[str], from
 def select_lines(analysis: Analysis) -> list[str]:
     lines = list(SELECT)
     for method in analysis.methods:
-        lines += [f"print(results[{method.label!r}].{call})" for call in views_of(family_of([method]).name).calls]
+        lines += [f"print(results.{call}({method.label!r}))" for call in views_of(family_of([method]).name).calls]
     return [*lines, "print(bmtlib.compare(analysis.side_by_side(data)))"] if analysis.pinned else lines
 
 

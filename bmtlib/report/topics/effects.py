@@ -7,28 +7,63 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.analysis import Sample
+from bmtlib.analysis.choices.derived import averages
 from bmtlib.analysis.questions.effect import EffectResults
+from bmtlib.analysis.sample.cause import CauseSample
+from bmtlib.data.periods import steps_in_words
+from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.effects.double_selection import CAUSAL, Effect, Estimate
 from bmtlib.errors import counted, listing
 from bmtlib.report.figures.fits import hover_names
 from bmtlib.report.figures.style import FAINT, GREY, figure, method_colour, plain, shortened
 from bmtlib.report.tables.table import Table, number
-from bmtlib.selection.engines.sign_flips import FEW_CLUSTERS
+from bmtlib.report.words.effect_units import Impulse, Outcome, if_a_log
+from bmtlib.report.words.sentences import sample_words
 
 COLUMNS = ["Effect", "Standard error", "Lower", "Upper", "Candidates in"]
+MORE_CONTROLS = (
+    "Effect keeps more controls than Select: it also selects for the cause, and with classical errors, since a missed "
+    "confounder costs more than a spare control."
+)
+
+
+def headline(effects: EffectResults, label: str) -> str:
+    """In the user's units."""
+    found = effects[label]
+    posed = effects.posed
+    impulse = Impulse.of(posed)
+    outcome = Outcome.of(posed, posed.code(posed.choices.target))
+    change = impulse.size * found.estimate
+    interval = outcome.interval(*(impulse.size * edge for edge in found.conf_int()))
+    words = f"{impulse.words} goes with {outcome.subject} that is {outcome.gap(change)}{_when(posed)} ({interval})."
+    return f"{words} {if_a_log(posed, outcome, change)}".strip()
+
+
+def _when(posed: CauseSample) -> str:
+    choices = posed.choices
+    if not (choices.horizon or choices.cause_lag):
+        return ""
+    index = posed.plan.rows.index
+    last = steps_in_words(index, choices.cause_lag + choices.horizon)
+    if averages(choices):
+        return f" on average, {choices.cause_lag + 1} to {last} later"
+    return f" {last} later"
 
 
 def reading(effects: EffectResults, label: str) -> Iterator[str]:
     found = effects[label]
-    (name, plainest) = next(iter(effects.estimates.items()))
-    lower, upper = (number(edge, 3) for edge in found.conf_int())
+    yield headline(effects, label)
+    error = "no standard error" if np.isnan(found.std_error) else f"standard error {number(found.std_error, 3)}"
     yield (
-        f"With {counted(len(found.fit.selected), 'candidate')} chosen by {label}, one unit more of {effects.cause} "
-        f"goes with {number(abs(found.estimate), 3)} {'more' if found.estimate > 0 else 'less'} of {found.fit.target} "
-        f"(effect {number(found.estimate, 3)}; 95% interval {lower} to {upper})."
+        f"That is with {counted(len(found.fit.selected), 'candidate')} chosen by {label} "
+        f"(effect {number(found.estimate, 3)}; {error})."
     )
-    sign = ", of the other sign" if plainest.estimate * found.estimate < 0 else ""
-    yield f"With {name.lower()} it is {number(plainest.estimate, 3)}{sign}."
+    (name, plainest) = next(iter(effects.estimates.items()))
+    if found.fit.selected:
+        sign = ", of the other sign" if plainest.estimate * found.estimate < 0 else ""
+        yield f"With {name.lower()} it is {number(plainest.estimate, 3)}{sign}."
+    if not np.isnan(found.std_error):  # otherwise a warning says why
+        yield from found.notes
 
 
 def condition(effects: EffectResults) -> str:
@@ -61,8 +96,6 @@ def estimates_figure(effects: EffectResults) -> go.Figure:
 def estimates_table(effects: EffectResults) -> Table:
     table = effects.table.set_axis(COLUMNS, axis=1)
     notes = [f"Standard errors: {next(iter(effects.values())).fit.cov}. Intervals are at 95%.", *effects.notes]
-    if effects.cov == "cluster" and effects.sample.roles["clusters"].iloc[:, 0].nunique() < FEW_CLUSTERS:
-        notes.append(f"With fewer than about {FEW_CLUSTERS} clusters, clustered intervals tend to be too narrow.")
     return Table(table.rename_axis("Controls"), notes=notes)
 
 
@@ -74,7 +107,7 @@ def chosen_by(found: Estimate) -> str:
 def estimate_table(found: Estimate) -> Table:
     row = [found.estimate, found.std_error, *found.conf_int(), len(found.fit.selected)]
     table = pd.DataFrame([row], pd.Index([found.cause], name=f"On {found.fit.target}"), COLUMNS)
-    notes = [f"Standard errors: {found.fit.cov}. The interval is at 95%."]
+    notes = [f"Standard errors: {found.fit.cov}. The interval is at 95%.", *found.notes]
     for fit in (found.for_target, found.for_cause) if isinstance(found, Effect) else ():
         notes.append(f"{fit.method} selects for {fit.target}: {listing(fit.selected, 20) or 'nothing'}.")
     return Table(table, notes=[*notes, CAUSAL.format(cause=found.cause, target=found.fit.target)])
@@ -102,3 +135,10 @@ def controls_table(found: Effect, sample: Sample) -> Table:
     )
     notes = [f"Each selection tests its first stage, with {found.for_target.cov} errors."]
     return Table(table if table["Label"].any() else table.drop(columns="Label"), notes=notes)
+
+
+def sample_line(posed: CauseSample) -> str:
+    """How the target and the cause enter, and the sample."""
+    roles = {"Target": posed.choices.target, "Cause": posed.series}
+    forms = [f"{role}: {TRANSFORMATIONS[posed.code(name)].lower()}" for role, name in roles.items()]
+    return " · ".join([*forms, sample_words(posed.sample)])

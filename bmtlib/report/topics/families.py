@@ -15,7 +15,7 @@ MISHAPS = {"failed": "Failed", "saturated": "Saturated"}
 
 
 class LinearViews:
-    calls: tuple[str, ...] = ()  # what a script prints of each fit, beside the regression table
+    calls: tuple[str, ...] = ()  # what a script asks the results of each method, beside the regression table
     score_columns = {"rmsfe": "RMSFE", "relative_rmsfe": "Relative", "mae": "MAE", "r2_oos": "R²"} | TESTS | MISHAPS
     score_note = "Relative RMSFE and the tests are against “{}”; R² is against the training mean."
     forecast_title = "Forecast"
@@ -35,7 +35,7 @@ class LinearViews:
 
 
 class LogitViews(LinearViews):
-    calls = ("marginal_effects()",)
+    calls = ("marginal_effects",)
     score_columns = {"brier": "Brier", "log_loss": "Log loss", "auc": "AUC"} | TESTS | MISHAPS
     score_note = "The tests are of the Brier score, against “{}”. The training mean is the past frequency."
     forecast_title = "Probability"

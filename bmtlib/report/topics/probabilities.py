@@ -20,9 +20,13 @@ def _outcomes(fit: Selection) -> pd.Series:
 
 
 def marginal_effects_table(results: Results) -> Table:
-    parts = {label: fit.marginal_effects() for label, fit in results.items() if fit.family == "logit"}
-    table = pd.concat(parts, names=["Method", "Term"]).set_axis(["Average marginal effect", "Standard error"], axis=1)
-    notes = ["The change in the probability for one unit of each term, averaged over the rows."]
+    parts = {label: results.marginal_effects(label) for label, fit in results.items() if fit.family == "logit"}
+    table = pd.concat(parts, names=["Method", "Series"]).set_axis(["Average marginal effect", "Standard error"], axis=1)
+    notes = [
+        "The change in the probability for one unit of each series, with its squares and products, averaged over the "
+        "rows. A series of two values goes from its lower to its higher, and a category is set against those that "
+        "have no term."
+    ]
     return Table(table, notes=notes, labels=results.sample.labels)
 
 

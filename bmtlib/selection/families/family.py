@@ -1,6 +1,7 @@
 """What every family answers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,10 @@ class Family(ABC):
     @abstractmethod
     def posed(self, problem: Problem) -> Problem:
         """The problem with its target as this family explains it."""
+
+    def settled(self, y: np.ndarray, rows: np.ndarray, groups: Callable[[], Mapping[str, np.ndarray]]) -> list[str]:
+        """The groups of the controls that have no finite coefficient in these rows. Each group marks its members."""
+        return []
 
     @abstractmethod
     def outcomes(self, y: np.ndarray, name: object) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Yes-or-no outcomes, explained by a logit."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -50,6 +51,16 @@ class LogitFamily(Family):
             found = listing((f"{value:g}" for value in values), 3)
             raise BmtError(f"{name} takes {len(values):,} values ({found}), and a logit needs two. Use least squares.")
         return np.where(np.isnan(y), np.nan, y == values[1])
+
+    def settled(self, y: np.ndarray, rows: np.ndarray, groups: Callable[[], Mapping[str, np.ndarray]]) -> list[str]:
+        """Those with one outcome, in the rows that the others leave. None if the controls settle every row."""
+        found: list[str] = []
+        while True:
+            more = [name for name, members in groups().items() if len(np.unique(y[rows[members[rows]]])) == 1]
+            if not more:
+                return found if len(rows) else []
+            found += more
+            rows = rows[~np.any([groups()[name][rows] for name in more], axis=0)]
 
     def fit(self, y: np.ndarray, columns: np.ndarray, fixed: int, basis: Basis, covariance: Covariance) -> Logit:
         return Logit(y, columns, basis.intercept, covariance, basis.weighting)

@@ -11,6 +11,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.analysis import Analysis, Results
+from bmtlib.analysis.analysis import as_corrected
 from bmtlib.data import Dataset, bundled_data
 from bmtlib.errors import listing
 from bmtlib.paths import BUNDLED
@@ -68,7 +69,7 @@ class Story:
 
 
 def saved_analysis(example: str) -> Analysis:
-    return Analysis.load(BUNDLED / "examples" / f"{example}.json")
+    return as_corrected(Analysis.load(BUNDLED / "examples" / f"{example}.json"))
 
 
 @cache

@@ -51,6 +51,7 @@ def results_of(analysis: Analysis, data: Dataset) -> Results:
 
 
 def show_changes() -> None:
+    state.tell_corrections()
     if state.changes():
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             warn(*state.changes())
@@ -61,16 +62,15 @@ def heading(
     title: Callable[[Analysis, Dataset], str] = target_words, build: Callable[[Analysis, Dataset], Sample] = sample_of
 ) -> Sample:
     """The target and the sample in view. If no sample can be built, the page ends with the reason."""
-    analysis = state.analysis()
     data = state.dataset()
     with st.container(gap=None):
-        st.subheader(escape(title(analysis, data)), anchor=False)
+        st.subheader(escape(title(state.analysis(), data)), anchor=False)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             line = st.container(width="stretch")
             style.switch()
         show_changes()
         try:
-            sample = build(analysis, data)
+            sample = build(state.analysis(), data)
         except BmtError as error:
             st.error(escape(error), icon=":material/error:")
             if isinstance(error, GapsError):

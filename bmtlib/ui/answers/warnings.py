@@ -17,6 +17,10 @@ def show(find: Callable[[Analysis, Dataset], list[AnalysisWarning]]) -> None:
     found: list[AnalysisWarning] = []
     with errors_shown():
         found = state.remember(find.__name__, (analysis, data), lambda: find(analysis, data), keep=2)
+    show_found(found)
+
+
+def show_found(found: list[AnalysisWarning]) -> None:
     with st.container(gap="xxsmall"):
         history.undo_action_button()
         if not found:

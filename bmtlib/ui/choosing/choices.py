@@ -58,10 +58,14 @@ def show(name: str, **look: Any) -> None:
 
 
 def bound(widget: Any, name: str, value: Any, read: Callable[[Any], Any] = lambda new: new, /, **look: Any) -> None:
-    """Any widget for a choice. It shows `value`, and `read` turns what it holds back into the choice."""
+    """Any widget for a choice. It shows `value`, and `read` turns what it holds back into the choice.
+
+    A `write` among the `look` stores it, for a choice that changes others with it.
+    """
     declaration = DECLARED[name]
     look.setdefault("help", declaration.help)
-    synced(widget, declaration.label, f"choice {name}", value, lambda new: state.update(**{name: read(new)}), **look)
+    write = look.pop("write", lambda chosen: state.update(**{name: chosen}))
+    synced(widget, declaration.label, f"choice {name}", value, lambda new: write(read(new)), **look)
 
 
 def _blank(name: str) -> dict[str, Any]:

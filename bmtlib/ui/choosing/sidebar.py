@@ -6,7 +6,7 @@ import streamlit as st
 
 from bmtlib.analysis.choices.choices import DECLARED
 from bmtlib.analysis.choices.declaring import Drawer
-from bmtlib.analysis.choices.derived import target_code, with_robust_errors
+from bmtlib.analysis.choices.derived import target_code, with_robust_errors, with_settings
 from bmtlib.analysis.sample.weights import possible_weights
 from bmtlib.analysis.starting import with_target
 from bmtlib.data import Dataset
@@ -126,9 +126,20 @@ def _breaks(name: str) -> None:
         synced(st.checkbox, "Breaks are the only candidates", "choice only breaks", only_breaks, set_only_breaks)
 
 
+def _cluster(name: str) -> None:
+    """Whoever chooses clusters wants clustered errors, which she can still switch off under Method settings."""
+
+    def set_cluster(series: str | None) -> None:
+        settings = {"cov": "cluster"} if series else {}
+        state.update(cluster=series, methods=with_settings(state.analysis(), settings).methods)
+
+    choices.show(name, write=set_cluster)
+
+
 OWN_WIDGETS: dict[str, Callable[..., None]] = {
     "weights": _weights,
     "leave_out": _leave_out,
+    "cluster": _cluster,
     "candidates_in_levels": _in_levels,
     "find_breaks": _breaks,
 }

@@ -7,7 +7,7 @@ import streamlit as st
 
 from bmtlib.analysis import Analysis, Results
 from bmtlib.errors import listing
-from bmtlib.needs import EFFECT, RESIDUAL_TESTS, allows
+from bmtlib.needs import RESIDUAL_TESTS, allows
 from bmtlib.report.export import script
 from bmtlib.report.figures import fits
 from bmtlib.report.figures.stages import stage_ranking, t_ratio_path
@@ -124,7 +124,7 @@ def regression(results: Results) -> None:
         for title, extra in term_tables(results).items():
             show_table(extra, title)
         has_controls = state.analysis().controls or state.analysis().lagged_controls
-        if has_controls and allows(EFFECT, state.situation()):
+        if has_controls:
             caption("A control's coefficient here is not its effect: what confounds it may not have been selected.")
             st.page_link(page.named("Effect"), label="Estimate its effect by double selection")
         glossary((term for fit in results.values() for term in fit.params.index), results.sample.labels, "  \n")

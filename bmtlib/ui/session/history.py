@@ -1,6 +1,6 @@
 """Undo. Each run of a page notes the work as it then stands, so that no widget has to."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
@@ -49,6 +49,14 @@ def apply(analysis: Analysis, action: str) -> None:
     """Make a change that Undo can call by its name."""
     state.set_analysis(analysis)
     note(action)
+
+
+def amend(analysis: Analysis) -> None:
+    """Make a change that the visitor did not ask for. It is no step of its own, or Undo could never get past it."""
+    state.set_analysis(analysis)
+    steps = _steps()
+    if steps:
+        steps[-1] = replace(steps[-1], analysis=analysis)
 
 
 def undo_action_button() -> None:

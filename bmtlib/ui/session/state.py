@@ -8,8 +8,10 @@ import streamlit as st
 
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.adapting import adapted, carried_over, has_a_usual_target, starter
+from bmtlib.analysis.analysis import as_corrected, corrections_known
 from bmtlib.analysis.choices import compatibility
 from bmtlib.analysis.choices.new_series import with_new_series
+from bmtlib.analysis.corrections import CORRECTIONS
 from bmtlib.analysis.link import Link
 from bmtlib.analysis.sample.candidates import name_in
 from bmtlib.analysis.sample.codes import suggested_codes
@@ -125,6 +127,13 @@ def open_work(data: Dataset, chosen: Analysis, notes: Sequence[str] = (), *, awa
     """Replace the data and the analysis together."""
     st.session_state.update(dataset=data, analysis=chosen, changes=list(notes), awaited=awaiting)
     st.session_state.update({"remembered": {}, "ask target": False, "opened": chosen})
+
+
+def tell_corrections() -> None:
+    """If the analysis was stored by an earlier release, add to `changes` why its numbers differ."""
+    if corrections_known(analysis()) < len(CORRECTIONS):
+        st.session_state["changes"] = list(dict.fromkeys([*changes(), *analysis().corrections(dataset())]))
+        set_analysis(as_corrected(analysis()))
 
 
 def changes() -> list[str]:

@@ -1,0 +1,202 @@
+"""The warnings on an effect: where the arithmetic is right, and the number would still mislead."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bmtlib.analysis.checks.omissions import gappy_confounder, the_past
+from bmtlib.analysis.checks.warnings import short_panel
+from bmtlib.analysis.choices.derived import averages
+from bmtlib.analysis.choices.new_series import formula, ingredients
+from bmtlib.analysis.sample.candidates import ForEffect
+from bmtlib.analysis.sample.cause import (
+    CauseSample,
+    barred,
+    stays_on,
+    switch_of,
+    with_controls,
+    with_gaps_mended,
+)
+from bmtlib.analysis.sample.gaps import gaps_warning
+from bmtlib.analysis.sample.plan import make_plan
+from bmtlib.analysis.sample.seasons import is_seasonal
+from bmtlib.analysis.sample.terms import DIFFERENCES
+from bmtlib.analysis.warning import AnalysisWarning
+from bmtlib.data.periods import dates_of, period_name
+from bmtlib.effects.double_selection import Effect
+from bmtlib.errors import listing
+from bmtlib.row_kind import RowKind
+from bmtlib.selection.diagnostics.influence import left_by_controls
+from bmtlib.selection.problems.basis import SPAN, squares, unit_of
+
+IDENTITY = 2e-4  # the share of the target that is left. Published totals are rounded
+ONE_ROW = 0.5  # its share of what is left of the cause
+
+
+def effect_warnings(posed: CauseSample, found: Effect) -> list[AnalysisWarning]:
+    """The gravest first."""
+    warnings = [
+        identity(posed, found),
+        _one_cluster(posed, found),
+        _ingredients(posed),
+        _later_controls(posed),
+        gappy_confounder(posed, found),
+        _switch_against_changes(posed),
+        _staggered(posed),
+        unclustered(posed),
+        _seasons(posed, found),
+        the_past(posed, found),
+        one_row(posed, found),
+        gaps(posed),
+        short_panel(posed.plan.choices, posed.sample),
+    ]
+    return [warning for warning in warnings if warning]
+
+
+def identity(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
+    fit = found.fit
+    absorb = posed.roles.get("absorb")
+    fixed = posed.controls.drop(columns=posed.cause)
+
+    def unexplained(names: list[str]) -> float:
+        return float(squares(left_by_controls(posed.y, posed.controls.join(posed.X[names]), absorb).to_numpy()))
+
+    total = squares(left_by_controls(posed.y, fixed, absorb).to_numpy())
+    left = unexplained(fit.selected)
+    target = posed.choices.target
+    if fit.nobs < 2 * len(fit.params) or left > max(IDENTITY * total, SPAN**2):  # many terms fit anything
+        return None
+    parts = [name for name in fit.selected if unexplained([x for x in fit.selected if x != name]) > 2 * left + SPAN**2]
+    terms = posed.plan.candidates
+    columns = [factor for name in parts for factor in terms.factors.get(name, [name])]
+    series = list(dict.fromkeys(terms.sources[name][0] for name in columns if name in terms.sources))
+    if not series:
+        text = f"{target} follows all but exactly from {listing(posed.controls.columns)}: an identity, not an effect."
+        return AnalysisWarning("identity", text)
+    relation = "all but repeated in" if len(parts) == 1 else "all but exactly made up of"
+    text = f"{target} is {relation} {listing(parts, 8)}. That identity leaves nothing for {posed.cause} to move."
+    remedy = replace(posed.choices, exclude=[*posed.choices.exclude, *series])
+    return AnalysisWarning("identity", text, remedy, "Leave it out" if len(series) == 1 else "Leave its parts out")
+
+
+def _one_cluster(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
+    if not np.isnan(found.std_error) or found.fit.is_exact:
+        return None
+    return AnalysisWarning("one cluster", found.notes[0])
+
+
+def _ingredients(posed: CauseSample) -> AnalysisWarning | None:
+    """A product or a cutoff stands in for what it is made from, unless that is held fixed."""
+    plan = posed.plan
+    choices = posed.choices
+    recipe = choices.new_series.get(posed.series)
+    if recipe is None or recipe[0] not in ("product", "above"):
+        return None
+    raw = plan.data.frame.reindex(plan.rows.index)
+    others = posed.controls.drop(columns=posed.cause)
+    loose = []
+    for name in dict.fromkeys(ingredients(recipe)):
+        values = plan.rows.lag(raw[name].to_numpy(), choices.cause_lag)[posed.positions]
+        if name == choices.target or (name, choices.cause_lag) in plan.controls.sources.values():
+            continue
+        left = left_by_controls(posed.y * 0 + np.nan_to_num(values), others, posed.roles.get("absorb"))
+        if left.abs().max() > SPAN:
+            loose.append(name)
+    if not loose or plan.removed.get("would explain the cause wholly", [""])[0] in loose:
+        return None
+    text = (
+        f"The cause is {formula(recipe)}, so it also picks up the effect of {listing(loose)} alone. Selection may "
+        "miss that, and the textbook regression always controls for it."
+    )
+    remedy = with_controls(choices, loose, choices.cause_lag)
+    return AnalysisWarning("ingredients", text, remedy, f"Always control for {listing(loose)}")
+
+
+def _later_controls(posed: CauseSample) -> AnalysisWarning | None:
+    choices = posed.choices
+    sources = posed.plan.controls.sources
+    later = [name for name in posed.controls if name in sources and sources[name][1] < choices.cause_lag]
+    later = [name for name in later if sources[name][0] != posed.series]  # the cause's other lags are asked for
+    if not later:
+        return None
+    text = (
+        f"The controls include {listing(later, 3)}, dated after {posed.cause}. Whatever the cause does through a "
+        "later control is missing from the estimate."
+    )
+    if averages(choices):
+        return AnalysisWarning("later controls", text)
+    remedy = replace(choices, horizon=choices.horizon + choices.cause_lag, average=False, cause_lag=0)
+    return AnalysisWarning("later controls", text, remedy, "Date the controls with the cause")
+
+
+def _switch_against_changes(posed: CauseSample) -> AnalysisWarning | None:
+    choices = posed.choices
+    if posed.sample.kind is not RowKind.PANEL or not stays_on(posed.series, posed.plan.data):
+        return None
+    if DIFFERENCES[posed.code(choices.target)] <= DIFFERENCES[posed.code(posed.series)]:
+        return None
+    text = (
+        f"{choices.target} is differenced and {posed.series} is not, so this is its effect on growth in every later "
+        "period. A lasting shift in the level would hardly show."
+    )
+    remedy = replace(choices, effect_in_levels=True, target_transformation=None)
+    return AnalysisWarning("differenced target", text, remedy, "Estimate it in levels")
+
+
+def _staggered(posed: CauseSample) -> AnalysisWarning | None:
+    data = posed.plan.data
+    switch = switch_of(posed.series, data)
+    if switch is None or not posed.choices.unit_effects or not stays_on(posed.series, data):
+        return None
+    treated = switch.index[(switch == 1) & switch.index.isin(posed.y.index)]
+    starts = dates_of(treated[~treated.get_level_values(0).duplicated()]).unique()
+    if len(starts) < 2:
+        return None
+    text = (
+        f"{posed.series} starts at {len(starts)} different dates, from {period_name(starts.min())} to "
+        f"{period_name(starts.max())}. One coefficient then uses units that are already treated as controls, and if "
+        "effects grow it can even have the wrong sign. The event study does not: see Over time, or call responses()."
+    )
+    return AnalysisWarning("staggered", text)
+
+
+def unclustered(posed: CauseSample) -> AnalysisWarning | None:
+    if "clusters" not in posed.roles or posed.cov == "cluster":
+        return None
+    text = (
+        f"The rows go together by {posed.roles['clusters'].columns[0]}, but the effect's standard error treats them "
+        "as independent, and may be far too small."
+    )
+    return AnalysisWarning("clusters", text, replace(posed.choices, effect_cov=None), "Use clustered errors")
+
+
+def _seasons(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
+    if posed.choices.seasonal or not all(is_seasonal(each / unit_of(each.to_numpy())) for each in found.leftovers()):
+        return None
+    text = f"{posed.choices.target} and {posed.series} both have seasonal patterns, so the season is a confounder."
+    return AnalysisWarning("seasons", text, replace(posed.choices, seasonal=True), "Add seasonal dummies")
+
+
+def one_row(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
+    """Of an amount. Whoever treats a single row knows it."""
+    shares = found.fit.shares
+    if posed.cov == "cluster" or shares.max() <= ONE_ROW or posed.controls[posed.cause].nunique() == 2:
+        return None
+    row = posed.y.index[shares.argmax()]
+    dated = posed.sample.is_time_series
+    name = period_name(row) if dated else posed.sample.row_names.loc[row]
+    text = f"The estimate rests on row {name}, which holds {shares.max():.0%} of what the controls leave of the cause."
+    if not dated:
+        return AnalysisWarning("one row", text)
+    remedy = replace(posed.choices, leave_out=[*posed.choices.leave_out, name])
+    return AnalysisWarning("one row", text, remedy, f"Leave out {name}")
+
+
+def gaps(posed: CauseSample) -> AnalysisWarning | None:
+    """Judged without the cause's lags, since no remedy could win back the rows that those cost."""
+    choices = posed.choices
+    asked = posed.plan.choices
+    plain = replace(asked, lagged_controls=choices.lagged_controls, controls=[*asked.controls, posed.series])
+    purpose = ForEffect(0, barred(posed.series, choices) | {"the target": {choices.target}})
+    warning = gaps_warning(make_plan(plain, posed.plan.data, for_effect=purpose), posed.plan.data)
+    return warning and replace(warning, remedy=with_gaps_mended(choices, warning.remedy))

@@ -1,0 +1,219 @@
+"""The sample for an effect: the cause among the controls, and the candidates dated no later than it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.compatibility import check_choices
+from bmtlib.analysis.choices.declaring import Part
+from bmtlib.analysis.choices.derived import C, clustered_by, family, intercepts, with_settings
+from bmtlib.analysis.choices.new_series import made_from, made_into, with_new_series
+from bmtlib.analysis.sample.candidates import ForEffect
+from bmtlib.analysis.sample.gaps import with_remedy
+from bmtlib.analysis.sample.plan import Plan, make_plan
+from bmtlib.analysis.sample.sample import Sample, build_sample
+from bmtlib.analysis.warning import GapsError
+from bmtlib.data import Dataset
+from bmtlib.effects.double_selection import Question
+from bmtlib.errors import BmtError
+from bmtlib.row_kind import RowKind
+from bmtlib.selection.families import LINEAR
+from bmtlib.selection.problems.basis import Basis, CollinearControlsError
+
+IN_LEVELS = {2: 1, 3: 1, 5: 4, 6: 4, 7: 4}  # by code. Logs stay
+
+
+@dataclass(frozen=True, eq=False)
+class CauseSample:
+    """`choices` are the user's, and `plan.choices` what they become for an effect. `positions` are the plan's rows."""
+
+    choices: Choices
+    plan: Plan
+    sample: Sample
+    cause: str  # its column among the controls
+    positions: np.ndarray
+    y: pd.Series
+    X: pd.DataFrame
+    controls: pd.DataFrame
+
+    @property
+    def series(self) -> str:
+        """The series that the cause's column is made from."""
+        return self.plan.controls.sources[self.cause][0]
+
+    @cached_property
+    def roles(self) -> dict[str, pd.DataFrame]:
+        return self.plan.roles(self.positions)
+
+    @property
+    def cov(self) -> str:
+        return self.choices.effect_cov or ("cluster" if clustered_by(self.choices, self.plan.data) else "hc3")
+
+    @cached_property
+    def question(self) -> Question:
+        asked = self.plan.choices
+        lags = next((each.settings["hac_lags"] for each in asked.methods if "hac_lags" in each.settings), None)
+        others = self.controls.drop(columns=self.cause)
+        return Question(
+            self.y, self.controls[self.cause], self.X, others, self.cov, lags, any(intercepts(asked)), **self.roles
+        )
+
+    def code(self, name: str) -> int:
+        """The transformation with which a series enters."""
+        return code_of(name, self.plan.choices, self.plan.data)
+
+
+def code_of(name: str, choices: Choices, data: Dataset) -> int:
+    if name in data.categories:
+        return 1
+    own = choices.target_transformation if name == choices.target else None
+    return own or choices.transformations.get(name) or data.codes.get(name, 1)
+
+
+def recoded(choices: C, data: Dataset, codes: Mapping[int, int]) -> C:
+    """With each series' transformation replaced by this table. One chosen for the target alone stays."""
+    now = {**data.codes, **choices.transformations}
+    changes = {name: codes[code] for name, code in now.items() if code in codes}
+    return replace(choices, transformations={**choices.transformations, **changes})
+
+
+def with_controls(choices: C, names: list[str], lag: int) -> C:
+    """With these series always in the model, so many periods back."""
+    if not lag:
+        return replace(choices, controls=[*choices.controls, *names])
+    lags = {name: [*choices.lagged_controls.get(name, ()), lag] for name in names}
+    return replace(choices, lagged_controls={**choices.lagged_controls, **lags})
+
+
+def checked_cause(choices: Choices, data: Dataset) -> str:
+    """`data` has any new series."""
+    cause = choices.cause
+    if cause is None:
+        raise BmtError("No cause is named. Choose the series whose effect you want.")
+    if cause not in data.frame:
+        raise BmtError(f"The data has no {cause}, named as the cause. Choose another series.")
+    if cause == choices.target:
+        raise BmtError(f"{cause} is both the target and the cause. Choose another series for one of them.")
+    check_choices(choices, data, Part.EFFECT)
+    return cause
+
+
+def switch_of(name: str, data: Dataset) -> pd.Series | None:
+    """The known values of a dated series of 0 and 1, or of two categories. None for any other."""
+    values = data.frame[name].dropna()
+    if not data.dated or values.nunique() != 2:
+        return None
+    if name in data.categories:
+        return (values == values.max()).astype(float)
+    return values if values.isin([0, 1]).all() else None
+
+
+def switchings(switch: pd.Series) -> pd.Series:
+    """1 where it has gone on since its last known value, and -1 where it has gone off."""
+    if RowKind.of(switch.index) is RowKind.PANEL:
+        return switch.groupby(level=0).diff()
+    return switch.diff()
+
+
+def stays_on(name: str, data: Dataset) -> bool:
+    """Whether the series is a switch that goes on somewhere, and never off."""
+    switch = switch_of(name, data)
+    if switch is None:
+        return False
+    moves = switchings(switch)
+    return bool(moves.max() == 1 and moves.min() >= 0)
+
+
+def overruled(choices: Choices) -> list[str]:
+    """Sentences on the choices that an effect does without."""
+    notes = []
+    if family(choices) is not LINEAR:
+        notes.append(f"An effect is estimated by least squares, not {family(choices).model}.")
+    if any(each.settings.get("outliers") for each in choices.methods):
+        notes.append("No row is set aside here.")
+    if choices.outlier_limit is not None:
+        notes.append("No outlier limit applies here, since a confounder that is cut short is only partly controlled.")
+    return notes
+
+
+def sample_for_effect(choices: Choices, data: Dataset) -> CauseSample:
+    data = with_new_series(choices.new_series, data)
+    cause = checked_cause(choices, data)
+    asked = recoded(choices, data, IN_LEVELS) if choices.effect_in_levels else choices
+    history = 0 if stays_on(cause, data) else choices.cause_history  # its lags would leave one row of a switch
+    for lag in range(choices.cause_lag, choices.cause_lag + history + 1):
+        asked = with_controls(asked, [cause], lag)
+    return cause_sample(choices, asked, data, ForEffect(choices.cause_lag, barred(cause, choices)))
+
+
+def barred(cause: str, choices: Choices) -> dict[str, set[str]]:
+    return {"the cause": {cause}, "made from the cause": made_into(cause, choices.new_series)}
+
+
+def cause_sample(choices: Choices, asked: Choices, data: Dataset, purpose: ForEffect) -> CauseSample:
+    """On all rows. `asked` has the cause among its controls, at its `cause_lag`."""
+    asked = with_settings(replace(asked, holdout=0, outlier_limit=None), {"outliers": False, "family": LINEAR.name})
+    try:
+        plan = make_plan(asked, data, for_effect=purpose)
+        if len(plan.complete):
+            plan = _without_exact_makings(plan)
+        sample = build_sample(plan)
+    except GapsError as error:
+        raise _remedied(with_remedy(error, asked, data, purpose), choices) from None
+    except CollinearControlsError as error:
+        raise BmtError(f"The cause and the controls must each vary apart from the others. {error}") from None
+    cause = _column_of_the_cause(plan)
+    if cause not in sample.controls:
+        raise BmtError(f"{cause} does not vary apart from the controls in the rows that are left. Leave out fewer.")
+    return CauseSample(choices, plan, sample, cause, plan.trainable(plan.complete), *sample.train)
+
+
+def with_gaps_mended(choices: C, remedy: Any) -> Any:
+    """The user's own choices, with only what a remedy for gaps changes."""
+    return remedy and replace(choices, start=remedy.start, fill_gaps=remedy.fill_gaps)
+
+
+def _remedied(error: GapsError, choices: Choices) -> GapsError:
+    error.remedy = with_gaps_mended(choices, error.remedy)
+    return error
+
+
+def _column_of_the_cause(plan: Plan) -> str:
+    choices = plan.choices
+    controls = plan.controls
+    names = [name for name in controls.names if controls.sources.get(name) == (choices.cause, choices.cause_lag)]
+    if len(names) != 1:
+        raise BmtError(f"{choices.cause} has {len(names) + 1} of its categories in the sample, and a cause needs two.")
+    return names[0]
+
+
+def _without_exact_makings(plan: Plan) -> Plan:
+    """A cause's ingredients are candidates like any other, unless they would leave nothing of it, as a sum's do."""
+    ingredients = made_from(str(plan.choices.cause), plan.choices.new_series)
+    if not ingredients:
+        return plan
+    terms = plan.candidates
+    plain = [name for name in terms.names if name in terms.sources and terms.sources[name][0] in ingredients]
+    products = [name for name, factors in terms.factors.items() if set(factors) <= set(plain)]
+    makings = [name for name in products if _leave_nothing(plan, [name])]
+    if _leave_nothing(plan, [name for name in [*plain, *products] if name not in makings]):
+        makings = [*plain, *products]
+    if not makings:
+        return plan
+    kept = ~terms.names.isin(makings)
+    fewer = replace(terms, names=terms.names[kept], values=terms.values[:, kept])
+    return replace(plan, candidates=fewer, removed=plan.removed | {"would explain the cause wholly": makings})
+
+
+def _leave_nothing(plan: Plan, names: list[str]) -> bool:
+    is_cause = plan.controls.names == _column_of_the_cause(plan)
+    controls = plan.controls.values[plan.complete]
+    offered = plan.candidates.values[:, plan.candidates.names.isin(names)][plan.complete]
+    columns = np.hstack([controls[:, ~is_cause], offered, controls[:, is_cause]])
+    columns = columns[~np.isnan(columns).any(axis=1)]
+    return bool(len(columns)) and not Basis(len(columns), intercept=True).extended(columns).independent[-1]

@@ -1,0 +1,91 @@
+"""The question that the Effect page answers: its widgets, its title, and the worked ones."""
+
+import streamlit as st
+
+from bmtlib.analysis.adapting import has_a_usual_target
+from bmtlib.analysis.choices.derived import with_settings
+from bmtlib.analysis.sample.cause import IN_LEVELS, stays_on
+from bmtlib.data import Dataset
+from bmtlib.needs import EFFECT, allows
+from bmtlib.report.words.sentences import target_named
+from bmtlib.row_kind import RowKind
+from bmtlib.selection.families import LINEAR
+from bmtlib.teaching.examples import castle, growth
+from bmtlib.ui.answers import current_analysis, style
+from bmtlib.ui.choosing import choices
+from bmtlib.ui.elements.text import caption, escape
+from bmtlib.ui.session import history, state
+
+OIL = "OILPRICEx"
+OIL_AND_PRICES = "What does dearer oil do to consumer prices?"
+LEAST_SQUARES = "Use least squares"
+
+
+def start_with_oil() -> None:
+    """On FRED's series the page opens with an answer."""
+    analysis = state.analysis()
+    data = state.dataset()
+    if analysis.cause is None and analysis.target != OIL and OIL in data.frame and has_a_usual_target(data):
+        history.amend(analysis.replace(cause=OIL))
+
+
+def _choose_cause(data: Dataset, **look: int) -> None:
+    choices.show("cause", options=data.frame.columns.drop(state.analysis().target, errors="ignore"), **look)
+
+
+def in_sidebar(data: Dataset) -> None:
+    analysis = state.analysis()
+    if analysis.cause is None:
+        return
+    _choose_cause(data)
+    choices.show("cause_lag")
+    if analysis.cause in data.frame and not stays_on(analysis.cause, data):
+        choices.show("cause_history")
+    differenced = any(code in IN_LEVELS for code in {**data.codes, **analysis.transformations}.values())
+    if differenced and (data.kind is RowKind.PANEL or analysis.effect_in_levels):
+        choices.show("effect_in_levels")
+    choices.show("effect_cov")
+
+
+def ask_for_cause() -> None:
+    """If there is none yet, the page ends here."""
+    if state.analysis().cause is not None:
+        return
+    st.subheader(escape(f"What is the effect on {state.analysis().target} of …"), anchor=False)
+    current_analysis.show_changes()
+    _choose_cause(state.series(), width=560)
+    caption("The other series are possible confounders. Those that predict the target or the cause become controls.")
+    examples("Or start from an example:")
+    st.stop()
+
+
+def examples(invitation: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(invitation, width="content")
+        for example in (growth, castle):
+            if st.button(example.QUESTION, help="This replaces your current analysis."):
+                state.open_work(example.data(), example.specification())
+                st.rerun()
+
+
+def heading() -> None:
+    analysis = state.analysis()
+    title = f"The effect of {analysis.cause} on {target_named(analysis, state.dataset())}"
+    if (analysis.cause, analysis.target) == (OIL, "CPIAUCSL"):
+        title = OIL_AND_PRICES
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.subheader(escape(title), anchor=False)
+        style.switch()
+    current_analysis.show_changes()
+    if not allows(EFFECT, state.situation()):
+        _offer_least_squares()
+
+
+def _offer_least_squares() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        caption(
+            "This effect is a change in probability, by least squares. The other pages use a logit.",
+            "Changing the model for all of them also lets you add effects for groups.",
+        )
+        linear = with_settings(state.analysis(), {"family": LINEAR.name})
+        st.button(LEAST_SQUARES, on_click=history.apply, args=[linear, LEAST_SQUARES])

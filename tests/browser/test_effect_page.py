@@ -1,0 +1,20 @@
+"""Effects by clicking, in a real browser."""
+
+import pytest
+import statsmodels.formula.api as smf
+
+from bmtlib.report.tables.table import number
+from tests.samples import before_and_after
+
+pytestmark = pytest.mark.long
+
+
+def test_difference_in_differences_from_two_columns(visitor, tmp_path):
+    frame = before_and_after()[["y", "treated", "post"]]
+    frame.to_csv(tmp_path / "survey.csv", index=False)
+    visitor.open("Data").upload(tmp_path / "survey.csv")
+    visitor.go("Effect").choose("Target", "y").click("New series")
+    visitor.choose("Series", "treated").choose("Operation", "times").choose("Second series", "post")
+    visitor.click("Add the series").choose("Cause", "treated × post").click("Always control for treated and post")
+    textbook = smf.ols("y ~ treated * post", frame).fit(cov_type="HC3")
+    visitor.sees(f"(effect {number(textbook.params.iloc[-1], 3)}; standard error {number(textbook.bse.iloc[-1], 3)})")

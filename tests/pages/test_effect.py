@@ -1,0 +1,38 @@
+"""The Effect page: its worked question, its remedies, and what the starting settings give."""
+
+import pytest
+import statsmodels.formula.api as smf
+
+from bmtlib import Analysis, Dataset
+from tests.pages.running import open_page, ran, words
+from tests.samples import before_and_after
+
+
+def press(app, label):
+    return ran(next(each for each in app.button if each.label.replace("\\", "") == label).click())
+
+
+def test_it_opens_with_oil_and_no_warning():
+    app = open_page("Effect")
+    assert "What does dearer oil do to consumer prices?" in words(app)
+    assert (len(app.warning), len(app.error), "A rise of 10% in OILPRICEx" in words(app)) == (0, 0, True)
+    assert next(each for each in app.button if each.label == "Undo").disabled
+
+
+def test_a_remedy_keeps_the_other_choices_and_can_be_undone():
+    frame = before_and_after()
+    analysis = Analysis(target="y", cause="d", new_series={"d": ("product", "treated", "post")}, seed=7)
+    analysis = analysis.replace(methods=["bmt", "lasso"], pinned=[analysis])
+    app = press(open_page("Effect", dataset=Dataset(frame), analysis=analysis), "Always control for treated and post")
+    assert app.session_state["analysis"] == analysis.replace(controls=["treated", "post"])
+    effect = float(words(app).split("(effect ")[1].split(";")[0])
+    assert effect == pytest.approx(smf.ols("y ~ treated * post", frame).fit().params.iloc[-1], rel=5e-3)
+    assert press(app, "Undo “Always control for treated and post”").session_state["analysis"] == analysis
+
+
+def test_a_logit_gets_an_answer_and_the_button_that_changes_the_model():
+    data = Dataset(before_and_after())
+    app = open_page("Effect", dataset=data, analysis=Analysis.recommended(data, "treated").replace(cause="x0"))
+    assert ("percentage points" in words(app), len(app.warning), len(app.error)) == (True, 0, 0)
+    methods = press(app, "Use least squares").session_state["analysis"].methods
+    assert {each.settings["family"] for each in methods} == {"linear"}
