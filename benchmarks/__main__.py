@@ -14,6 +14,7 @@ PARTS = [
     "race",
     "rivals",
     "recommended",
+    "nowcast",
     "panels",
     "logit",
 ]

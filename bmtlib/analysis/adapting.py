@@ -25,7 +25,9 @@ def has_a_usual_target(data: Dataset) -> bool:
 
 
 def first_target(data: Dataset) -> str:
-    """Inflation for FRED's series. Otherwise the first column that measures something."""
+    """What is to be nowcast; or inflation for FRED's series. Otherwise the first column that measures something."""
+    if data.unpublished:
+        return data.unpublished[0]
     if has_a_usual_target(data):
         return "CPIAUCSL"
     measures = data.frame.columns.drop([*identifiers(data), *data.categories])

@@ -15,12 +15,12 @@ from bmtlib.analysis.checks.trust import Checks, Trust
 from bmtlib.analysis.checks.warnings import backtest_warnings, outlook_warnings
 from bmtlib.analysis.choices import storage
 from bmtlib.analysis.choices.choices import Choices
-from bmtlib.analysis.choices.derived import changed
+from bmtlib.analysis.choices.derived import changed, is_nowcast
 from bmtlib.analysis.choices.provenance import DataChangedWarning, Provenance
 from bmtlib.analysis.corrections import CORRECTIONS, CorrectedResultWarning, corrections_since
 from bmtlib.analysis.questions.backtest import next_forecast, revised_evaluation, scored
 from bmtlib.analysis.questions.effect import EffectResults
-from bmtlib.analysis.questions.forecast import is_nowcast, outlook_length
+from bmtlib.analysis.questions.forecast import outlook_length
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.real_time import real_time_evaluations
 from bmtlib.analysis.questions.record import backtest_in_units
@@ -187,7 +187,7 @@ class Analysis(Choices):
         fan chart of the averaged forecast if there is one, else of the first method; or of `method=`.
         """
         horizons = outlook_length(self) if horizons is None else horizons
-        outlook = Outlook(self, self._checked(data), horizons, nowcast=is_nowcast(self))
+        outlook = Outlook(self, self._checked(data), horizons, nowcast=is_nowcast(self, data))
         units = outlook.scale.nearest(self.outlook_units) if units is None else units
         outlook.table(units, level)  # a wrong argument is refused before the work
         table = finished(outlook).described(units, level)

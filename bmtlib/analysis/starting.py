@@ -44,7 +44,8 @@ def starting(style: Style, choices: C, data: Dataset) -> C:
     if data.kind is RowKind.PANEL:
         start = with_settings(replace(start, unit_effects=True, date_effects=True), {"cov": "cluster"})
     if data.kind is RowKind.TIME_SERIES:
-        start = replace(start, horizon=1, outlook_units=_usual_units(start, data))
+        horizon = 0 if start.target in data.unpublished else 1
+        start = replace(start, horizon=horizon, outlook_units=_usual_units(start, data))
     start = _recommended(start, data) if style is Style.RECOMMENDED else _as_in_the_paper(start, data)
     return repaired(start, data)
 
@@ -54,6 +55,8 @@ def _usual_units(choices: Choices, data: Dataset) -> str:
     scale = scale_of(choices, data)
     if not (scale.logged and scale.differences):
         return "level"
+    if choices.target in data.unpublished:  # a nowcast asks about this period alone
+        return "growth"
     return scale.nearest("yearly") if scale.per_year > 1 else "growth"
 
 

@@ -102,6 +102,13 @@ class Dataset:
         """A panel's units; empty for other data."""
         return panel.units_of(self.frame.index)
 
+    @cached_property
+    def unpublished(self) -> tuple[str, ...]:
+        """The series with no value yet for the period to be nowcast; empty unless the data is aligned for one."""
+        if self.nowcast is None:
+            return ()
+        return tuple(self.frame.columns[self.frame.reindex([self.nowcast]).isna().to_numpy()[0]])
+
     def only(self, unit: str) -> "Dataset":
         """One unit of a panel, as plain time series."""
         self._need_panel()

@@ -8,6 +8,7 @@ import pandas as pd
 
 from bmtlib.data.dataset import Dataset
 from bmtlib.data.fred import catalogue
+from bmtlib.data.joining.slower import slower_series
 from bmtlib.data.panel import unit_numbers
 from bmtlib.data.periods import frequency_of
 from bmtlib.data.rows import on_calendar
@@ -34,6 +35,7 @@ def suggest_transformations(data: Dataset, *, progress: Callable[[float], object
     # Daily data is tested over its holidays; at any other frequency a gap ends the run.
     daily = frequency_of(data.frame.index) == "D"
     frame = on_calendar(data.frame)
+    slower = {name for names in slower_series(frame).values() for name in names}  # they skip rows by nature
     starts = np.flatnonzero(np.diff(unit_numbers(frame.index))) + 1
     rows = []
     for done, name in enumerate(names, 1):
@@ -43,7 +45,7 @@ def suggest_transformations(data: Dataset, *, progress: Callable[[float], object
             rows.append((1, "Not tested: it is a category."))
         else:
             units = np.split(frame[name].to_numpy(), starts)
-            runs = [_longest_run(values[~np.isnan(values)] if daily else values) for values in units]
+            runs = [_longest_run(values[~np.isnan(values)] if daily or name in slower else values) for values in units]
             rows.append(_from_tests(max(runs, key=len)))
         if progress:
             progress(done / len(names))

@@ -4,6 +4,7 @@ import pytest
 
 from bmtlib.paths import BUNDLED
 from tests.browser.driving import Visitor, serving
+from tests.pages.test_data import one_file
 from tests.services import KEY
 
 
@@ -58,3 +59,14 @@ def test_a_visitor_who_comes_through_a_proxy_is_asked_for_her_own_key(browser):
         guest = Visitor(browser, address)
         guest.context.set_extra_http_headers({"X-Forwarded-For": "127.0.0.2"})
         guest.open("Data").tab("FRED series").sees("FRED API key").context.close()
+
+
+@pytest.mark.long
+def test_one_upload_gives_a_nowcast_that_survives_a_reload(visitor, tmp_path):
+    path = tmp_path / "mine.csv"
+    path.write_bytes(one_file())
+    visitor.open("Data").upload(path).click("Use the latest months to nowcast 2015Q2").click("See the nowcast")
+    visitor.sees("Which series do you want to nowcast?").choose("Target", "gdp").sees("in 2015Q2, with a 90% interval")
+    visitor.reload().sees("in 2015Q2, with a 90% interval").sees("Each past nowcast knew as much")
+    assert visitor.page.get_by_text("this is not a forecast").count() == 0
+    visitor.go("Data").sees("Stop nowcasting")

@@ -76,6 +76,12 @@ def test_units_numbered_to_365_are_not_days(read):
     assert len(data.units) == 365
 
 
+def test_years_and_weeks_are_one_weekly_series(read):
+    weeks = pd.period_range("2014-01-06", periods=120, freq="W")
+    calendar = weeks.start_time.isocalendar()
+    assert read(csv(year=calendar["year"], week=calendar["week"], x=noise(120))).frame.index.equals(weeks)
+
+
 def test_fiscal_years_over_months_turn_at_january(read):
     months = pd.period_range("2014-04", periods=24, freq="M")
     data = read(csv(Year=np.repeat(["2014/15", "2015/16"], 12), Month=months.strftime("%b"), x=noise(24)))

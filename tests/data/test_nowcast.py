@@ -116,3 +116,41 @@ def test_the_period_survives_a_file_and_another_join_but_not_a_slower_one(read):
     assert join([data], frequency="Y").nowcast is None
     with pytest.raises(BmtError, match="nowcast is 'soon'"):
         Dataset(data.frame, nowcast="soon")
+
+
+def with_a_twin():
+    """Income is published with GDP, and would explain it almost exactly."""
+    quarterly, monthly = sources()
+    noise = np.random.default_rng(1).normal(0, 0.01, len(quarterly))
+    return aligned(quarterly.assign(income=quarterly["gdp"] + noise), monthly)
+
+
+def test_the_recommended_nowcast_draws_no_warning_and_uses_only_what_is_published():
+    data = with_a_twin()
+    analysis = bmtlib.Analysis.recommended(data, "gdp")
+    analysis = analysis.replace(methods=analysis.methods[:1], rivals=[], refit_every=20)
+    assert analysis.horizon == 0
+    assert list(analysis.sample(data).X) == list(DELAYS)
+    assert "horizon 0" not in [warning.kind for warning in analysis.backtest(data).warnings]
+    assert "horizon 0" in [warning.kind for warning in analysis.replace(controls=["income"]).backtest(data).warnings]
+    assert bmtlib.Analysis.recommended(data, "jobs").horizon == 1
+
+
+def test_the_nowcast_is_least_squares_on_the_aligned_means():
+    data = with_a_twin()
+    table = bmtlib.Analysis(target="gdp", horizon=0, methods=["bmt"], refit_every=20).outlook(data)
+    past = data.frame[["gdp", *table.attrs["selected"]["BMT"][1]]].assign(one=1.0)
+    known = past.loc[data.frame.dropna().index]
+    slopes = np.linalg.lstsq(known.drop(columns="gdp"), known["gdp"])[0]
+    assert list(table.index) == [("BMT", data.nowcast)]
+    assert table["forecast"].item() == pytest.approx(past.iloc[-1, 1:] @ slopes)
+    assert "as since revised" in " ".join(table.attrs["notes"])
+
+
+def test_a_quarterly_target_in_monthly_rows_is_told_what_to_do():
+    quarterly, monthly = sources()
+    levels = np.exp(quarterly.cumsum() / 100 + np.arange(len(quarterly))[:, None] / 50)
+    data = Dataset(monthly.join(levels.set_axis(quarterly.index.asfreq("M"))))
+    assert bmtlib.suggest_transformations(data).loc["gdp", "code"] == 5
+    with pytest.raises(BmtError, match="gdp is quarterly, in faster rows"):
+        bmtlib.Analysis(target="gdp", target_transformation=5).select(data)

@@ -9,7 +9,15 @@ import numpy as np
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import repaired, situation
-from bmtlib.analysis.choices.derived import UNIT, averages, family, target_code, with_robust_errors, with_settings
+from bmtlib.analysis.choices.derived import (
+    UNIT,
+    averages,
+    family,
+    is_nowcast,
+    target_code,
+    with_robust_errors,
+    with_settings,
+)
 from bmtlib.analysis.sample.gaps import gaps_warning
 from bmtlib.analysis.sample.persistence import PERSISTENT, autocorrelation, is_noticeable
 from bmtlib.analysis.sample.plan import make_plan
@@ -71,7 +79,7 @@ def backtest_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
 
 def outlook_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
     """An outlook sets its own horizons. These are the warnings on its first."""
-    return _as_if(choices, data, holdout=0, horizon=1)
+    return _as_if(choices, data, holdout=0, horizon=0 if is_nowcast(choices, data) else 1)
 
 
 def _as_if(choices: Choices, data: Dataset, **changes: Any) -> list[AnalysisWarning]:
@@ -86,6 +94,8 @@ def _as_if(choices: Choices, data: Dataset, **changes: Any) -> list[AnalysisWarn
 def _horizon_zero(choices: Choices, data: Dataset) -> AnalysisWarning | None:
     if choices.horizon or not data.dated:
         return None
+    if choices.target in data.unpublished and set(data.unpublished).isdisjoint(choices.controls):
+        return None  # a nowcast, whose predictors are known to be published first
     text = (
         f"At horizon 0 the predictors have the same date as {choices.target}, so this is not a forecast. "
         "It looks better than one could be, unless the predictors are published first."

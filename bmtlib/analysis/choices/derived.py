@@ -81,3 +81,8 @@ def absorbed(choices: Choices) -> list[str]:
 def clustered_by(choices: Choices, data: Dataset) -> str | None:
     """A panel's rows go together by unit, unless the analysis says otherwise."""
     return choices.cluster or (UNIT if data.units else None)
+
+
+def is_nowcast(choices: Choices, data: Dataset) -> bool:
+    """Whether the outlook is of the period that the latest predictors belong to."""
+    return choices.horizon == 0 and (choices.score_in_units or choices.target in data.unpublished)

@@ -6,7 +6,7 @@ from typing import Any, Generic
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import can_ask
-from bmtlib.analysis.choices.derived import for_forecasts
+from bmtlib.analysis.choices.derived import for_forecasts, is_nowcast
 from bmtlib.analysis.questions.backtest import revised_evaluation
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.paths import scale_of
@@ -52,10 +52,6 @@ def forecasters(choices: Choices) -> list[str]:
     return list(dict.fromkeys(labels))
 
 
-def is_nowcast(choices: Choices) -> bool:
-    return choices.score_in_units and choices.horizon == 0
-
-
 def outlook_length(choices: Choices) -> int:
     """The outlook reaches at least as far as the horizon that is scored."""
     if choices.score_in_units:
@@ -66,7 +62,7 @@ def outlook_length(choices: Choices) -> int:
 def outlook_task(choices: Choices, data: Dataset, label: str | None) -> Task[Outlook]:
     """The outlook of one forecaster or, without a label, of them all and the benchmarks."""
     fitted = replace(for_forecasts(choices), horizon=1, average=False)  # an outlook sets these for itself
-    return Task(_outlook, (fitted, data, outlook_length(choices), label, is_nowcast(choices)))
+    return Task(_outlook, (fitted, data, outlook_length(choices), label, is_nowcast(choices, data)))
 
 
 def _outlook(choices: Choices, data: Dataset, horizons: int, label: str | None, nowcast: bool) -> Outlook:

@@ -44,6 +44,7 @@ class Outlook:
         self.choices = choices
         self.paths = Paths(choices, data, nowcast=nowcast)
         self.scale = self.paths.scale
+        self._aligned = nowcast and choices.target in data.unpublished
         self.plans = [self.paths.plan(step) for step in range(1, 2 if nowcast else horizons + 1)]
         self.origin = self._checked_origin()
         self.dates = pd.PeriodIndex([plan.target.dates[plan.origin] for plan in self.plans], name="date")
@@ -172,6 +173,11 @@ class Outlook:
             notes.append(
                 f"{target} has a hole at {listing(map(period_name, self.paths.holes[::-1]), 3)}, bridged by "
                 "interpolating its level. A bridged value is never scored."
+            )
+        if self._aligned:
+            notes.append(
+                "Each past nowcast knew as much of its period as this one does. It used the figures as since revised, "
+                "which flatters the record and narrows the interval."
             )
         late = self.plans[0].removed.get("not yet published")
         if late:

@@ -53,6 +53,8 @@ def candidate_pool(choices: Choices, data: Dataset, for_effect: ForEffect | None
         pool = pool.without(
             "makes the target, or is made from it", relatives(choices.target, choices.new_series).__contains__
         )
+    if choices.horizon == 0 and choices.target in data.unpublished:  # past rows must not know more than the last
+        pool = pool.without("not yet published for the nowcast", set(data.unpublished).__contains__)
     groups = choices.groups
     if groups is not None:
         pool = pool.without("not in a chosen group", lambda name: data.group(name) not in groups)

@@ -15,6 +15,7 @@ from bmtlib.analysis.sample import terms
 from bmtlib.analysis.sample.candidates import Pool
 from bmtlib.analysis.warning import GapsError
 from bmtlib.data import Dataset
+from bmtlib.data.joining.slower import slower_notes
 from bmtlib.data.periods import span
 from bmtlib.data.rows import Rows, during, on_calendar, rows_of
 from bmtlib.data.transform import log_notes
@@ -95,7 +96,8 @@ def target(choices: Choices, calendar: Calendar) -> Target:
     if not from_start.any():
         raise BmtError(f"The sample starts in {choices.start}, after its last date, {rows.index[-1]}. Start earlier.")
     if np.isnan(series[from_start]).all():
-        raise BmtError(f"The target {choices.target} has no value in the sample. Check its transformation.")
+        remedies = slower_notes(calendar.raw[[choices.target]]) or ["Check its transformation."]
+        raise BmtError(f"The target {choices.target} has no value in the sample. {remedies[0]}")
     series = family(choices).outcomes(series, choices.target)
     y = terms.target_ahead(choices, calendar.target_code, series, rows)
     return Target(series, calendar.target_code, y, terms.target_name(choices), rows.later(horizon), from_start)

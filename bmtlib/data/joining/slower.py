@@ -35,6 +35,6 @@ def slower_notes(frame: pd.DataFrame) -> list[str]:
     return [
         f"{listing(names)} {'is' if len(names) == 1 else 'are'} {FREQUENCIES[frequency]}, in faster rows. "
         f"To model {'it' if len(names) == 1 else 'them'}, make the rows {FREQUENCIES[frequency]} "
-        f"(join with frequency={frequency!r})."
+        f"(on the Data page, or by join with frequency={frequency!r})."
         for frequency, names in slower_series(frame).items()
     ]

@@ -4,6 +4,7 @@ import streamlit as st
 
 from bmtlib.analysis.sample.codes import suggested_codes
 from bmtlib.data.identifying import identifiers
+from bmtlib.data.periods import period_name
 from bmtlib.errors import listing
 from bmtlib.ui.answers import current_analysis, saving
 from bmtlib.ui.choosing import sidebar
@@ -19,15 +20,18 @@ def ask_for_target() -> None:
         return
     data = state.series()
     ids = identifiers(state.dataset())
-    st.subheader("Which series do you want to explain?", anchor=False)
+    awaited = list(data.unpublished)
+    st.subheader(f"Which series do you want to {'nowcast' if awaited else 'explain'}?", anchor=False)
     caption(f"From {data.source or 'your data'}. The others become the candidates, and you can change this later.")
     current_analysis.show_changes()
     choose_units()
     uncoded = data.dated and bool(set(state.dataset().frame) - {*data.codes, *state.analysis().transformations})
     words = "Logs and differences, from unit-root tests. The Data page shows each one, and lets you change it."
     transform = uncoded and st.checkbox("Apply the suggested transformations", value=True, help=words)
-    names = [*data.frame.columns.drop(ids), *ids]
+    names = list(dict.fromkeys([*awaited, *data.frame.columns.drop(ids), *ids]))
     target = st.selectbox("Target", names, index=None, key="first target", width=560, **series_options(data))
+    if awaited:
+        caption(f"These have no value yet for {period_name(data.nowcast)}: {listing(awaited)}.")
     if ids:
         caption(f"Taken for row numbers or identifiers, and so left out under Candidates: {listing(ids)}.")
     with st.sidebar:

@@ -146,7 +146,7 @@ def _offer_to_join(current: Join) -> None:
     own = [name for name, source in state.sources().items() if _joinable(source) and source not in panels]
     own = [name for name in own if not name.endswith("(opened)")]
     name = current.names[0]
-    if len(current.names) > 1 or state.dataset().units or not own:
+    if len(current.names) > 1 or state.dataset().units or state.dataset().nowcast or not own:
         return
     if name in own:
         _join_button([name], [st.session_state.get("panel last used", panels[-1].source)])

@@ -85,6 +85,8 @@ def set_dataset(data: Dataset) -> None:
         before = starter(old)
     chosen, notes = carried_over(before, old, data)
     ask_target = (must_ask_target() or not same_target) and not has_a_usual_target(data)
+    if data.unpublished and data.nowcast != old.nowcast and chosen.target not in data.unpublished:
+        ask_target = True
     if not ask_target:  # otherwise that question offers them
         settled = [*chosen.transformations, *(old.frame.columns if old.kind is data.kind else [])]
         codes = suggested_codes(data, settled)

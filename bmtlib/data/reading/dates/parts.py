@@ -17,6 +17,7 @@ _NAMES = {
     "M": re.compile(r"m|mo|mon|mth|month|monat|mois|m[eê]s|mese|maand|period", re.IGNORECASE),
     "Q": re.compile(r"q|qtr|quarter|quartal|trimestre|kvartal|kwartaal", re.IGNORECASE),
 }
+_WEEK_NAME = re.compile(r"week|wk|woche|kw|semaine|semana", re.IGNORECASE)
 _DAY_NAME = re.compile(r"day|dy|tag|jour|d[ií]a", re.IGNORECASE)
 _DAY_OF_YEAR_NAME = re.compile(r"doy|[yj]day|day.?of.?(the.)?year|julian.?(day)?", re.IGNORECASE)
 _YEAR = re.compile(r"\d{4}")
@@ -74,7 +75,7 @@ def joined(years: list[str], parts: list[str]) -> list[str]:
 
 
 def with_parts(table: RawTable, column: int, cells: list[str]) -> tuple[list[int], list[str]]:
-    """The columns and cells of the dates. Years that repeat are joined to a column of quarters, months or days."""
+    """The columns and cells of the dates. Years that repeat are joined to a column of quarters, months and so on."""
     grid = table.grid
     rows = table.rows
     fiscal = fiscal_years(cells)
@@ -87,6 +88,11 @@ def with_parts(table: RawTable, column: int, cells: list[str]) -> tuple[list[int
         parts = _parts_in(table, place, letter)
         if 2 * sum(bool(part.strip()) for part in parts) > len(parts):
             return _with_days(table, [column, place], joined(cells, parts))
+    for place in _named(table, _WEEK_NAME):
+        weeks = grid.values[rows, place]
+        if 2 * np.isin(weeks, range(1, 54)).sum() > len(weeks):
+            pairs = zip(filled_forward(cells), weeks, strict=True)
+            return [column, place], ["" if np.isnan(week) else f"{year}-W{week:g}" for year, week in pairs]
     for place in [*_named(table, _DAY_OF_YEAR_NAME), *beside]:
         days = grid.values[rows, place]
         known = days[~np.isnan(days)]
