@@ -104,6 +104,8 @@ class Analysis(Choices):
     cause_history, effect_in_levels
         For `effect`: how many of the cause's earlier values are controls; and whether to undo every series'
         differences, but those of `target_transformation`.
+    instruments
+        For `effect`: series that move the cause, for two-stage least squares. Errors are then clustered, or hc1.
     pinned
         Other analyses of the same data, for `side_by_side`.
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -61,6 +62,10 @@ class InstrumentedEffect(Effect):
         return self.fit.anderson_rubin(level)
 
     @property
+    def notes(self) -> list[str]:
+        return [*super().notes, self.strength]
+
+    @cached_property
     def strength(self) -> str:
         """The first stage in words."""
         words = f"The first-stage F of {listing(self.instruments)} is {self.first_stage_f:.3g}"
@@ -76,9 +81,6 @@ class InstrumentedEffect(Effect):
         """What the other terms leave of the fitted cause, and of the target. The estimate is the slope between them."""
         moved, _ = super().leftovers()
         return moved, self.least_squares.leftovers()[1]
-
-    def __repr__(self) -> str:
-        return f"{super().__repr__()}\n{self.strength}"
 
 
 def set_in_words(pieces: Sequence[Interval]) -> str:

@@ -81,6 +81,7 @@ class World:
         frame["a"] = common + self.shocks()
         frame["b"] = self.rng.integers(0, 2, self.rows)
         form = self.pick("plain", "plain", "dummy", "category", *(["product", "above", "sum", "rare"] * self.troubled))
+        unseen = self.instrumented(common) if form in ("plain", "dummy", "category") and self.sometimes(0.3) else 0
         if form in ("product", "above", "sum"):
             self.choices["new_series"] = {"d": (form, "a", 0 if form == "above" else "b")}
             d = {"product": frame["a"] * frame["b"], "above": frame["a"] > 0, "sum": frame["a"] + frame["b"]}[form]
@@ -91,7 +92,25 @@ class World:
         )
         if form == "category":
             self.categories["d"] = {0: "No", 1: "Yes"}
-        return frame["d"], 0
+        return frame["d"], unseen
+
+    def instrumented(self, common):
+        """Something unseen now moves both the cause and the target. The instrument is confounded too, and may hide."""
+        frame = self.frame
+        frame["z"] = common / 2 + self.shocks()
+        unseen = self.rng.normal(size=self.rows)
+        frame["a"] += (self.pick(0.02, 1) if self.troubled else 1) * frame["z"] + unseen
+        self.choices["instruments"] = ["z", *self.pick([], [], ["x4", "x5", "x6", "x7"])]
+        return 2 * unseen
+
+    def weights(self, d, delay):
+        """In the rows that hardly count, the effect has the other sign."""
+        light = self.rng.random(self.rows) < 0.2
+        self.frame["w"] = self.rng.lognormal(sigma=0.5, size=self.rows) * np.where(light, self.pick(0, 1e-4), 1)
+        self.choices["weights"] = "w"
+        if not self.choices.get("average"):
+            horizon = self.choices.get("horizon", 0)
+            self.frame["y"] -= self.earlier(light * 1.0, horizon) * self.earlier(np.asarray(2 * d), delay)
 
     def timing(self):
         """The delay, and the share of the effect that the choices ask for."""
@@ -121,6 +140,8 @@ class World:
         d, more = self.cause(np.asarray(for_cause))
         delay, share = self.timing()
         self.frame["y"] = self.earlier(np.asarray(EFFECT * d + for_target + more), delay) + self.shocks()
+        if self.sometimes():
+            self.weights(d, delay)
         self.gaps()
         if self.kind == "panel":
             data = panel_of(self.frame, self.dates, categories=self.categories)

@@ -4,6 +4,7 @@ import pytest
 import statsmodels.formula.api as smf
 
 from bmtlib import Analysis, Dataset
+from bmtlib.teaching.examples import institutions
 from tests.pages.running import open_page, ran, words
 from tests.samples import before_and_after
 
@@ -36,3 +37,24 @@ def test_a_logit_gets_an_answer_and_the_button_that_changes_the_model():
     assert ("percentage points" in words(app), len(app.warning), len(app.error)) == (True, 0, 0)
     methods = press(app, "Use least squares").session_state["analysis"].methods
     assert {each.settings["family"] for each in methods} == {"linear"}
+
+
+def test_instruments_are_a_box_and_a_weak_one_is_said():
+    plain = institutions.specification().replace(instruments=())
+    app = open_page("Effect", dataset=institutions.data(), analysis=plain)
+    box = next(each for each in app.multiselect if each.label == "Instruments")
+    assert not any(option.startswith(("GDP", "Exprop")) for option in box.options)
+    app = ran(box.set_value(["logMort"]))
+    assert app.session_state["analysis"] == institutions.specification()
+    assert words(app).count("The first stage is weak") == 1
+    assert "logMort can move GDP through Exprop alone" in words(app)
+    assert "The first stage: selecting for Exprop, given logMort" in words(app)
+
+
+@pytest.mark.parametrize("candidates", institutions.CANDIDATES)
+def test_the_institutions_story_says_when_the_first_stage_is_weak(candidates):
+    app = ran(open_page("Examples").segmented_control(key="example").set_value("Institutions"))
+    app = ran(app.radio(key="institutions candidates").set_value(candidates))
+    found = institutions.specification(candidates).effect(institutions.data())["BMT"]
+    assert f"is {found.first_stage_f:.3g}" in words(app)
+    assert ("The first stage is weak" in words(app)) == (found.first_stage_f < 10)

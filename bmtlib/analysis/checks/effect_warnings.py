@@ -24,6 +24,7 @@ from bmtlib.analysis.sample.terms import DIFFERENCES
 from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.data.periods import dates_of, period_name
 from bmtlib.effects.double_selection import Effect
+from bmtlib.effects.instruments import InstrumentedEffect
 from bmtlib.errors import listing
 from bmtlib.row_kind import RowKind
 from bmtlib.selection.diagnostics.influence import left_by_controls
@@ -35,22 +36,37 @@ ONE_ROW = 0.5  # its share of what is left of the cause
 
 def effect_warnings(posed: CauseSample, found: Effect) -> list[AnalysisWarning]:
     """The gravest first."""
+    moved = _as_moved(posed, found)
     warnings = [
         identity(posed, found),
+        _weak_instruments(found),
         _one_cluster(posed, found),
         _ingredients(posed),
         _later_controls(posed),
-        gappy_confounder(posed, found),
+        gappy_confounder(moved, found),
         _switch_against_changes(posed),
         _staggered(posed),
         unclustered(posed),
         _seasons(posed, found),
-        the_past(posed, found),
+        the_past(moved, found),
         one_row(posed, found),
         gaps(posed),
         short_panel(posed.plan.choices, posed.sample),
     ]
     return [warning for warning in warnings if warning]
+
+
+def _as_moved(posed: CauseSample, found: Effect) -> CauseSample:
+    """With instruments, a series confounds only if it predicts the part of the cause that they move."""
+    if not isinstance(found, InstrumentedEffect):
+        return posed
+    return replace(posed, controls=posed.controls.assign(**{posed.cause: found.leftovers()[0]}))
+
+
+def _weak_instruments(found: Effect) -> AnalysisWarning | None:
+    if isinstance(found, InstrumentedEffect) and found.weak:
+        return AnalysisWarning("weak instruments", found.strength)
+    return None
 
 
 def identity(posed: CauseSample, found: Effect) -> AnalysisWarning | None:

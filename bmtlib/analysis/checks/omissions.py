@@ -148,6 +148,8 @@ def _persistent_cause(posed: CauseSample, found: Effect) -> AnalysisWarning | No
     """Clustered errors allow for persistence, so under them it matters only if the cause's past moves the estimate."""
     plan = posed.plan
     choices = posed.choices
+    if choices.instruments:  # the cause's own lags would not make theirs a surprise
+        return None
     if stays_on(posed.series, plan.data) or choices.cause_lag + choices.cause_history >= MOST_LAGS:
         return None
     persistence = _autocorrelation(found.leftovers()[0], posed)

@@ -292,6 +292,14 @@ class Choices:
     score_in_units: bool = declare(False, Flag(), "Score forecasts in the outlook's units", part=Part.VIEW)
 
     cause: str | None = declare(None, Series(), "Cause", part=Part.EFFECT)
+    instruments: Sequence[str] = declare(
+        (),
+        NAMES,
+        "Instruments",
+        part=Part.EFFECT,
+        help="Series that move the cause, and have no other tie to the target. Up to three are all used, and more are "
+        "selected among.",
+    )
     cause_lag: int = declare(0, LAGS, "Its lag", part=Part.EFFECT, needs=[DATES])
     cause_history: int = declare(
         0,
@@ -316,7 +324,7 @@ class Choices:
         part=Part.EFFECT,
         unset="Automatic",
         needs=COV.needs,
-        help="Clustered if there are clusters, and otherwise robust (HC3).",
+        help="Clustered if there are clusters, and otherwise robust: HC3, or HC1 with instruments.",
     )
 
     pinned: Sequence[Self] = declare((), Several(kinds.Pin()), "Pinned results", part=Part.VIEW)

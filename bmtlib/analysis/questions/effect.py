@@ -1,19 +1,22 @@
-"""The effect of an analysis's cause, by double selection and by the simpler ways that it improves on."""
+"""The effect of an analysis's cause, by double selection or from instruments, and by the simpler ways."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import pandas as pd
 
 from bmtlib import showing
 from bmtlib.analysis.checks.effect_warnings import effect_warnings
 from bmtlib.analysis.choices.choices import Choices
-from bmtlib.analysis.sample.cause import overruled, sample_for_effect
+from bmtlib.analysis.sample.cause import CauseSample, overruled, sample_for_effect
 from bmtlib.analysis.sample.sample import removals_in_words
 from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.data import Dataset
 from bmtlib.effects.double_selection import Effect, Estimate
+from bmtlib.effects.instruments import ALL_KEPT, Instrumented
 from bmtlib.errors import BmtError
+
+Ways = dict[str, Callable[[], Estimate]]  # by their names in the table
 
 
 class EffectResults(Mapping[str, Effect], showing.AsTable):
@@ -28,25 +31,14 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
         self.cause = self.posed.cause
         self.cov = self.posed.cov
         self.notes = overruled(choices)
-        question = self.posed.question
-        methods = self.posed.plan.choices.methods
-        candidates = self.posed.X.columns.tolist()
-
-        plainest = "No candidates" if self.posed.controls.shape[1] > 1 else "No controls"
-        ways: dict[str, Callable[[], Estimate]] = {plainest: lambda: question.given([])}
-        if candidates:
-            first = question.selector(methods[0])
-            ways["All candidates"] = lambda: question.given(candidates)
-            ways[f"{first.label}, for the target alone"] = lambda: question.given(self.sample.fit(first).selected)
-        doubles = {f"{each.label}, double selection": each for each in methods}
-        ways |= {name: partial(question.by_double_selection, method) for name, method in doubles.items()}
+        simpler, by_method = _with_instruments(self.posed) if choices.instruments else _with_controls(self.posed)
         self.estimates: dict[str, Estimate] = {}
-        for name, way in ways.items():
+        for name, way in (simpler | by_method).items():
             try:
                 self.estimates[name] = way()
             except BmtError as error:
                 self.notes.append(f"{name}: {error}")
-        found = {method.label: self.estimates.get(name) for name, method in doubles.items()}
+        found = {each.label: self.estimates.get(name) for each, name in zip(choices.methods, by_method, strict=True)}
         self._effects = {label: each for label, each in found.items() if isinstance(each, Effect)}
         if not self._effects:
             raise BmtError(self.notes[-1])
@@ -83,3 +75,35 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
         lines = [f"The effect of {self.cause} on {self.sample.y.name}", self.table.to_string(), *self.notes]
         lines += removals_in_words(self.sample)
         return "\n".join([*lines, *(f"Warning: {each}" for each in self.warnings)])
+
+
+def _plainest(posed: CauseSample) -> str:
+    return "No candidates" if posed.controls.shape[1] > 1 else "No controls"
+
+
+def _with_controls(posed: CauseSample) -> tuple[Ways, Ways]:
+    """The simpler estimates, and each method's own."""
+    question = posed.question
+    methods = posed.plan.choices.methods
+    candidates = posed.X.columns.tolist()
+    simpler: Ways = {_plainest(posed): lambda: question.given([])}
+    if candidates:
+        first = question.selector(methods[0])
+        simpler["All candidates"] = lambda: question.given(candidates)
+        simpler[f"{first.label}, for the target alone"] = lambda: question.given(posed.sample.fit(first).selected)
+    return simpler, {f"{each.label}, double selection": partial(question.by_double_selection, each) for each in methods}
+
+
+def _with_instruments(posed: CauseSample) -> tuple[Ways, Ways]:
+    question = posed.question
+    methods = posed.plan.choices.methods
+    instrumented = Instrumented(question, posed.instruments)
+    by_selection = cache(instrumented.by_selection)
+    plainest = _plainest(posed).lower()
+    simpler: Ways = {f"Least squares, {plainest}": lambda: question.given([])}
+    if posed.X.shape[1]:
+        simpler[f"Least squares, {methods[0].label}'s controls"] = lambda: by_selection(methods[0]).least_squares
+    if posed.X.shape[1] and posed.instruments.shape[1] <= ALL_KEPT:
+        names = posed.instruments.columns.tolist()
+        simpler[f"Instrumented, {plainest}"] = lambda: Estimate(posed.cause, instrumented.given([], names))
+    return simpler, {f"{each.label}, instrumented": partial(by_selection, each) for each in methods}

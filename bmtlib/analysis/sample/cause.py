@@ -15,11 +15,13 @@ from bmtlib.analysis.choices.derived import C, clustered_by, family, intercepts,
 from bmtlib.analysis.choices.new_series import made_from, made_into, with_new_series
 from bmtlib.analysis.sample.candidates import ForEffect
 from bmtlib.analysis.sample.gaps import with_remedy
+from bmtlib.analysis.sample.instruments import barred_by_instruments, check_instruments, split_off
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.sample import Sample, build_sample
 from bmtlib.analysis.warning import GapsError
 from bmtlib.data import Dataset
 from bmtlib.effects.double_selection import Question
+from bmtlib.effects.estimating import usual_errors
 from bmtlib.errors import BmtError
 from bmtlib.row_kind import RowKind
 from bmtlib.selection.families import LINEAR
@@ -40,6 +42,7 @@ class CauseSample:
     y: pd.Series
     X: pd.DataFrame
     controls: pd.DataFrame
+    instruments: pd.DataFrame  # it may have no columns
 
     @property
     def series(self) -> str:
@@ -52,7 +55,8 @@ class CauseSample:
 
     @property
     def cov(self) -> str:
-        return self.choices.effect_cov or ("cluster" if clustered_by(self.choices, self.plan.data) else "hc3")
+        clustered = bool(clustered_by(self.choices, self.plan.data))
+        return self.choices.effect_cov or usual_errors(clustered=clustered, instrumented=bool(self.choices.instruments))
 
     @cached_property
     def question(self) -> Question:
@@ -100,6 +104,7 @@ def checked_cause(choices: Choices, data: Dataset) -> str:
     if cause == choices.target:
         raise BmtError(f"{cause} is both the target and the cause. Choose another series for one of them.")
     check_choices(choices, data, Part.EFFECT)
+    check_instruments(choices, data)
     return cause
 
 
@@ -148,11 +153,14 @@ def sample_for_effect(choices: Choices, data: Dataset) -> CauseSample:
     history = 0 if stays_on(cause, data) else choices.cause_history  # its lags would leave one row of a switch
     for lag in range(choices.cause_lag, choices.cause_lag + history + 1):
         asked = with_controls(asked, [cause], lag)
+    asked = with_controls(asked, list(choices.instruments), choices.cause_lag)
     return cause_sample(choices, asked, data, ForEffect(choices.cause_lag, barred(cause, choices)))
 
 
 def barred(cause: str, choices: Choices) -> dict[str, set[str]]:
-    return {"the cause": {cause}, "made from the cause": made_into(cause, choices.new_series)}
+    return {"the cause": {cause}, "made from the cause": made_into(cause, choices.new_series)} | barred_by_instruments(
+        choices
+    )
 
 
 def cause_sample(choices: Choices, asked: Choices, data: Dataset, purpose: ForEffect) -> CauseSample:
@@ -166,11 +174,14 @@ def cause_sample(choices: Choices, asked: Choices, data: Dataset, purpose: ForEf
     except GapsError as error:
         raise _remedied(with_remedy(error, asked, data, purpose), choices) from None
     except CollinearControlsError as error:
-        raise BmtError(f"The cause and the controls must each vary apart from the others. {error}") from None
+        terms = "The cause, the instruments" if choices.instruments else "The cause"
+        raise BmtError(f"{terms} and the controls must each vary apart from the others. {error}") from None
     cause = _column_of_the_cause(plan)
     if cause not in sample.controls:
         raise BmtError(f"{cause} does not vary apart from the controls in the rows that are left. Leave out fewer.")
-    return CauseSample(choices, plan, sample, cause, plan.trainable(plan.complete), *sample.train)
+    sample, instruments = split_off(choices, plan, sample)
+    y, X, controls = sample.train
+    return CauseSample(choices, plan, sample, cause, plan.trainable(plan.complete), y, X, controls, instruments)
 
 
 def with_gaps_mended(choices: C, remedy: Any) -> Any:

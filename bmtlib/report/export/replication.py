@@ -126,7 +126,7 @@ class Replication:
         self._errors_used.add(found.cov)
         self.effect_warnings = found.warnings
         self._write_warnings(found.warnings)
-        page.say("It is estimated by double selection (Belloni, Chernozhukov and Hansen, 2014), on all rows.")
+        page.say(effects.how(found))
         page.finding(*effects.reading(found, label), effects.condition(found))
         page.say(*effects.reading(found, label), effects.condition(found))
         page.figure(effects.estimates_figure(found))

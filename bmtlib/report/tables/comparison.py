@@ -9,6 +9,7 @@ import pandas as pd
 from bmtlib.analysis import Results
 from bmtlib.analysis.questions.specifications import Specifications
 from bmtlib.analysis.sample.sample import rows_in_words
+from bmtlib.effects.two_stage import TwoStageRegression
 from bmtlib.errors import BmtError, listing
 from bmtlib.report.tables.sets import OTHER_ROWS
 from bmtlib.report.tables.table import Table, cell_text, number
@@ -85,6 +86,9 @@ def _notes(fits: Mapping[str, Selection]) -> list[str]:
     model = families[0].title.capitalize()
     for family in families[1:]:
         model += f" ({family.title} for {listing(label for label, fit in fits.items() if fit.family == family.name)})"
+    instrumented = {label: fit for label, fit in fits.items() if isinstance(fit, TwoStageRegression)}
+    if len(instrumented) == len(fits):
+        model = "Two-stage least squares"
     notes = [
         f"{model} of {listing(dict.fromkeys(fit.target for fit in fits.values()))} on each selected set.",
         f"Standard errors in parentheses: {errors}. * p < 0.1, ** p < 0.05, *** p < 0.01.",
@@ -92,6 +96,9 @@ def _notes(fits: Mapping[str, Selection]) -> list[str]:
     ]
     if isinstance(fits, Specifications):
         notes[1:1] = fits.notes
+    for label, each in instrumented.items():
+        instruments = listing(each.instruments, 10)
+        notes.append(f"{label} instruments {each.cause} with {instruments} (first-stage F {each.first_stage_f:.3g}).")
     for label, fit in fits.items():
         if fit.outliers:
             rows = (

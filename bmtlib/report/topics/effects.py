@@ -12,18 +12,20 @@ from bmtlib.analysis.questions.effect import EffectResults
 from bmtlib.analysis.sample.cause import CauseSample
 from bmtlib.data.periods import steps_in_words
 from bmtlib.data.transform import TRANSFORMATIONS
-from bmtlib.effects.double_selection import CAUSAL, Effect, Estimate
+from bmtlib.effects.double_selection import Effect, Estimate
+from bmtlib.effects.instruments import InstrumentedEffect
 from bmtlib.errors import counted, listing
 from bmtlib.report.figures.fits import hover_names
 from bmtlib.report.figures.style import FAINT, GREY, figure, method_colour, plain, shortened
 from bmtlib.report.tables.table import Table, number
 from bmtlib.report.words.effect_units import Impulse, Outcome, if_a_log
 from bmtlib.report.words.sentences import sample_words
+from bmtlib.selection import Selection
 
 COLUMNS = ["Effect", "Standard error", "Lower", "Upper", "Candidates in"]
 MORE_CONTROLS = (
-    "Effect keeps more controls than Select: it also selects for the cause, and with classical errors, since a missed "
-    "confounder costs more than a spare control."
+    "Effect keeps more controls than Select: it also selects for the cause, and with classical errors unless there are "
+    "weights, since a missed confounder costs more than a spare control."
 )
 
 
@@ -59,18 +61,41 @@ def reading(effects: EffectResults, label: str) -> Iterator[str]:
         f"(effect {number(found.estimate, 3)}; {error})."
     )
     (name, plainest) = next(iter(effects.estimates.items()))
-    if found.fit.selected:
+    if isinstance(found, InstrumentedEffect):
+        yield f"Least squares on the same controls gives {number(found.least_squares.estimate, 3)}."
+    elif found.fit.selected:
         sign = ", of the other sign" if plainest.estimate * found.estimate < 0 else ""
         yield f"With {name.lower()} it is {number(plainest.estimate, 3)}{sign}."
     if not np.isnan(found.std_error):  # otherwise a warning says why
-        yield from found.notes
+        yield from (note for note in found.notes if note not in map(str, effects.warnings))
 
 
 def condition(effects: EffectResults) -> str:
-    words = CAUSAL.format(cause=effects.cause, target=effects.sample.y.name)
+    words = next(iter(effects.values())).condition
+    if effects.posed.choices.instruments:
+        return words
     if "absorb" in effects.sample.roles:
         words = words.replace("the controls", "the effects, the controls")
     return f"{words} And {effects.sample.y.name} must not move {effects.cause}, nor may that move a control."
+
+
+def how(effects: EffectResults) -> str:
+    """For a report."""
+    if effects.posed.choices.instruments:
+        return (
+            "It is estimated by two-stage least squares with selected controls (Chernozhukov, Hansen and Spindler, "
+            f"2015), on all rows. Offered as instruments: {listing(effects.posed.instruments.columns, 30)}."
+        )
+    return "It is estimated by double selection (Belloni, Chernozhukov and Hansen, 2014), on all rows."
+
+
+def path_titles(found: Effect) -> dict[str, tuple[str, Selection]]:
+    """The two selections whose paths are drawn, with their titles, by what each is for."""
+    for_cause = f"Selecting for {found.cause}"
+    if isinstance(found, InstrumentedEffect):
+        always = [name for name in found.instruments if name not in found.for_cause.selected]
+        for_cause = f"The first stage: selecting for {found.cause}" + (f", given {listing(always)}" if always else "")
+    return {"target": (f"Selecting for {found.fit.target}", found.for_target), "cause": (for_cause, found.for_cause)}
 
 
 def estimates_figure(effects: EffectResults) -> go.Figure:
@@ -108,14 +133,15 @@ def estimate_table(found: Estimate) -> Table:
     row = [found.estimate, found.std_error, *found.conf_int(), len(found.fit.selected)]
     table = pd.DataFrame([row], pd.Index([found.cause], name=f"On {found.fit.target}"), COLUMNS)
     notes = [f"Standard errors: {found.fit.cov}. The interval is at 95%.", *found.notes]
-    for fit in (found.for_target, found.for_cause) if isinstance(found, Effect) else ():
+    for fit in found.selections.values() if isinstance(found, Effect) else ():
         notes.append(f"{fit.method} selects for {fit.target}: {listing(fit.selected, 20) or 'nothing'}.")
-    return Table(table, notes=[*notes, CAUSAL.format(cause=found.cause, target=found.fit.target)])
+    return Table(table, notes=[*notes, found.condition])
 
 
 def leftovers_figure(found: Estimate, label: str, sample: Sample | None = None) -> go.Figure:
     cause, target = found.leftovers()
-    titles = (f"What is left of {shortened(name, 24)}" for name in (found.cause, found.fit.target))
+    moved = found.for_fitted.target if isinstance(found, InstrumentedEffect) else found.cause
+    titles = (f"What is left of {shortened(name, 24)}" for name in (moved, found.fit.target))
     drawn = figure(*titles, height=320, showlegend=False, margin_t=10)
     ends = np.array([cause.min(), cause.max()])
     names = (sample and hover_names(sample, cause.index)) or list(map(plain, cause.index))
@@ -128,7 +154,7 @@ def leftovers_figure(found: Estimate, label: str, sample: Sample | None = None) 
 def controls_table(found: Effect, sample: Sample) -> Table:
     """Which selection each control came from."""
     names = found.fit.selected
-    fits = {"For the target": found.for_target, "For the cause": found.for_cause}
+    fits = {f"For {purpose}": fit for purpose, fit in found.selections.items()}
     marks = {title: ["●" if name in fit.selected else "" for name in names] for title, fit in fits.items()}
     table = pd.DataFrame(
         {"Label": [sample.labels.get(name, "") for name in names], **marks}, pd.Index(names, name="Control")
@@ -141,4 +167,6 @@ def sample_line(posed: CauseSample) -> str:
     """How the target and the cause enter, and the sample."""
     roles = {"Target": posed.choices.target, "Cause": posed.series}
     forms = [f"{role}: {TRANSFORMATIONS[posed.code(name)].lower()}" for role, name in roles.items()]
+    if posed.choices.instruments:
+        forms.append(f"Instruments: {listing(posed.choices.instruments, 3)}")
     return " · ".join([*forms, sample_words(posed.sample)])

@@ -24,6 +24,10 @@ DOUBLE_SELECTION = (
     "Belloni, A., Chernozhukov, V. and Hansen, C. (2014). Inference on treatment effects after selection among "
     "high-dimensional controls. Review of Economic Studies 81, 608–650."
 )
+INSTRUMENTS = (
+    "Chernozhukov, V., Hansen, C. and Spindler, M. (2015). Post-selection and post-regularization inference in linear "
+    "models with many controls and instruments. American Economic Review 105(5), 486–490."
+)
 PLUG_IN = (
     "Belloni, A., Chen, D., Chernozhukov, V. and Hansen, C. (2012). Sparse models and methods for optimal "
     "instruments with an application to eminent domain. Econometrica 80, 2369–2429."
@@ -80,7 +84,8 @@ def references(analysis: Analysis, data: Dataset, tables: Mapping[str, Table], e
         *(source for name, source in OF_DATA.items() if name in data.source),
         *_of_forecasts(analysis, tables),
         COMPONENTS if analysis.components else None,
-        DOUBLE_SELECTION if "effect" in tables else None,
+        DOUBLE_SELECTION if "effect" in tables and not analysis.instruments else None,
+        INSTRUMENTS if "effect" in tables and analysis.instruments else None,
     ]
     return sorted(set(filter(None, cited)), key=str.casefold)
 

@@ -1,5 +1,11 @@
 """The worked examples. Each has `switches`, which asks the reader, and `tell`, which makes a Story of the answers."""
 
-from bmtlib.teaching.examples import emissions, growth, phillips, recession
+from bmtlib.teaching.examples import emissions, growth, institutions, phillips, recession
 
-EXAMPLES = {"Phillips curve": phillips, "Emissions": emissions, "Growth": growth, "Recession": recession}
+EXAMPLES = {
+    "Phillips curve": phillips,
+    "Emissions": emissions,
+    "Growth": growth,
+    "Institutions": institutions,
+    "Recession": recession,
+}

@@ -101,11 +101,7 @@ def _weights(name: str) -> None:
     data = state.series()
     analysis = state.analysis()
     offered = state.remember("weights", (data, analysis.target), lambda: possible_weights(data, analysis.target))
-    offered = including(offered, *filter(None, [analysis.weights]))
-    declaration = DECLARED[name]
-    look = {"index": None, "placeholder": declaration.unset, "help": declaration.help, **series_options(data)}
-    if offered:
-        synced(st.selectbox, declaration.label, f"choice {name}", analysis.weights, choose, options=offered, **look)
+    choices.show(name, options=offered, write=choose)
     if analysis.weights:
         caption("Choosing weights switches classical errors to robust ones, under Method settings.")
 

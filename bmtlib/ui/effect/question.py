@@ -5,12 +5,13 @@ import streamlit as st
 from bmtlib.analysis.adapting import has_a_usual_target
 from bmtlib.analysis.choices.derived import with_settings
 from bmtlib.analysis.sample.cause import IN_LEVELS, stays_on
+from bmtlib.analysis.sample.instruments import other_uses
 from bmtlib.data import Dataset
 from bmtlib.needs import EFFECT, allows
 from bmtlib.report.words.sentences import target_named
 from bmtlib.row_kind import RowKind
 from bmtlib.selection.families import LINEAR
-from bmtlib.teaching.examples import castle, growth
+from bmtlib.teaching.examples import castle, growth, institutions
 from bmtlib.ui.answers import current_analysis, style
 from bmtlib.ui.choosing import choices
 from bmtlib.ui.elements.text import caption, escape
@@ -38,6 +39,7 @@ def in_sidebar(data: Dataset) -> None:
     if analysis.cause is None:
         return
     _choose_cause(data)
+    choices.show("instruments", options=data.frame.columns.drop(list(other_uses(analysis)), errors="ignore"))
     choices.show("cause_lag")
     if analysis.cause in data.frame and not stays_on(analysis.cause, data):
         choices.show("cause_history")
@@ -62,7 +64,7 @@ def ask_for_cause() -> None:
 def examples(invitation: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(invitation, width="content")
-        for example in (growth, castle):
+        for example in (growth, castle, institutions):
             if st.button(example.QUESTION, help="This replaces your current analysis."):
                 state.open_work(example.data(), example.specification())
                 st.rerun()

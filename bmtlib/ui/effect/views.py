@@ -34,13 +34,14 @@ def estimates() -> None:
     with right:
         show_figure(effects.leftovers_figure(effect, label, found.sample), "What is left")
     st.info(escape(effects.condition(found)))
-    for column, fit in zip(st.columns(2, gap="medium"), [effect.for_target, effect.for_cause], strict=True):
+    paths = effects.path_titles(effect).items()
+    for column, (purpose, (title, fit)) in zip(st.columns(2, gap="medium"), paths, strict=True):
         if isinstance(fit, StagedSelection) and len(fit.t_ratios):
             with column:
-                st.markdown(f"**Selecting for {escape(fit.target)}**")
+                st.markdown(f"**{escape(title)}**")
                 show_figure(
                     t_ratio_path(fit, found.sample.labels, height=320),
-                    f"Path for the {'target' if fit is effect.for_target else 'cause'}",
+                    f"Path for the {purpose}",
                     data=fit.t_ratios.T,
                 )
     if effect.fit.selected:

@@ -1,0 +1,101 @@
+"""Institutions: an instrument, and what to do when it is weak."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from bmtlib.analysis import Analysis
+from bmtlib.data import Dataset, read_data
+from bmtlib.effects.instruments import InstrumentedEffect
+from bmtlib.errors import listing
+from bmtlib.paths import BUNDLED
+from bmtlib.report.figures.stages import t_ratio_path
+from bmtlib.report.topics import effects
+from bmtlib.selection import Method, StagedSelection
+from bmtlib.teaching.examples.story import Aside, Caution, Exhibit, Heading, Part, Picture, Points, Story
+from bmtlib.teaching.inputs import Inputs
+
+QUESTION = "Do institutions raise income?"
+LABELS = {
+    "GDP": "Log income per head",
+    "Exprop": "Protection against expropriation",
+    "Mort": "Settlers' mortality",
+    "logMort": "Log of settlers' mortality",
+    "Latitude": "Distance from the equator",
+    "Latitude2": "Distance from the equator, squared",
+    "Neo": "Australia, Canada, New Zealand or the US",
+    "Africa": "In Africa",
+    "Asia": "In Asia",
+    "Namer": "In North America",
+    "Samer": "In South America",
+}
+CONTINENTS = ["Africa", "Asia", "Namer", "Samer"]
+CANDIDATES = {"Latitude and continents": ["Latitude", "Latitude2", *CONTINENTS], "Continents": CONTINENTS, "None": []}
+
+
+@cache
+def data() -> Dataset:
+    about = "Acemoglu, Johnson and Robinson's 64 former colonies."
+    source = "Institutions in 64 former colonies"
+    return replace(read_data(BUNDLED / "settler_mortality.csv"), labels=LABELS, notes=(about,), source=source)
+
+
+def specification(candidates: str = "Latitude and continents") -> Analysis:
+    return Analysis(
+        target="GDP",
+        cause="Exprop",
+        instruments=["logMort"],
+        candidates=CANDIDATES[candidates],
+        methods=[Method("bmt")],
+    )
+
+
+def switches(ask: Inputs, _: Dataset) -> dict[str, Any]:
+    return {"candidates": ask.pick("Possible controls", "institutions candidates", list(CANDIDATES))}
+
+
+def tell(_: Dataset, *, candidates: str) -> Story:
+    analysis = specification(candidates)
+    return Story(QUESTION, analysis, data(), list(_parts(analysis)), pages=("Effect",))
+
+
+def _parts(analysis: Analysis) -> Iterator[Part]:
+    found = analysis.effect(data())
+    effect = found["BMT"]
+    assert isinstance(effect, InstrumentedEffect)
+    yield (
+        "Countries that protect property are richer, but richer countries can also afford better institutions. No "
+        "control can undo that. Acemoglu, Johnson and Robinson use an instrument: where Europeans died of disease they "
+        "did not settle, and left institutions built to extract."
+    )
+    yield Aside(f"Their {len(found.sample.y)} former colonies. The instrument, logMort, is log settlers' mortality.")
+    if effect.weak:
+        yield Caution(effect.strength)
+    words = [Points(list(effects.reading(found, "BMT")))]
+    yield Picture("Estimates", effects.estimates_figure(found), found.table, words)
+    yield from _first_stage(effect, found.sample.labels)
+    yield Exhibit("Effects", effects.estimates_table(found))
+    yield Heading("What to doubt")
+    yield Points(
+        [
+            effects.condition(found),
+            "The diseases that killed settlers may still lower income, and settlers brought schooling as well as laws.",
+            "Many of the mortality rates are those of soldiers, or are taken from a neighbouring country.",
+        ]
+    )
+
+
+def _first_stage(effect: InstrumentedEffect, labels: Mapping[str, str]) -> Iterator[Part]:
+    first = effect.for_cause
+    if not isinstance(first, StagedSelection):  # there are no candidates
+        return
+    yield Heading("The first stage")
+    sentences = [
+        f"Given settlers' mortality, selecting for institutions finds {listing(first.selected) or 'nothing'}.",
+        f"Selecting for income finds {listing(effect.for_target.selected) or 'nothing'}.",
+        f"Selecting for the first stage's fitted values finds {listing(effect.for_fitted.selected) or 'nothing'}.",
+        "Mortality goes with geography, so each such control leaves less of the instrument. Set the possible controls "
+        "to None to see the first stage's F rise.",
+    ]
+    yield Picture("First stage", t_ratio_path(first, labels, height=320), first.t_ratios.T, [Points(sentences)])
