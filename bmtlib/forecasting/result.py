@@ -82,6 +82,12 @@ class Backtest(showing.AsTable):
     def rmsfe(self) -> pd.Series:
         return np.sqrt((self.weighted_errors**2).mean()).reindex(self.forecasts.columns).rename("rmsfe")
 
+    def rolling_rmsfe(self, length: int) -> pd.DataFrame:
+        """The RMSFE of each run of so many origins, at the last of them."""
+        errors = self.weighted_errors
+        weights = pd.Series(self._weighting(errors.index).of_each(len(errors)), errors.index)
+        return np.sqrt((errors**2).rolling(length).sum().div(weights.rolling(length).sum(), axis=0)).dropna()
+
     def scores(self, *, benchmark: str = MEAN) -> pd.DataFrame:
         """A row per method and benchmark, all on the same origins. docs/forecasting.md defines the columns."""
         check_choice("benchmark", benchmark, self.forecasts.columns.tolist())

@@ -24,7 +24,9 @@ def test_from_a_survey_to_a_reopened_package(visitor, browser, server, tmp_path)
     answer = f"(effect {number(expected.estimate, 3)}; standard error {number(expected.std_error, 3)})"
 
     visitor.open("Data").upload(tmp_path / "survey.csv").go("Select").choose("Target", "y")
-    visitor.page.get_by_test_id("stSidebar").get_by_text("Sample", exact=True).click()
+    for words in ("Lasso", "Sample"):  # without the Lasso, the package is quick to build
+        visitor.page.get_by_test_id("stSidebar").get_by_text(words, exact=True).click()
+        visitor.settle()
     visitor.choose("Weights", "wt").sees("weighted by wt").sees("left out: 2 series, 5 rows")
     visitor.tab("Regression").sees("robust (HC3)").sees("The rows are weighted")
     visitor.go("Effect").choose("Cause", "d").choose("Instruments", "z0").sees(answer)

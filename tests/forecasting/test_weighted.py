@@ -51,6 +51,7 @@ def test_the_scores_and_the_test_are_weighted():
     assert scores["dm_pvalue"] == pytest.approx(sm.OLS(gains, np.ones(30)).fit().pvalues.iloc[0])
     later = metrics.root_mean_squared_error(y[70:], run.forecasts["BMT"].loc[70:], sample_weight=WEIGHTS[70:])
     assert run.between(70).rmsfe["BMT"] == pytest.approx(later)
+    assert run.rolling_rmsfe(20).at[89, "BMT"] == pytest.approx(later)
 
 
 def test_a_logits_scores_and_benchmark_are_weighted():

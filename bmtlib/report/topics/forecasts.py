@@ -118,9 +118,9 @@ def _lines(table: pd.DataFrame, title: str, height: int = 340) -> go.Figure:
 
 
 def rolling_rmsfe(run: Backtest, benchmark: str, length: int, *, height: int = 340) -> go.Figure:
-    errors = _by_target_date(run, run.weighted_errors[_compared(run, benchmark)])
-    length = min(length, len(errors))
-    return _lines(np.sqrt((errors**2).rolling(length).mean()).dropna(), f"RMSFE of the last {length} forecasts", height)
+    length = min(length, len(run.errors))
+    rmsfe = _by_target_date(run, run.rolling_rmsfe(length)[_compared(run, benchmark)])
+    return _lines(rmsfe, f"RMSFE of the last {length} forecasts", height)
 
 
 def cumulative_gain(run: Backtest, benchmark: str) -> go.Figure:

@@ -88,14 +88,15 @@ def _parts(analysis: Analysis) -> Iterator[Part]:
 
 def _first_stage(effect: InstrumentedEffect, labels: Mapping[str, str]) -> Iterator[Part]:
     first = effect.for_cause
-    if not isinstance(first, StagedSelection):  # there are no candidates
+    fitted = effect.for_fitted
+    if not isinstance(fitted, StagedSelection):  # there are no candidates
         return
-    yield Heading("The first stage")
+    yield Heading("What the controls cost the instrument")
     sentences = [
         f"Given settlers' mortality, selecting for institutions finds {listing(first.selected) or 'nothing'}.",
         f"Selecting for income finds {listing(effect.for_target.selected) or 'nothing'}.",
-        f"Selecting for the first stage's fitted values finds {listing(effect.for_fitted.selected) or 'nothing'}.",
+        f"The picture selects for what the first stage predicts, and finds {listing(fitted.selected) or 'nothing'}.",
         "Mortality goes with geography, so each such control leaves less of the instrument. Set the possible controls "
         "to None to see the first stage's F rise.",
     ]
-    yield Picture("First stage", t_ratio_path(first, labels, height=320), first.t_ratios.T, [Points(sentences)])
+    yield Picture("t-ratio path", t_ratio_path(fitted, labels, height=320), fitted.t_ratios.T, [Points(sentences)])

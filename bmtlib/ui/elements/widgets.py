@@ -23,6 +23,8 @@ def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any],
         new = st.session_state[key]
         if new == value or (_only_a_fragment_runs() and key in replaced and new == replaced[key]):
             return
+        if new is None and options.get("required"):  # no visitor can do that: the browser has missed its value
+            return
         replaced.clear()
         try:
             write(new)
