@@ -143,14 +143,15 @@ def check_plausible(name: str, index: pd.PeriodIndex) -> None:
 
 
 def unknown_dates_note(table: RawTable, rows: np.ndarray) -> list[str]:
-    """On a column of text that is named like dates, or that is made of several numbers as dates are."""
+    """On a column of text with numbers in it, that is named like dates or is built like them."""
     grid = table.grid
     rows = rows[:100]
     worded = np.flatnonzero(grid.is_text[rows].all(axis=0) & ~grid.is_date[rows].any(axis=0))
     for column in worded[:_LEFTMOST].tolist():
         cells = grid.column(column, rows)
         name = table.names[column]
-        if DATE_NAME.fullmatch(name) or all(re.fullmatch(r"\D{0,4}\d+([-./]\d\d?){2}", cell) for cell in cells):
+        pattern = r".*\d.*" if DATE_NAME.fullmatch(name) else r"\D{0,4}\d+([-./]\d\d?){2}"
+        if all(re.fullmatch(pattern, cell) for cell in cells):
             return [
                 f"{name} may hold dates, but {quoted(cells[0])} is in no known form. Write them like 1990-01-31 or "
                 "1990Q1; or, if no period is skipped, give the first date, like start='1990Q1'."

@@ -44,6 +44,7 @@ _MARKS = {
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # A few accents among plain letters are Western. Another alphabet shows as a run, or as a word without plain letters.
 _FOREIGN = re.compile(rb"[\x80-\xff]{3}|(?<![A-Za-z])[\x80-\xff]{2}(?![A-Za-z])|(?:[\x81-\x9f][@-~\x80-\xfc]){2}")
+_INSIDE_LATIN = re.compile(r"[A-Za-z][^\x00-\u024f]{1,2}[a-z]")
 _ENOUGH = 60  # foreign bytes, from which a general detector is reliable
 _RAREST = 1e-5  # the share given to a letter that a language's names never use
 
@@ -96,7 +97,7 @@ def _code_page(raw: bytes) -> str:
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample).best()
-        if best:
+        if best and not _INSIDE_LATIN.search(str(best)):
             return best.encoding
     pages = {WESTERN: _WESTERN_LANGUAGES, **_GUESSED}
     scores = {page: _likelihood(sample.decode(page, errors="replace"), pages[page]) for page in pages}
@@ -109,7 +110,7 @@ def _likelihood(text: str, languages: str) -> float:
     shares = _letter_shares(languages)
     letters = re.findall(r"[^\x00-\x7f]", text.lower())
     # Odd are bytes that mean nothing, another alphabet inside a Latin word, and capitals inside a word.
-    oddities = text.count("\ufffd") + len(re.findall(r"[A-Za-z][^\x00-\u024f]{1,2}[a-z]", text))
+    oddities = text.count("\ufffd") + len(_INSIDE_LATIN.findall(text))
     oddities += sum(word[1:] not in (word[1:].lower(), word[1:].upper()) for word in re.findall(r"[^\x00-\x7f]+", text))
     return sum(math.log(shares.get(letter, _RAREST)) for letter in letters) + oddities * math.log(_RAREST)
 
