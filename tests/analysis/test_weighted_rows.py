@@ -60,6 +60,15 @@ def test_classical_errors_are_warned_of_and_the_remedy_ends_it():
     assert classical.select(with_weights(3.0)).warnings == []
 
 
+def test_a_missing_weight_is_a_gap_and_a_weight_of_zero_is_not():
+    def gaps(value):
+        warnings = ROBUST.select(with_weights(np.r_[[value] * 60, WEIGHTS[60:]])).warnings
+        return [warning.text for warning in warnings if warning.kind == "gaps"]
+
+    assert gaps(np.nan) == ["Gaps cost 60 of the target's 150 rows, most of all in w."]
+    assert gaps(0) == []
+
+
 def test_held_out_rows_are_scored_with_their_weights():
     results = ROBUST.replace(holdout=30).select(SURVEY)
     loss = np.average((y[120:] - results.forecasts["BMT"]) ** 2, weights=WEIGHTS[120:])

@@ -91,7 +91,9 @@ def gappy_confounder(posed: CauseSample, found: Effect) -> AnalysisWarning | Non
             added = Addition.of(offered, posed, selected)
             threshold = -special.ndtri(0.025 / (posed.X.shape[1] + len(dropped) * offered.shape[1]))
             filled_well = name in filled and abs(added.estimate_with - found.estimate) < found.std_error / 2
-            if added.t_for_cause > threshold and not filled_well:
+            # A rare cause has too few rows for its predictors to show, but they still move the estimate.
+            moves_far = name in dropped and abs(added.estimate_with - added.estimate_without) > 2 * found.std_error
+            if moves_far or (added.t_for_cause > threshold and not filled_well):
                 missed[name] = np.isnan(plan.rows.lag(values, lag)[posed.positions])
     if not missed:
         return None
@@ -100,7 +102,7 @@ def gappy_confounder(posed: CauseSample, found: Effect) -> AnalysisWarning | Non
         lost = "the rows with gaps"
     fate = "dropped for its gaps" if missed.keys() <= set(dropped) else "only partly controlled, having gaps"
     subject = listing(missed) if len(missed) == 1 else f"Each of {listing(missed)}"
-    text = f"{subject} is {fate}. On the rows that it has, it predicts {posed.cause}, so it may confound the effect."
+    text = f"{subject} is {fate}. On the rows that it has, it goes with {posed.cause}, so it may confound the effect."
     remedy = _keeping(list(missed), posed)
     return AnalysisWarning("gappy confounder", text, remedy, f"Keep {listing(missed, 2)}, and lose {lost}")
 

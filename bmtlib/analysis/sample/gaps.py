@@ -50,8 +50,10 @@ def _cost(plan: Plan) -> str:
     if len(sparse) > kept:
         return f"Gaps cost {len(sparse):,} of the {len(sparse) + kept:,} candidates, such as {listing(sparse, 3)}."
     # Rows that lack the target or its own lags are no loss: nothing could bring them back.
+    # Nor are those that were given no weight.
     own = [plan.controls.sources.get(name, ("",))[0] == plan.choices.target for name in plan.controls.names]
     wanted = plan.target.from_start & ~np.isnan(plan.target.y) & ~plan.controls.missing[:, own].any(axis=1)
+    wanted &= ~plan.row_rules["the weight is zero"]
     lost = np.setdiff1d(np.flatnonzero(wanted), plan.complete)
     if len(lost) > wanted.sum() / 4:
         return f"Gaps cost {len(lost):,} of the target's {wanted.sum():,} rows, most of all in {_worst(plan, lost)}."

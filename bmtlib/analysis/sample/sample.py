@@ -99,6 +99,8 @@ class Sample:
 def gap_counts(plan: Plan, positions: np.ndarray) -> pd.Series:
     """For each column with gaps in these rows, the worst first."""
     counts = [pd.Series(each.missing[positions].sum(axis=0), each.names) for each in (plan.candidates, plan.controls)]
+    if plan.weights is not None:
+        counts.append(plan.weights.to_frame().iloc[positions].isna().sum())
     return pd.concat(counts).loc[lambda gaps: gaps > 0].sort_values(ascending=False, kind="stable")
 
 
