@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from bmtlib.paths import DASHBOARD
 from bmtlib.ui import keeping
+from bmtlib.ui.elements.display import set_subject
 from bmtlib.ui.elements.pages import ICONS, named
 from bmtlib.ui.keeping import links
 from bmtlib.ui.running import sweeper
@@ -37,6 +38,7 @@ def start(title: str) -> None:
     st.set_page_config(page_title=f"{title} · bmtlib", page_icon="📉", layout="wide")
     navigation()
     st.html(STYLE)
+    set_subject("")
     sweeper.note_visitor()
     keeping.keep_or_restore(page_shows_work=title not in ("Home", "Learn"))
     history.note()

@@ -77,11 +77,13 @@ def test_awkward_names_stay_text_in_svg_and_word(in_the_dark, tmp_path):
 
     path = printable(visitor, visitor.download("SVG", tmp_path))
     assert set(AWKWARD) <= texts(path)
+    assert any(text.startswith("t-ratio path: <i>y</i> & $. Sample: 150 rows") for text in texts(path))
     assert path.find(f".//{SVG}image") is None
     ranking = texts(printable(visitor, visitor.tab("One stage").download("SVG", tmp_path)))
     assert all(any(text.startswith(name) for text in ranking) for name in AWKWARD)
 
     word = docx.Document(visitor.tab("Regression").click("More").download("Word", tmp_path))
+    assert word.paragraphs[0].text.startswith("Regression: <i>y</i> & $. Sample: 150 rows, 1980Q1 to 2017Q2")
     assert set(AWKWARD) <= {cell.text for cell in word.tables[0].column_cells(0)}
     assert "| \\<script\\>alert(1)" in visitor.download("Markdown, with labels", tmp_path).read_text("utf-8")
 
@@ -104,7 +106,7 @@ def test_a_surface_is_a_sharp_picture_inside_its_svg(in_the_dark, tmp_path):
     ("address", "tabs"),
     [
         ("Select", ["Lasso", "Fit", "Trust"]),
-        ("Forecast", ["Overview", "Outlook"]),
+        ("Forecast", ["Overview", "What moves it"]),
         ("Simulate", ["Heat maps", "Relative RMSE", "Beside the paper"]),
         *((f"Learn?lesson={title}", [None]) for title in LESSONS),
         *((f"Examples?example={title}", [None]) for title in EXAMPLES),

@@ -14,27 +14,28 @@ from bmtlib.analysis.choices import storage
 from bmtlib.data import Dataset, read_data, vintage_of
 from bmtlib.data.limits import check_bytes
 from bmtlib.errors import BmtError
-from bmtlib.report.export.document import Document
 from bmtlib.report.export.replication import Replication
 from bmtlib.report.export.script import DATA_FILE, VINTAGES_FOLDER
-from bmtlib.report.tables.table import EXPORTS, exports
+from bmtlib.report.tables.table import exports, in_one_word_file
 from bmtlib.version import VERSION
 
 ANALYSIS_FILE = "analysis.json"  # its format version is the package's too
 README = f"""\
 A replication package made by bmtlib.
 
-report.html    the findings and warnings, a methods paragraph, the results and the references
-tables/        each table as CSV, Excel and LaTeX (booktabs), and those in the report as Word and Markdown too
-               A name that ends in -labelled has labels in place of mnemonics.
-{ANALYSIS_FILE}  every choice and seed, with the data's checksum
-{DATA_FILE}       the data, before transformation, with its codes
-script.py      the same analysis in Python; run it in this folder
-{VINTAGES_FOLDER}/      the vintages of a real-time run, if there is one
-versions.txt   the packages that made these results
+report.html    Start here. It has the findings and warnings, a methods paragraph, the results and the references.
+script.py      The same analysis in Python. Run it in this folder.
+tables.docx    The report's tables for Word, with labels in place of the series' short names.
+tables.tex     The report's tables for LaTeX. They need the booktabs package.
+tables/        Every table as CSV, at full precision. They are listed below.
+{ANALYSIS_FILE}  Every choice and seed, with the data's checksum.
+{DATA_FILE}       The data before transformation, with its transformation codes.
+{VINTAGES_FOLDER}/      The vintages of a real-time run, if there is one.
+versions.txt   The packages that made these results.
 
 To repeat the work, run `bmtlib run` on the zip, or open the zip in the dashboard's sidebar.
 Before sharing the package, check that the data's terms allow it: some FRED-QD series are under copyright.
+
 """
 
 
@@ -45,25 +46,22 @@ def saved(analysis: Analysis, data: Dataset) -> bytes:
 
 
 def package_files(work: Replication) -> dict[str, bytes]:
+    """In the order in which a reader needs them."""
+    tables = work.document.tables
+    shown = [table for name, table in tables.items() if name in work.document.shown]
+    contents = "".join(f"tables/{name}.csv\n    {' '.join(table.title.split())}\n" for name, table in tables.items())
     files = {
-        "README.txt": README.encode(),
         "report.html": work.document.to_html().encode(),
+        "script.py": work.script.encode(),
+        "README.txt": (README + contents).encode(),
+        "tables.docx": in_one_word_file([table.labelled() for table in shown if "docx" in exports(table)]),
+        "tables.tex": "\n".join(table.to_latex() for table in shown).encode(),
         ANALYSIS_FILE: saved(work.analysis, work.data),
         DATA_FILE: work.data.to_csv(),
-        "script.py": work.script.encode(),
         "versions.txt": _versions().encode(),
     }
-    files |= {f"{VINTAGES_FOLDER}/{month}.csv": data.to_csv() for month, data in work.vintages.items()}
-    return files | dict(_table_files(work.document))
-
-
-def _table_files(document: Document) -> Iterator[tuple[str, bytes]]:
-    """A table that the report does not show is data, which nobody would set in a paper."""
-    for name, table in document.tables.items():
-        versions = {name: table, f"{name}-labelled": table.labelled()} if table.has_labels else {name: table}
-        for stem, each in versions.items():
-            for ending in exports(each) if name in document.shown else ("csv", "xlsx", "tex"):
-                yield f"tables/{stem}.{ending}", EXPORTS[ending][1](each)
+    files |= {f"tables/{name}.csv": table.to_csv() for name, table in tables.items()}
+    return files | {f"{VINTAGES_FOLDER}/{month}.csv": data.to_csv() for month, data in work.vintages.items()}
 
 
 def package_zip(work: Replication) -> bytes:

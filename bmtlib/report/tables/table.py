@@ -4,6 +4,7 @@ import html
 import io
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
@@ -44,7 +45,7 @@ class Table:
 
     `formats` maps a column to a format such as ".1%". `shown` replaces the text that would be made from the
     numbers, and `footer` counts its last rows that stand under a rule. `labels` describes the series that the
-    table names, for `labelled`.
+    table names, for `labelled`. The `title` stands above it in every format but CSV.
     """
 
     def __init__(
@@ -56,6 +57,7 @@ class Table:
         shown: pd.DataFrame | None = None,
         footer: int = 0,
         labels: Mapping[Any, str] | None = None,
+        title: str = "",
     ) -> None:
         self._frame = frame
         self._formats = formats or {}
@@ -63,6 +65,12 @@ class Table:
         self._footer = footer
         self._labels = labels or {}
         self.notes = list(notes)
+        self.title = title
+
+    def titled(self, title: str) -> "Table":
+        table = copy(self)
+        table.title = title
+        return table
 
     def to_frame(self) -> pd.DataFrame:
         return self._frame.copy()
@@ -80,7 +88,7 @@ class Table:
             column = frame.iloc[:, place]
             frame.isetitem(place, column.map(lambda cell: labels.get(cell) or cell if isinstance(cell, str) else cell))
         shown = None if self._shown is None else self._shown.rename(index=rows)
-        return Table(frame, formats=self._formats, notes=self.notes, shown=shown, footer=self._footer)
+        return Table(frame, formats=self._formats, notes=self.notes, shown=shown, footer=self._footer, title=self.title)
 
     def _labels_of_rows(self, labels: Mapping[Any, str]) -> dict[Any, str]:
         """Series that share a label keep their names beside it."""
@@ -113,7 +121,10 @@ class Table:
         forms = "  ".join(f"{{:{'<' if text else '>'}{width}}}" for text, width in zip(is_text, widths, strict=True))
         lines = [forms.format(*row).rstrip() for row in rows]
         rule = "-" * (sum(widths) + 2 * len(widths) - 2)
-        return "\n".join([*(line for part in self._sections(lines) for line in [rule, *part]), rule, *self.notes])
+        title = [self.title] if self.title else []
+        return "\n".join(
+            [*title, *(line for part in self._sections(lines) for line in [rule, *part]), rule, *self.notes]
+        )
 
     def to_latex(self) -> str:
         r"""A table environment. It needs \usepackage{booktabs}."""
@@ -124,17 +135,17 @@ class Table:
         tabular = "\n\\midrule\n".join("\n".join(part) for part in self._sections(lines))
         notes = [rf"\par\smallskip{{\footnotesize {latex.escape(' '.join(self.notes))}\par}}"] if self.notes else []
         columns = "".join("l" if text else "r" if self._shown is None else "c" for text in is_text)
-        opening = [r"\begin{table}[htbp]", r"\centering", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
+        caption = [rf"\caption{{{latex.escape(self.title)}}}"] if self.title else []
+        opening = [r"\begin{table}[htbp]", r"\centering", *caption, rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
         return "\n".join([*opening, tabular, r"\bottomrule", r"\end{tabular}", *notes, r"\end{table}", ""])
 
     def to_markdown(self) -> str:
-        return markdown.table(self._rows(), self._is_text(), self.notes)
+        title = f"**{markdown.escape(self.title)}**\n\n" if self.title else ""
+        return title + markdown.table(self._rows(), self._is_text(), self.notes)
 
     def to_word(self) -> bytes:
         """A .docx file."""
-        from bmtlib.report.tables import word
-
-        return word.document(self._sections(self._rows()), self._is_text(), self.notes)
+        return in_one_word_file([self])
 
     def to_html(self) -> str:
         rows = self._rows()
@@ -156,7 +167,8 @@ class Table:
         ]
         notes = f'<p style="font-size:.85em;opacity:.75;margin:.4em 0">{html.escape(" ".join(self.notes))}</p>'
         table = f'<table style="border-collapse:collapse;font-variant-numeric:tabular-nums">{"".join(parts)}</table>'
-        return f'<div style="overflow-x:auto">{table}</div>{notes if self.notes else ""}'
+        title = f'<p style="font-weight:600;margin:.4em 0">{html.escape(self.title)}</p>' if self.title else ""
+        return f'{title}<div style="overflow-x:auto">{table}</div>{notes if self.notes else ""}'
 
     def _repr_html_(self) -> str:
         """Without these classes, a notebook would set a name such as $x$ as maths."""
@@ -173,10 +185,20 @@ class Table:
             sheet = writer.book.add_worksheet("Table")
             sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell) if cell[2] else 0)
             flat = _flat(self._frame)
-            flat.to_excel(writer, sheet_name="Table", index=False)
+            top = 2 if self.title else 0
+            flat.to_excel(writer, sheet_name="Table", index=False, startrow=top)
             sheet.autofit()
-            sheet.write_column(len(flat) + 2, 0, self.notes)
+            sheet.write_column(0, 0, [self.title][:top])
+            sheet.write_column(top + len(flat) + 2, 0, self.notes)
         return file.getvalue()
+
+
+def in_one_word_file(tables: Sequence[Table]) -> bytes:
+    from bmtlib.report.tables import word
+
+    return word.document(
+        [word.Sheet(each.title, each._sections(each._rows()), each._is_text(), each.notes) for each in tables]
+    )
 
 
 # By the ending of the file's name: what the format is called, and what makes it.

@@ -1,10 +1,10 @@
-"""A table in a Word document, ruled as journals rule them."""
+"""Tables in a Word document, ruled as journals rule them."""
 
 import io
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import docx
 import numpy as np
@@ -24,8 +24,16 @@ LONGEST_LINE = 45  # characters, beyond which text wraps
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def document(sections: Sequence[Sequence[Row]], is_text: Sequence[bool], notes: Sequence[str]) -> bytes:
-    """A rule closes each section. The first section is the header, which repeats on every page."""
+class Sheet(NamedTuple):
+    """A table as text. A rule closes each section. The first section is the header, which repeats on every page."""
+
+    title: str
+    sections: Sequence[Sequence[Row]]
+    is_text: Sequence[bool]
+    notes: Sequence[str]
+
+
+def document(sheets: Sequence[Sheet]) -> bytes:
     paper = docx.Document()
     paper.core_properties.author = paper.core_properties.comments = ""
     style = paper.styles["Normal"]
@@ -34,9 +42,23 @@ def document(sections: Sequence[Sequence[Row]], is_text: Sequence[bool], notes: 
     style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(1)
     style.paragraph_format.line_spacing = 1
 
+    for place, sheet in enumerate(sheets):
+        if place:
+            paper.add_section()  # a new page, which may lie on its side
+        _add_table(paper, *sheet)
+    file = io.BytesIO()
+    paper.save(file)
+    return file.getvalue()
+
+
+def _add_table(
+    paper: Any, title: str, sections: Sequence[Sequence[Row]], is_text: Sequence[bool], notes: Sequence[str]
+) -> None:
+    if title:
+        paper.add_paragraph().add_run(_NOT_IN_XML.sub(" ", title)).font.bold = True
     table = paper.add_table(rows=0, cols=len(is_text))
     table.autofit = False
-    widths = _widths([row for section in sections for row in section], is_text, paper.sections[0])
+    widths = _widths([row for section in sections for row in section], is_text, paper.sections[-1])
     for column, width in zip(table.columns, widths, strict=True):
         column.width = Pt(width)
     for section in sections:
@@ -48,9 +70,6 @@ def document(sections: Sequence[Sequence[Row]], is_text: Sequence[bool], notes: 
                     _rule(cell, ["top", "bottom"] if section is sections[0] else ["bottom"])
     _repeat_on_every_page(table.rows[0])
     paper.add_paragraph().add_run(_NOT_IN_XML.sub(" ", " ".join(notes))).font.size = Pt(POINTS - 1)
-    file = io.BytesIO()
-    paper.save(file)
-    return file.getvalue()
 
 
 def _widths(rows: Sequence[Row], is_text: Sequence[bool], page: Any) -> np.ndarray:
@@ -67,8 +86,13 @@ def _widths(rows: Sequence[Row], is_text: Sequence[bool], page: Any) -> np.ndarr
     ]
     least = points([max(map(len, pieces), default=0) for pieces in unbroken])
     page.left_margin = page.right_margin = Pt(MARGIN)
-    if least.sum() > page.page_width.pt - 2 * MARGIN:
-        page.orientation, page.page_width, page.page_height = WD_ORIENT.LANDSCAPE, page.page_height, page.page_width
+    short, long = sorted([page.page_width, page.page_height])
+    if least.sum() > short.pt - 2 * MARGIN:
+        page.orientation = WD_ORIENT.LANDSCAPE
+        page.page_width, page.page_height = long, short
+    else:
+        page.orientation = WD_ORIENT.PORTRAIT
+        page.page_width, page.page_height = short, long
     room = page.page_width.pt - 2 * MARGIN
     if wanted.sum() <= room:
         return wanted

@@ -168,3 +168,8 @@ def holdout_reading(results: Results) -> str:
     )
     worse = r2.index[r2 < -1e-9].difference(tied, sort=False)
     return words + (f" Worse than that mean: {listing(worse)}." if len(worse) else "")
+
+
+def subject_words(quantity: str, sample: Sample, data: Dataset) -> str:
+    """For the title of a table or a figure that is read away from its page."""
+    return f"{quantity}. Sample: {rows_of(sample.y).in_words()}, from {data.source or 'the data supplied'}."

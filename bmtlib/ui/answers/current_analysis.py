@@ -11,9 +11,10 @@ from bmtlib.analysis.choices.derived import family, intercepts, only
 from bmtlib.analysis.warning import GapsError
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
-from bmtlib.report.words.sentences import sample_words, target_words
+from bmtlib.report.words.sentences import sample_words, subject_words, target_words
 from bmtlib.selection.methods import is_slow
 from bmtlib.ui.answers import style, warnings
+from bmtlib.ui.elements.display import set_subject
 from bmtlib.ui.elements.text import escape, warn
 from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
@@ -76,6 +77,7 @@ def heading(
             if isinstance(error, GapsError):
                 warnings.remedy_button(error)
             st.stop()
+        set_subject(subject_words(title(analysis, data), sample, data))
         with line:
             st.caption(f"{escape(sample_words(sample))}  \n{escape(style.line())}")
     return sample

@@ -30,6 +30,16 @@ def download(label: str, content: Callable[[], str | bytes], file_name: str) -> 
     )
 
 
+def set_subject(words: str) -> None:
+    """What this page's tables and figures are about. Their downloads carry it in a title."""
+    st.session_state["subject"] = words
+
+
+def _title(name: str) -> str:
+    subject = st.session_state.get("subject")
+    return f"{name}: {subject}" if subject else name
+
+
 def _file_stem(name: str) -> str:
     return re.sub(r"\W+", "-", name.lower()).strip("-")
 
@@ -39,7 +49,7 @@ def show_figure(figure: go.Figure, name: str, *, data: pd.DataFrame | None = Non
     with st.container(gap=None):
         st.plotly_chart(figure, key=f"figure {name}", config=toolbar(_file_stem(name)), alt=name)
         with st.container(horizontal=True, horizontal_alignment="right"):
-            svg_download(f"{_file_stem(name)}.svg")
+            svg_download(f"{_file_stem(name)}.svg", _title(name))
             file_name = f"{_file_stem(name)}-data.csv"
             download("Figure's data", lambda: Table(figure_data(figure) if data is None else data).to_csv(), file_name)
 
@@ -53,6 +63,7 @@ def show_table(table: Table | pd.DataFrame, name: str) -> None:
 
 
 def table_downloads(table: Table, name: str) -> None:
+    table = table.titled(_title(name))
     stem = _file_stem(name)
     endings = exports(table)
     with st.container(horizontal=True):

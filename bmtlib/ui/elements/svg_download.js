@@ -16,12 +16,32 @@ const AXIS = {
 };
 const TEMPLATE = { layout: { font: FONT, paper_bgcolor: "#fff", plot_bgcolor: "#fff", xaxis: AXIS, yaxis: AXIS } };
 
-export default function ({ data: fileName, parentElement }) {
+export default function ({ data: { fileName, title }, parentElement }) {
   const button = parentElement.querySelector("button");
   button.onclick = async () => {
     const plot = parentElement.host.closest(".stVerticalBlock").querySelector(".js-plotly-plot");
-    if (plot?.data) save(await printed(plot), fileName);
+    if (plot?.data) save(captioned(await printed(plot), title), fileName);
   };
+}
+
+// Adds the title under the figure, where journals put it and where it is easy to crop.
+function captioned(svg, title) {
+  const file = new DOMParser().parseFromString(svg, "image/svg+xml");
+  const root = file.documentElement;
+  const top = root.viewBox.baseVal.height + LINE;
+  const lines = title.replace(/[\0-\x1f]/g, " ").match(/\S.{0,55}(?=\s|$)|\S{56}/gu) ?? [];
+  for (const [place, words] of lines.entries()) {
+    const text = root.appendChild(file.createElementNS(root.namespaceURI, "text"));
+    text.textContent = words;
+    text.setAttribute("x", 8);
+    text.setAttribute("y", top + place * LINE);
+    text.setAttribute("style", `font: ${FONT.size}px ${FONT.family}; fill: ${FONT.color}`);
+  }
+  const height = top + (lines.length - 0.5) * LINE;
+  root.setAttribute("viewBox", `0 0 ${WIDTH} ${height}`);
+  root.setAttribute("height", `${((MILLIMETRES * height) / WIDTH).toFixed(1)}mm`);
+  root.querySelector("rect").setAttribute("height", height);
+  return new XMLSerializer().serializeToString(file);
 }
 
 function save(svg, fileName) {

@@ -15,7 +15,7 @@ span {font-family: "Material Symbols Rounded"; vertical-align: bottom}
 """
 
 
-def svg_download(file_name: str) -> None:
+def svg_download(file_name: str, title: str) -> None:
     """For the nearest figure, which is the one in the same container."""
     link = st.components.v2.component("svg_download", html=BUTTON, css=STYLE, js=SCRIPT)
-    link(data=file_name, width="content")
+    link(data={"fileName": file_name, "title": title}, width="content")

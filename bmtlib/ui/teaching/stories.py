@@ -9,7 +9,7 @@ import streamlit as st
 from bmtlib.data import Dataset, bundled_data, list_vintages, load_vintage
 from bmtlib.teaching.examples.story import PAPER_VINTAGE, Aside, Caution, Exhibit, Heading, Part, Picture, Points, Story
 from bmtlib.ui import page
-from bmtlib.ui.elements.display import show_figure, show_table
+from bmtlib.ui.elements.display import set_subject, show_figure, show_table
 from bmtlib.ui.elements.text import bullets, caption, errors_shown, escape, say, warn
 from bmtlib.ui.session import state
 from bmtlib.ui.teaching.inputs import SidebarInputs
@@ -20,6 +20,7 @@ def show(example: ModuleType) -> None:
     chosen = example.switches(SidebarInputs(in_address=False), data)
     story = state.remember(example.__name__, (data, *chosen.items()), lambda: example.tell(data, **chosen), keep=4)
     _open_buttons(story)
+    set_subject(f"{story.question} From {story.data.source}.")
     st.header(story.question, anchor=False)
     _show_parts(story.parts)
 
