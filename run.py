@@ -1,7 +1,10 @@
-"""Set up a private environment in .venv, then open the dashboard or run the tests. Needs only Python 3.11 or later.
+"""Set up a private environment in .venv, then open the dashboard, run the tests or build the manual.
+
+It needs only Python 3.11 or later.
 
 python run.py [arguments of bmtlib]
 python run.py test [arguments of pytest]
+python run.py docs
 """
 
 import os
@@ -52,6 +55,10 @@ def main(arguments: list[str]) -> int:
         return subprocess.call(
             [str(PYTHON), "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:]], cwd=ROOT
         )
+    if arguments == ["docs"]:
+        set_up("[docs]")
+        build = ["sphinx", "--fail-on-warning", "--fresh-env", "docs", "docs/_build"]  # a broken link is a warning
+        return subprocess.call([str(PYTHON), "-m", *build], cwd=ROOT)
     set_up("")
     return subprocess.call([str(PYTHON), "-m", "bmtlib", *arguments])
 

@@ -77,7 +77,7 @@ def heading(
             if isinstance(error, GapsError):
                 warnings.remedy_button(error)
             st.stop()
-        set_subject(subject_words(title(analysis, data), sample, data))
+        set_subject(subject_words(title(state.analysis(), data), sample, data))
         with line:
             st.caption(f"{escape(sample_words(sample))}  \n{escape(style.line())}")
     return sample
