@@ -109,6 +109,8 @@ class Analysis(Choices):
     pinned
         Other analyses of the same data, for `side_by_side`.
 
+    Examples
+    --------
     >>> from bmtlib import bundled_data
     >>> analysis = Analysis(target="CPIAUCSL", horizon=1, end="2024Q4", holdout=0.2, exclude_groups=["Prices"])
     >>> analysis.select(bundled_data())["BMT"].selected
@@ -125,6 +127,20 @@ class Analysis(Choices):
         For one time series they forecast one period ahead, with lags of the target, outliers set aside, gaps filled,
         and the averaged forecast beside the methods. docs/forecasting.md lists them all.
 
+        Parameters
+        ----------
+        data
+            A `Dataset`.
+        target
+            The name of the series to explain.
+
+        Returns
+        -------
+        Analysis
+            Change any of its choices with `replace`.
+
+        Examples
+        --------
         >>> from bmtlib import bundled_data
         >>> analysis = Analysis.recommended(bundled_data(), "UNRATE")
         >>> analysis.target_lags, analysis.rivals
@@ -135,37 +151,113 @@ class Analysis(Choices):
         return starting(Style.RECOMMENDED, subject.replace(transformations=suggested_codes(data)), data)
 
     def replace(self, **changes: Any) -> "Analysis":
-        """A copy with some choices changed."""
+        """A copy with some choices changed.
+
+        Parameters
+        ----------
+        **changes
+            New values, under the names of the choices.
+
+        Returns
+        -------
+        Analysis
+        """
         return replace(self, **changes)
 
     def sample(self, data: Dataset) -> Sample:
+        """Build the rows and columns that the methods are given.
+
+        Parameters
+        ----------
+        data
+            The `Dataset` to run on.
+
+        Returns
+        -------
+        Sample
+            The target, candidates and controls, with an account of what was left out.
+        """
         return sample_or_remedy(self, self._checked(data))
 
     def select(self, data: Dataset) -> Results:
-        """Run each method on the training rows."""
+        """Run each method on the training rows.
+
+        Parameters
+        ----------
+        data
+            The `Dataset` to run on.
+
+        Returns
+        -------
+        Results
+            A `Selection` for each method's label, with `scores`, `warnings` and the `sample`.
+        """
         sample = sample_or_remedy(self, self._checked(data))
         return Results(sample, {method.label: sample.fit(method) for method in self.methods}, self, data)
 
     def effect(self, data: Dataset) -> EffectResults:
-        """The effect of `cause` on the target, on all rows: by double selection with each method, and more simply."""
+        """Estimate the effect of `cause` on the target, by double selection with each method and in simpler ways.
+
+        Parameters
+        ----------
+        data
+            The `Dataset` to run on.
+
+        Returns
+        -------
+        EffectResults
+            An `Effect` for each method's label, with a `table` of every estimate, `notes` and `warnings`.
+        """
         return EffectResults(self, self._checked(data))
 
     def side_by_side(self, data: Dataset, *, method: str | None = None, effect: bool = False) -> Specifications:
-        """The regressions of the `pinned` analyses and of this one, for `bmtlib.compare`.
+        """Fit the regressions of the `pinned` analyses and of this one, for `bmtlib.compare`.
 
-        Each uses the method labelled `method` or, lacking it, its first. With `effect` they are by double selection.
+        Parameters
+        ----------
+        data
+            The `Dataset` to run on.
+        method
+            The label of the method to use. An analysis that lacks it uses its first.
+        effect
+            Estimate each analysis's effect by double selection instead.
+
+        Returns
+        -------
+        Specifications
+            A `Selection` for each of "(1)", "(2)" and so on, with `notes` on how they differ.
         """
         return Specifications(self, self._checked(data), method, effect)
 
     def trust(self, data: Dataset) -> Trust:
-        """Checks on how fragile the BMT selection is: a verdict, close calls, sensitivity, stability and placebos."""
+        """Check how fragile BMT's selection is.
+
+        Parameters
+        ----------
+        data
+            The `Dataset` to run on.
+
+        Returns
+        -------
+        Trust
+            Its methods give a verdict, close calls, sensitivity, stability and placebos.
+        """
         return Trust(Checks(self, self._checked(data)))
 
     def backtest(self, data: Dataset, *, units: str | None = None) -> Backtest:
-        """Forecast from each origin, with all that is estimated redone in each window.
+        """Forecast from each past origin, with everything that is estimated redone in each window.
 
-        It scores the transformed target or, given the `units` of an outlook, what the outlook would have shown at
-        this horizon.
+        Parameters
+        ----------
+        data
+            The `Dataset` to run on.
+        units
+            By default the transformed target is scored. With "level", "growth" or "yearly", it is what the outlook
+            would have shown at this horizon.
+
+        Returns
+        -------
+        Backtest
         """
         data = self._checked(data)
         if units is None:
@@ -175,18 +267,43 @@ class Analysis(Choices):
         return replace(run, _find_warnings=partial(backtest_warnings, self, data))
 
     def scores(self, run: Backtest) -> pd.DataFrame:
-        """A backtest's scores against this analysis's benchmark, over its scored period."""
+        """A backtest's scores against this analysis's benchmark, over its scored period.
+
+        Parameters
+        ----------
+        run
+            A `Backtest`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each method, rival and benchmark, as from `Backtest.scores`.
+        """
         return scored(self, run).scores(benchmark=self.benchmark)
 
     def outlook(
         self, data: Dataset, *, horizons: int | None = None, units: str | None = None, level: float = 0.9
     ) -> pd.DataFrame:
-        """The path from the latest published value, indexed by (method, date), with `forecast`, `lower` and `upper`.
+        """Forecast the path from the latest published value, in the units that people read.
 
-        `units` is "level", "growth" (annualised) or "yearly" (on a year before). Unless the analysis says otherwise,
-        it is the level over 8 horizons. The table's `attrs` have `notes`, `warnings` and, by method and horizon, the
-        `selected` series, their `contributions`, and the averaged forecast's `shares` of the draws. Its `plot()` is the
-        fan chart of the averaged forecast if there is one, else of the first method; or of `method=`.
+        Parameters
+        ----------
+        data
+            The `Dataset` to run on.
+        horizons
+            How many periods ahead. By default `outlook_horizons`.
+        units
+            "level", "growth" (annualised) or "yearly" (on a year before). By default `outlook_units`.
+        level
+            The share of past errors that the interval holds.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by (method, date), with `forecast`, `lower` and `upper`. Its `attrs` have `notes`, `warnings` and,
+            by method and horizon, the `selected` series, their `contributions`, and the averaged forecast's `shares` of
+            the draws. Its `plot()` is the fan chart of the averaged forecast if there is one, else of the first method;
+            or of `method=`.
         """
         horizons = outlook_length(self) if horizons is None else horizons
         outlook = Outlook(self, self._checked(data), horizons, nowcast=is_nowcast(self, data))
@@ -197,23 +314,58 @@ class Analysis(Choices):
         return showing.with_figure(table, partial(showing.figure, outlook, units=units), ["method"])
 
     def backtest_real_time(self, vintages: Mapping[str, Dataset], *, against: str = "first") -> dict[str, Backtest]:
-        """One forecast from each vintage, keyed "YYYY-MM", scored against the "first" release or the "latest".
+        """Make one forecast from each vintage, using only what was published at the time.
 
-        Returns "real_time", and "revised": forecasts of the same outcomes made from the latest vintage's values.
+        Parameters
+        ----------
+        vintages
+            A `Dataset` for each month of publication, written "YYYY-MM".
+        against
+            Score against the "first" release of each outcome, or the "latest".
+
+        Returns
+        -------
+        dict
+            A `Backtest` under "real_time", and one under "revised" of the same outcomes from the latest vintage's
+            values.
         """
         real_time, revised = real_time_evaluations(self, vintages, against)
         return {"real_time": real_time.run(), "revised": revised.run()}
 
     def forecast(self, data: Dataset, *, level: float = 0.9, run: Backtest | None = None) -> pd.DataFrame:
-        """Each method's forecast from the latest date, with an interval as wide as its errors in a backtest.
+        """Forecast the transformed target from the latest date.
 
-        Pass that backtest as `run` if you have it already.
+        Parameters
+        ----------
+        data
+            The `Dataset` to run on.
+        level
+            The coverage of the interval, which is as wide as the errors in a backtest.
+        run
+            That backtest, if you have it already.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each method, with `origin`, `target_date`, `forecast`, `lower`, `upper` and `selected`.
         """
         run = revised_evaluation(self, self._checked(data)).run() if run is None else run
         return next_forecast(self, data, run, level)
 
     def save(self, path: File, *, data: Dataset | None = None) -> None:
-        """Write JSON to a path or a binary file. Give `data` to record its source and checksum."""
+        """Write the analysis as JSON.
+
+        Parameters
+        ----------
+        path
+            A path, or a file opened in binary mode.
+        data
+            If given, its source and checksum are recorded too.
+        path
+            A path, or a file opened in binary mode.
+        data
+            If given, its source and checksum are recorded too.
+        """
         provenance = self._saved_with if data is None else Provenance.of(data)
         content = storage.encode(self, provenance, len(CORRECTIONS))
         if isinstance(path, str | os.PathLike):
@@ -223,7 +375,17 @@ class Analysis(Choices):
 
     @classmethod
     def load(cls, path: File) -> "Analysis":
-        """Read what `save` wrote. Running it warns if the data is not the same, or if `corrections` has any."""
+        """Read what `save` wrote. Running it warns if the data is not the same, or if `corrections` has any.
+
+        Parameters
+        ----------
+        path
+            A path, or a file opened in binary mode.
+
+        Returns
+        -------
+        Analysis
+        """
         try:
             content = Path(path).read_bytes() if isinstance(path, str | os.PathLike) else path.read()
         except OSError as error:
@@ -232,11 +394,33 @@ class Analysis(Choices):
         return cls(**values, _saved_with=provenance)
 
     def differences(self, data: Dataset) -> list[str]:
-        """Sentences on how `data` differs from the data that a loaded analysis was saved with."""
+        """Say how some data differs from the data that a loaded analysis was saved with.
+
+        Parameters
+        ----------
+        data
+            A `Dataset`.
+
+        Returns
+        -------
+        list of str
+            Sentences. There are none if the data is the same.
+        """
         return self._saved_with.differences(data) if self._saved_with else []
 
     def corrections(self, data: Dataset) -> list[str]:
-        """Sentences on why a loaded analysis gives other numbers than the release that saved it. Usually none."""
+        """Say why a loaded analysis gives other numbers than the release that saved it.
+
+        Parameters
+        ----------
+        data
+            The `Dataset` to run on.
+
+        Returns
+        -------
+        list of str
+            Sentences. Usually there are none.
+        """
         return corrections_since(corrections_known(self), self, data)
 
     def _checked(self, data: Dataset) -> Dataset:

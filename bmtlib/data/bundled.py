@@ -17,6 +17,12 @@ _ABOUT = (
 def bundled_data() -> Dataset:
     """118 quarterly US series from 1959, with codes, labels and groups: FRED-MD made quarterly.
 
+    Returns
+    -------
+    Dataset
+
+    Examples
+    --------
     >>> bundled_data().label("UNRATE")
     'Unemployment rate'
     """

@@ -91,10 +91,12 @@ class Dataset:
 
     @property
     def kind(self) -> RowKind:
+        """Whether the rows are undated, one time series or a panel."""
         return RowKind.of(self.frame.index)
 
     @property
     def dated(self) -> bool:
+        """True of one time series, and of a panel."""
         return self.kind.dated
 
     @cached_property
@@ -110,7 +112,17 @@ class Dataset:
         return tuple(self.frame.columns[self.frame.reindex([self.nowcast]).isna().to_numpy()[0]])
 
     def only(self, unit: str) -> "Dataset":
-        """One unit of a panel, as plain time series."""
+        """One unit of a panel, as plain time series.
+
+        Parameters
+        ----------
+        unit
+            One of `units`.
+
+        Returns
+        -------
+        Dataset
+        """
         self._need_panel()
         unit = str(unit)
         if unit not in self.units:
@@ -126,7 +138,12 @@ class Dataset:
         )
 
     def side_by_side(self) -> "Dataset":
-        """A panel as plain time series, named like "gdp USA" and grouped by the series that they come from."""
+        """A panel as plain time series, named like "gdp USA" and grouped by the series that they come from.
+
+        Returns
+        -------
+        Dataset
+        """
         self._need_panel()
         frame, series = panel.side_by_side(self.frame)
         return Dataset(
@@ -144,13 +161,48 @@ class Dataset:
             raise BmtError("The data is not a panel, so it has no units.")
 
     def label(self, name: str) -> str:
+        """Look up the description of a series.
+
+        Parameters
+        ----------
+        name
+            The series' name.
+
+        Returns
+        -------
+        str
+            Empty if it has none.
+        """
         return self.labels.get(name, "")
 
     def group(self, name: str) -> str:
+        """Look up the group of a series.
+
+        Parameters
+        ----------
+        name
+            The series' name.
+
+        Returns
+        -------
+        str
+            "Ungrouped" if it has none.
+        """
         return self.groups.get(name, UNGROUPED)
 
     def transformed(self, codes: Mapping[str, int] | None = None) -> pd.DataFrame:
-        """The frame after each series' code. `codes` replaces the codes of the series that it names."""
+        """Apply each series' transformation code.
+
+        Parameters
+        ----------
+        codes
+            Codes from 1 to 7, in place of those of the series that they name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Of the same shape as `frame`.
+        """
         changes = checked_codes(codes, set(self.frame.columns.tolist())) if codes else {}
         return transform(self.frame, {**self.codes, **changes})
 
@@ -168,7 +220,12 @@ class Dataset:
         return digest.hexdigest()
 
     def to_csv(self) -> bytes:
-        """A file in FRED's layout that `read_data` turns back into this data, but for its notes and source."""
+        """A file in FRED's layout that `read_data` turns back into this data, but for its notes and source.
+
+        Returns
+        -------
+        bytes
+        """
         return fred_csv(self.frame, self.codes, self.labels, self.groups, self.categories, self.row_names, self.nowcast)
 
 

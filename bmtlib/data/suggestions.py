@@ -19,12 +19,23 @@ FEWEST = 20  # observations in a row
 
 
 def suggest_transformations(data: Dataset, *, progress: Callable[[float], object] | None = None) -> pd.DataFrame:
-    """A `code` and its `reason` for each series that has none; `progress` is called with the share done.
+    """Suggest a transformation for each series that has no code.
 
-    A FRED-QD or FRED-MD series gets its published code. Any other is differenced until an augmented
-    Dickey-Fuller test rejects a unit root at 5%, in logs if its changes grow with its level.
-    In a panel, the unit with the longest run of values is tested.
-    To apply them: `data.transformed(suggestions["code"].to_dict())`.
+    A FRED-QD or FRED-MD series gets its published code. Any other is differenced until an augmented Dickey-Fuller
+    test rejects a unit root at 5%, in logs if its changes grow with its level. In a panel, the unit with the longest
+    run of values is tested.
+
+    Parameters
+    ----------
+    data
+        A dated `Dataset`.
+    progress
+        Called with the share done.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A `code` and its `reason` for each series. To apply them, use `data.transformed(table["code"].to_dict())`.
     """
     if not data.dated:
         raise BmtError("The rows are undated, and a unit-root test needs a time series.")

@@ -21,18 +21,32 @@ def effect(
     weights: Any = None,
     instruments: Any = None,
 ) -> Effect:
-    """The effect of d on y by double selection: select for y, select for d, and control for both sets.
+    """Estimate the effect of d on y by double selection: select for y, select for d, and control for both sets.
 
-    `method` is a name or a `Method`. `cov` is for the final regression: by default "cluster" if there are `clusters`,
-    and otherwise "hc3". The other arguments are those of `bmt`.
-    The result has `estimate`, `std_error`, `conf_int()`, the selections `for_target` and `for_cause`, and the `fit`.
-    If few clusters or rows carry d, the interval allows for that or is NaN, and `notes` says so.
-    With `weights`, the selections use hc3 errors, not classical ones.
+    Parameters
+    ----------
+    y, d, X, controls
+        The target, the cause, the candidates, and columns that are always in the model.
+    method
+        A method's name, or a `Method`, for the two selections.
+    cov, hac_lags
+        The standard errors of the final regression. By default they are "cluster" if there are clusters, and otherwise
+        "hc3", or "hc1" with instruments.
+    absorb, clusters, weights
+        As in `bmt`. With weights, the selections use hc3 errors instead of classical ones.
+    instruments
+        One column or many, for two-stage least squares with selected controls. Up to three are all kept, and more are
+        selected among.
 
-    With `instruments`, one column or many, it is two-stage least squares with selected controls, and `cov` is by
-    default "hc1" or "cluster". Up to three instruments are all kept, and more are selected among. The result adds
-    the `instruments` kept, `first_stage_f`, `anderson_rubin()`, and `least_squares` with the same controls.
+    Returns
+    -------
+    Effect
+        It has `estimate`, `std_error`, `conf_int()`, the selections `for_target` and `for_cause`, and the `fit`. If few
+        clusters or rows carry d, the interval allows for that or is NaN, and `notes` says so. With instruments it adds
+        the `instruments` kept, `first_stage_f`, `anderson_rubin()`, and `least_squares` with the same controls.
 
+    Examples
+    --------
     >>> import numpy as np
     >>> rng = np.random.default_rng(0)
     >>> X = rng.normal(size=(400, 50))

@@ -50,7 +50,15 @@ def backtest(
         Any of "averaged", "factors", "ridge", "forest" and "combination", the mean of the first method and ridge.
     weights
         A positive number for each row. They weight every fit, and the scores.
+    horizon
+        How many periods after its predictors each row's target is known.
 
+    Returns
+    -------
+    Backtest
+
+    Examples
+    --------
     >>> rng = np.random.default_rng(0)
     >>> X = rng.normal(size=(100, 30))
     >>> backtest(X[:, 3] + rng.normal(size=100), X, first_train=80).rmsfe.idxmin()

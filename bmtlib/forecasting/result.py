@@ -61,6 +61,7 @@ class Backtest(showing.AsTable):
 
     @property
     def family(self) -> Family:
+        """The kind of model, linear or logit, that made the forecasts."""
         return next(family for family in FAMILIES.values() if family.probabilities == self.probabilities)
 
     @property
@@ -80,16 +81,38 @@ class Backtest(showing.AsTable):
 
     @property
     def rmsfe(self) -> pd.Series:
+        """The root mean squared forecast error of each column."""
         return np.sqrt((self.weighted_errors**2).mean()).reindex(self.forecasts.columns).rename("rmsfe")
 
     def rolling_rmsfe(self, length: int) -> pd.DataFrame:
-        """The RMSFE of each run of so many origins, at the last of them."""
+        """The RMSFE of each run of so many origins, at the last of them.
+
+        Parameters
+        ----------
+        length
+            How many forecasts each RMSFE covers.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         errors = self.weighted_errors
         weights = pd.Series(self._weighting(errors.index).of_each(len(errors)), errors.index)
         return np.sqrt((errors**2).rolling(length).sum().div(weights.rolling(length).sum(), axis=0)).dropna()
 
     def scores(self, *, benchmark: str = MEAN) -> pd.DataFrame:
-        """A row per method and benchmark, all on the same origins. docs/forecasting.md defines the columns."""
+        """Score every forecast on the same origins.
+
+        Parameters
+        ----------
+        benchmark
+            The column that the others are compared with.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each method, rival and benchmark. The manual's page on forecasting defines the columns.
+        """
         check_choice("benchmark", benchmark, self.forecasts.columns.tolist())
         errors = self.weighted_errors
         weighting = self._weighting(errors.index)
@@ -123,16 +146,46 @@ class Backtest(showing.AsTable):
         return pd.DataFrame(columns, self.forecasts.columns)
 
     def plot(self, *, benchmark: str = MEAN) -> "showing.Figure":
-        """The outcomes, with the forecasts of each method, each rival and one benchmark."""
+        """The outcomes, with the forecasts of each method, each rival and one benchmark.
+
+        Parameters
+        ----------
+        benchmark
+            The benchmark to draw.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+        """
         check_choice("benchmark", benchmark, self.forecasts.columns.tolist())
         return showing.figure(self, benchmark=benchmark)
 
     def between(self, start: Any = None, end: Any = None) -> "Backtest":
-        """The forecasts for target dates from `start` to `end`, without refitting."""
+        """Keep the forecasts for some target dates, without refitting.
+
+        Parameters
+        ----------
+        start, end
+            The first and the last date, such as "2000" or "2019Q4". None is open-ended.
+
+        Returns
+        -------
+        Backtest
+        """
         return self._keep(self._within(start, end))
 
     def without(self, start: Any, end: Any = None) -> "Backtest":
-        """The forecasts for all other target dates: `run.without("2020")`."""
+        """Leave out the forecasts for some target dates, without refitting.
+
+        Parameters
+        ----------
+        start, end
+            The first and the last date to leave out. One period alone will do, as in `run.without("2020")`.
+
+        Returns
+        -------
+        Backtest
+        """
         return self._keep(~self._within(start, start if end is None else end))
 
     def _within(self, start: Any, end: Any) -> np.ndarray:

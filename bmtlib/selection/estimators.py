@@ -72,18 +72,54 @@ class _Staged(SelectorMixin, BaseEstimator):
 
 class _StagedRegressor(RegressorMixin, _Staged):
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Select columns, and fit the model on them.
+
+        Parameters
+        ----------
+        X, y
+            The columns and the target.
+        sample_weight
+            A weight for each row. Rows of zero weight are left out.
+
+        Returns
+        -------
+        self
+        """
         return self._select(*self._validated(X, y, sample_weight, numeric=True))
 
     def predict(self, X: Any) -> np.ndarray:
+        """Predict the target.
+
+        Parameters
+        ----------
+        X
+            The same columns as in `fit`.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         return self._index(X)
 
 
 class BMTRegressor(_StagedRegressor):
-    """`bmt` as an estimator. `controls` names or numbers the columns of X that are always kept.
+    """`bmt` as a scikit-learn estimator, which predicts and also selects features.
 
     After `fit`, `selection_` is the `Selection`, and `coef_` has a zero for each column left out.
-    `sample_weight` is `bmt`'s `weights`: a weight of two is not the same as a repeated row.
 
+    Parameters
+    ----------
+    controls
+        The names or positions of the columns of X that are always kept.
+    p, delta, c, cov, hac_lags, critical, test_first_stage, per_stage, max_stages, intercept, outliers
+        As in `bmt`.
+    controls
+        The names or positions of the columns of X that are always kept.
+    p, delta, c, cov, hac_lags, critical, test_first_stage, per_stage, max_stages, intercept, outliers
+        As in `bmt`.
+
+    Examples
+    --------
     >>> rng = np.random.default_rng(0)
     >>> X = rng.normal(size=(200, 50))
     >>> BMTRegressor(controls=[0]).fit(X, 2 * X[:, 7] + rng.normal(size=200)).get_support(indices=True)
@@ -123,7 +159,21 @@ class BMTRegressor(_StagedRegressor):
 
 
 class OCMTRegressor(_StagedRegressor):
-    """`ocmt` as an estimator. See `BMTRegressor`."""
+    """`ocmt` as a scikit-learn estimator, which predicts and also selects features.
+
+    After `fit`, `selection_` is the `Selection`, and `coef_` has a zero for each column left out.
+
+    Parameters
+    ----------
+    controls
+        The names or positions of the columns of X that are always kept.
+    p, delta, delta_star, c, cov, hac_lags, critical, intercept, outliers
+        As in `ocmt`.
+    controls
+        The names or positions of the columns of X that are always kept.
+    p, delta, delta_star, c, cov, hac_lags, critical, intercept, outliers
+        As in `ocmt`.
+    """
 
     _method = "ocmt"
 
@@ -154,7 +204,21 @@ class OCMTRegressor(_StagedRegressor):
 
 
 class BMTClassifier(ClassifierMixin, _Staged):
-    """`bmt` with `family="logit"`, for two classes. See `BMTRegressor`."""
+    """`bmt` with a logit, as a scikit-learn estimator for two classes.
+
+    After `fit`, `selection_` is the `Selection`, and `coef_` has a zero for each column left out.
+
+    Parameters
+    ----------
+    controls
+        The names or positions of the columns of X that are always kept.
+    p, delta, c, cov, hac_lags, critical, test_first_stage, per_stage, max_stages, intercept
+        As in `bmt`.
+    controls
+        The names or positions of the columns of X that are always kept.
+    p, delta, c, cov, hac_lags, critical, test_first_stage, per_stage, max_stages, intercept
+        As in `bmt`.
+    """
 
     _method = "bmt"
 
@@ -186,6 +250,19 @@ class BMTClassifier(ClassifierMixin, _Staged):
         self.max_stages = max_stages
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Select columns, and fit the model on them.
+
+        Parameters
+        ----------
+        X, y
+            The columns and the target.
+        sample_weight
+            A weight for each row. Rows of zero weight are left out.
+
+        Returns
+        -------
+        self
+        """
         X, y, weights = self._validated(X, y, sample_weight, numeric=False)
         check_classification_targets(y)
         self.classes_, outcomes = np.unique(y, return_inverse=True)
@@ -195,13 +272,46 @@ class BMTClassifier(ClassifierMixin, _Staged):
         return self._select(X, outcomes, weights, family="logit")
 
     def decision_function(self, X: Any) -> np.ndarray:
-        """The log odds of the second class."""
+        """The log odds of the second class.
+
+        Parameters
+        ----------
+        X
+            The same columns as in `fit`.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         return self._index(X)
 
     def predict_proba(self, X: Any) -> np.ndarray:
+        """The probability of each class.
+
+        Parameters
+        ----------
+        X
+            The same columns as in `fit`.
+
+        Returns
+        -------
+        numpy.ndarray
+            A column for each of `classes_`.
+        """
         return special.expit(np.outer(self._index(X), [-1, 1]))
 
     def predict(self, X: Any) -> np.ndarray:
+        """Predict the more likely class.
+
+        Parameters
+        ----------
+        X
+            The same columns as in `fit`.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         second = self._index(X) > 0
         return self.classes_[second.astype(int)]
 

@@ -72,6 +72,23 @@ METHODS = {
 class Method:
     """A method's name and settings. Call it as you would the method's own function.
 
+    Parameters
+    ----------
+    name
+        "bmt", "ocmt", "lasso" or "adaptive_lasso".
+    label
+        What tables and figures call it. By default its title.
+    **settings
+        Keyword arguments of the method's function.
+    name
+        "bmt", "ocmt", "lasso" or "adaptive_lasso".
+    label
+        What tables and figures call it. By default its title.
+    **settings
+        Keyword arguments of the method's function.
+
+    Examples
+    --------
     >>> Method("lasso", label="Lasso (BIC)", tuning="bic")
     Method('lasso', label='Lasso (BIC)', tuning='bic')
     """
@@ -103,10 +120,31 @@ class Method:
         return METHODS[self.name].defaults | dict(self._changed)
 
     def replace(self, **settings: Any) -> "Method":
+        """A copy with some settings changed.
+
+        Parameters
+        ----------
+        **settings
+            New values, or a new `label`.
+
+        Returns
+        -------
+        Method
+        """
         return Method(self.name, **{"label": self.label, **self.settings, **settings})
 
     def sharing(self, settings: Mapping[str, Any]) -> "Method":
-        """With those of the settings that this method has."""
+        """A copy with those of the settings that this method has.
+
+        Parameters
+        ----------
+        settings
+            A dictionary, which may hold other methods' settings too.
+
+        Returns
+        -------
+        Method
+        """
         return self.replace(**{name: value for name, value in settings.items() if name in self.settings})
 
     def __call__(self, y: Any, X: Any, controls: Any = None, **settings: Any) -> Selection:

@@ -69,7 +69,16 @@ def bmt(
         With a survey's sampling weights use `cov="hc3"`: classical t-ratios would let noise pass.
     seed
         For the random signs that set a clustered stage's threshold, to which `c`, `delta` and `critical` do not apply.
+    intercept
+        Whether the model has a constant.
 
+    Returns
+    -------
+    StagedSelection
+        The `selected` series, the `t_ratios` at each stage, and the regression on what was selected.
+
+    Examples
+    --------
     >>> rng = np.random.default_rng(0)
     >>> X = rng.normal(size=(100, 300))
     >>> bmt(2 * X[:, 7] - X[:, 42] + rng.normal(size=100), X).selected
@@ -101,10 +110,22 @@ def ocmt(
     weights: Any = None,
     seed: int = 0,
 ) -> StagedSelection:
-    """One Covariate at a time Multiple Testing: at each stage all that pass the threshold enter.
+    """One Covariate at a time Multiple Testing: at each stage, all the candidates that pass the threshold enter.
 
-    The threshold counts all n candidates at every stage, with the exponent `delta` at the first and
-    `delta_star` afterwards. The other arguments are those of `bmt`.
+    Parameters
+    ----------
+    y, X, controls
+        The target, the candidates, and columns that are always in the model.
+    p, delta, delta_star, c
+        With n candidates in all, the threshold is the quantile at 1 - p / (2 c n^delta). After the first stage,
+        `delta_star` takes the place of `delta`.
+    cov, hac_lags, critical, intercept, family, outliers, absorb, clusters, weights, seed
+        As in `bmt`.
+
+    Returns
+    -------
+    StagedSelection
+        The `selected` series, the `t_ratios` at each stage, and the regression on what was selected.
     """
     rule = OcmtRule(p, delta, c, critical, delta_star)
     problem = FAMILIES[family].posed(prepare(y, X, controls, intercept, absorb, clusters, weights))

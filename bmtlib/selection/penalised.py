@@ -40,6 +40,8 @@ def lasso(
 
     Parameters
     ----------
+    y, X, controls
+        The target, the candidates, and columns that are always in the model. The controls are never penalised.
     tuning
         "cv" (ten random folds), "bic", "rolling" (five expanding splits, validated on later rows), or "plugin"
         (Belloni, Chernozhukov and Hansen's rule, which needs no validation).
@@ -47,8 +49,15 @@ def lasso(
         Fixes the folds of "cv".
     select_with_controls
         If False, selection ignores the controls. The final regression has them either way.
+    cov, hac_lags
+        The standard errors of the final regression, as in `bmt`.
+    intercept, family, outliers, absorb, clusters, weights
+        As in `bmt`.
 
-    The other arguments are those of `bmt`; `cov` affects only the final regression.
+    Returns
+    -------
+    PenalisedSelection
+        The `selected` series, the `penalty_path`, and the unpenalised regression on what was selected.
     """
 
     def select(problem: Problem) -> PenalisedSelection:
@@ -77,7 +86,20 @@ def adaptive_lasso(
     clusters: Any = None,
     weights: Any = None,
 ) -> PenalisedSelection:
-    """Tune a second Lasso on the first one's survivors, each weighted by its coefficient. See `lasso`."""
+    """Tune a second Lasso on the first one's survivors, each weighted by the size of its coefficient.
+
+    Parameters
+    ----------
+    y, X, controls, tuning, seed, select_with_controls
+        As in `lasso`, but without the tuning "plugin".
+    cov, hac_lags, intercept, family, outliers, absorb, clusters, weights
+        As in `bmt`.
+
+    Returns
+    -------
+    PenalisedSelection
+        The `selected` series, the `penalty_path`, and the unpenalised regression on what was selected.
+    """
 
     def select(problem: Problem) -> PenalisedSelection:
         search = Search(problem, tuning, seed, select_with_controls, cov, hac_lags)

@@ -51,6 +51,10 @@ class Design:
     shock
         The size of one odd episode, which is not in the paper. At 1, two adjacent rows of y move by -12 and +10
         standard deviations, and a third of the noise columns get N(0, 10²) added there.
+    alpha
+        The coefficient on the lag of y.
+    alpha
+        The coefficient on the lag of y.
     """
 
     T: int = 200
@@ -115,6 +119,7 @@ class Design:
 
     @cached_property
     def beta(self) -> np.ndarray:
+        """The signals' coefficients, as an array."""
         return np.ones(self.k) if self.coefficients is None else np.array(self.coefficients)
 
     @cached_property
@@ -131,7 +136,18 @@ class Design:
         return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:16]
 
     def draw(self, seed: int, replication: int) -> Draw:
-        """One sample. It depends on the seed, the design and the replication's number, and on nothing else."""
+        """One sample. It depends on the seed, the design and the replication's number, and on nothing else.
+
+        Parameters
+        ----------
+        seed, replication
+            Whole numbers.
+
+        Returns
+        -------
+        Draw
+            The arrays `y`, `X` and `lag`, with T + 1 rows. The last row is for a forecast.
+        """
         rng = np.random.Generator(np.random.SFC64([seed, int(self._key_without_shock, 16), replication]))
         k = self.k
         rows = self.T + 1

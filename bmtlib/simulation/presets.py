@@ -17,6 +17,16 @@ def preset(name: str) -> tuple[list[Design], dict[str, Method]]:
 
     "published" is inferred from the printed numbers, not stated by the authors: the noise columns' own
     components are serially uncorrelated, and the Lassos select without the lag of y.
+
+    Parameters
+    ----------
+    name
+        "described" or "published".
+
+    Returns
+    -------
+    tuple
+        A list of the 180 designs, and a dictionary of the methods, both as `simulate` takes them.
     """
     check_choice("The preset", name, PRESETS)
     published = name == "published"

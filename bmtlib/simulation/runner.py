@@ -34,6 +34,8 @@ def simulate(
 
     Parameters
     ----------
+    designs
+        A list of `Design` objects.
     methods
         Names and functions like `bmt`. The value "oracle" is least squares on the true signals.
     workers, scheduler
@@ -42,7 +44,15 @@ def simulate(
         A file that records each finished design. Calling again with the same settings resumes from it.
     progress
         Called with the designs done and their total.
+    reps, seed
+        How many samples to draw from each design, and the seed from which they come.
 
+    Returns
+    -------
+    pandas.DataFrame
+
+    Examples
+    --------
     >>> from bmtlib import bmt
     >>> table = simulate([Design(T=300, n=50)], {"bmt": bmt, "oracle": "oracle"}, reps=5)
     >>> table["tpr"].tolist()

@@ -104,33 +104,86 @@ class Trust:
         self._checks = checks
 
     def verdict(self, *, reps: int = REPS) -> list[Finding]:
-        """All the checks in a few sentences. Each says whether it is `reassuring`."""
+        """All the checks, in a few sentences.
+
+        Parameters
+        ----------
+        reps
+            How many random draws to make.
+
+        Returns
+        -------
+        list of Finding
+            Each prints as a sentence, and says whether it is `reassuring`.
+        """
         return finished(Checks(*self._checks.asked, reps)).verdict()
 
     def close_calls(self) -> pd.DataFrame:
-        """A row per winner: its runner-up and margin, its proxies, and whether later entries made it redundant."""
+        """A row per winner: its runner-up and margin, its proxies, and whether later entries made it redundant.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         return sensitivity.close_calls(self._checks.fit, self._checks.sample.train.X)
 
     def ranges(self, setting: str = "p") -> pd.DataFrame:
-        """A row per model, with the values of "p" or "delta" between which it is chosen."""
+        """The values of a setting between which each model is chosen.
+
+        Parameters
+        ----------
+        setting
+            "p" or "delta".
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each model, the smallest first.
+        """
         return sensitivity.setting_ranges(
             self._checks.method, *self._checks.sample.train, setting, **self._checks.sample.roles
         )
 
     def variants(self) -> pd.DataFrame:
-        """The selection under each kind of standard error and threshold."""
+        """The selection under each kind of standard error and threshold.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         return self._checks.variants.copy()
 
     def stability(self, *, reps: int = REPS) -> pd.DataFrame:
-        """The share of resamples that select each series and, for a winner, it or one of its proxies."""
+        """The share of resamples that select each series and, for a winner, it or one of its proxies.
+
+        Parameters
+        ----------
+        reps
+            How many random draws to make.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         bootstrap = finished(self._checks.new_bootstrap(reps))
         shares = self._checks.shares(bootstrap)
         shares.attrs["dropped_controls"] = sorted(bootstrap.dropped_controls)
         return shares
 
     def placebo(self, *, reps: int = REPS, kind: str | None = None) -> float:
-        """How often some candidate passes stage 1, for "simulated" targets or after a "rotation" of the candidates.
+        """How often some candidate passes the first stage when it is known to be unrelated to the target.
 
-        The first is the default, but a logit, or rows with effects, clusters or weights, have only the second.
+        Parameters
+        ----------
+        reps
+            How many random draws to make.
+        kind
+            "simulated" targets, or a "rotation" of the candidates in time. The first is the default, but a logit, and
+            rows with effects, clusters or weights, have only the second.
+
+        Returns
+        -------
+        float
+            A share, which should be near p.
         """
         return finished(self._checks.new_placebo(reps, kind)).rate

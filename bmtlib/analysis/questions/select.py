@@ -37,6 +37,7 @@ class Results(Mapping[str, Selection], showing.AsTable):
 
     @property
     def sample(self) -> Sample:
+        """The `Sample` on which the methods were run."""
         return self._sample
 
     @cached_property
@@ -66,16 +67,35 @@ class Results(Mapping[str, Selection], showing.AsTable):
         return table
 
     def marginal_effects(self, method: str | None = None) -> pd.DataFrame:
-        """A logit's average marginal effects by series, for the method with this label or else the first.
+        """A logit's average marginal effects, by series.
 
         A series' squares and products count toward its own row, and a dummy has its change in probability.
+
+        Parameters
+        ----------
+        method
+            A method's label. By default the first.
+
+        Returns
+        -------
+        pandas.DataFrame
         """
         method = next(iter(self)) if method is None else method
         check_choice("method", method, list(self))
         return Margins(self[method], self.sample, make_plan(*self._asked)).table()
 
     def plot(self, *, method: str | None = None) -> "showing.Figure":
-        """The path of the method with this label, or else of the first, with the series' labels."""
+        """Draw one method's path, with the series' labels.
+
+        Parameters
+        ----------
+        method
+            A method's label. By default the first.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+        """
         method = next(iter(self)) if method is None else method
         check_choice("method", method, list(self))
         return self[method].plot(labels=self.sample.labels)

@@ -65,6 +65,7 @@ class Sample:
 
     @property
     def kind(self) -> RowKind:
+        """Whether the rows are undated, one time series or a panel."""
         return RowKind.of(self.y.index)
 
     @property
@@ -74,18 +75,51 @@ class Sample:
 
     @property
     def is_time_series(self) -> bool:
+        """Whether the rows are one time series."""
         return self.kind is RowKind.TIME_SERIES
 
     def fit(self, method: Selector, **settings: Any) -> Selection:
-        """Select on the training rows."""
+        """Select on the training rows.
+
+        Parameters
+        ----------
+        method
+            A `Method`, or a function like `bmt`.
+        **settings
+            Further arguments for it.
+
+        Returns
+        -------
+        Selection
+        """
         return method(*self.train, **self.roles, **settings)
 
     def weighting(self, rows: Observations) -> Weighting:
-        """Of `train` or `test`."""
+        """The weights of some rows.
+
+        Parameters
+        ----------
+        rows
+            `train` or `test`.
+
+        Returns
+        -------
+        Weighting
+        """
         return EQUAL if self.weights is None else Weighting(self.weights[rows.y.index])
 
     def target_dates_of(self, rows: Any) -> pd.Index:
-        """The target's date in each of these rows."""
+        """The target's date in each of these rows.
+
+        Parameters
+        ----------
+        rows
+            Labels from the index of `y`.
+
+        Returns
+        -------
+        pandas.Index
+        """
         return self.target_dates[self.y.index.get_indexer(rows)]
 
     def __repr__(self) -> str:

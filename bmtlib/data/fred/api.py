@@ -50,10 +50,22 @@ def read_fred(
     frequency: str | None = None,
     how: str = "mean",
 ) -> Dataset:
-    """Fetch series from FRED by id, such as ["GDPC1", "UNRATE"].
+    """Fetch series from FRED.
 
-    The key is `api_key` or else the environment variable FRED_API_KEY. With `as_of`, the values are those
-    known on that date. Series of different frequencies are converted as by `join`, with `frequency` and `how`.
+    Parameters
+    ----------
+    series
+        Their ids, such as ["GDPC1", "UNRATE"].
+    api_key
+        Your FRED key. By default the environment variable FRED_API_KEY.
+    as_of
+        A date. The values are then those that were known on it.
+    frequency, how
+        For series of different frequencies, as in `join`.
+
+    Returns
+    -------
+    Dataset
     """
     key = _key(api_key)
     data = _without_key(key, lambda: _read(_client(key), _ids(series), _day(as_of), frequency, how))
@@ -62,7 +74,22 @@ def read_fred(
 
 
 def search_fred(text: str, *, api_key: str | None = None, limit: int = 50) -> pd.DataFrame:
-    """The series that best match some words, with their ids as the index."""
+    """Find the series on FRED that best match some words.
+
+    Parameters
+    ----------
+    text
+        The words.
+    api_key
+        Your FRED key. By default the environment variable FRED_API_KEY.
+    limit
+        The most series to return.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each series, indexed by its id.
+    """
     key = _key(api_key)
     if not text.strip():
         raise BmtError("The search is empty. Give a few words, such as 'real GDP'.")

@@ -51,7 +51,13 @@ def vintage_of(file_name: str | os.PathLike[str]) -> str | None:
 
 
 def list_vintages() -> list[str]:
-    """The vintages that need no download, oldest first: those in the cache and in the folder BMTLIB_DATA_DIR."""
+    """The vintages that need no download, oldest first: those in the cache and in the folder BMTLIB_DATA_DIR.
+
+    Returns
+    -------
+    list of str
+        Their months, written "YYYY-MM".
+    """
     return sorted(_files())
 
 
@@ -61,10 +67,20 @@ def published_vintages() -> list[str]:
 
 
 def load_vintage(vintage: str, *, download: bool = False, progress: web.Progress | None = None) -> Dataset:
-    """FRED-QD as published in a month, given as "YYYY-MM".
+    """Load FRED-QD as it was published in one month.
 
-    A vintage that is not on this computer is fetched, checked and cached only if `download` is true.
-    `progress` is then called with the bytes so far and the total, if known.
+    Parameters
+    ----------
+    vintage
+        That month, written "YYYY-MM".
+    download
+        Whether to fetch, check and cache a vintage that is not on this computer.
+    progress
+        Called during a download with the bytes so far and the total, if that is known.
+
+    Returns
+    -------
+    Dataset
     """
     if vintage not in _files():
         if vintage not in published_vintages():

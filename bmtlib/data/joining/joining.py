@@ -22,8 +22,13 @@ def join(
 ) -> Dataset:
     """Join datasets by date, keeping every date that any of them has.
 
+    Levels are converted, and each series keeps its code, which then applies at the new frequency. A quarterly series in
+    monthly rows counts as quarterly data.
+
     Parameters
     ----------
+    datasets
+        A list of dated `Dataset` objects.
     frequency
         "Y", "Q", "M", "W" or "D"; by default the slowest among the datasets. Data is never made faster.
         If the slowest has a step, such as five years, the result has it too.
@@ -34,9 +39,12 @@ def join(
     keep_incomplete
         Use what there is of an incomplete period (a year with three quarters), which is otherwise missing.
 
-    Levels are converted, and each series keeps its code, which then applies at the new frequency. A quarterly series in
-    monthly rows counts as quarterly data.
+    Returns
+    -------
+    Dataset
 
+    Examples
+    --------
     >>> quarters = pd.period_range("2020Q1", "2021Q2", freq="Q")
     >>> sales = Dataset(pd.DataFrame({"sales": [1, 2, 3, 4, 5, 6]}, index=quarters))
     >>> join([sales], frequency="Y", how="sum", keep_incomplete=True).frame["sales"].tolist()

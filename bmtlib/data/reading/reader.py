@@ -57,7 +57,7 @@ def read_data(
     encoding: str | None = None,
     dash: str | None = None,
 ) -> Dataset:
-    """Read a CSV, text, Excel, OpenDocument, Stata, SPSS, R or Parquet file, as its provider published it.
+    r"""Read a CSV, text, Excel, OpenDocument, Stata, SPSS, R or Parquet file, as its provider published it.
 
     Whatever is not given is worked out from the file, and the result's `notes` say what was guessed or left out.
     Where two readings are equally good, a BmtError says which option decides.
@@ -99,10 +99,14 @@ def read_data(
     dash
         What a dash in place of a number means: "missing" or "zero".
 
+    Returns
+    -------
+    Dataset
+
     Examples
     --------
     >>> import io
-    >>> data = read_data(io.BytesIO(b"quarter;sales\\nQ2 1990;1.250,5\\nQ1 1990;980"))
+    >>> data = read_data(io.BytesIO(b"quarter;sales\nQ2 1990;1.250,5\nQ1 1990;980"))
     >>> data.frame["sales"].tolist()
     [980.0, 1250.5]
     >>> data.notes[0]

@@ -22,10 +22,19 @@ STATISTICS = ["coefficient", "std_error", "p_value"]
 
 
 def compare(fits: Mapping[str, Selection], *, labels: Mapping[Any, str] | None = None) -> Table:
-    """Coefficients with standard errors and stars, side by side. `Analysis.select` adds its held-out scores.
+    """Set regressions side by side, with standard errors and stars.
 
-    The table prints, and has `to_frame` (the numbers), `to_latex`, `to_markdown`, `to_html`, `to_word`, `to_csv` and
-    `to_excel`. Its `labelled()` puts `labels`, which `Analysis.select` supplies, in place of the series' names.
+    Parameters
+    ----------
+    fits
+        A `Selection` for each column's title. The result of `Analysis.select` adds its held-out scores.
+    labels
+        A description for each series' name, for the table's `labelled()`. An `Analysis` supplies its own.
+
+    Returns
+    -------
+    Table
+        It prints, and can be exported to LaTeX, Word, Excel and more.
     """
     if not isinstance(fits, Mapping) or not fits or not all(isinstance(fit, Selection) for fit in fits.values()):
         raise BmtError('compare takes names and results, as in compare({"BMT": fit, "OCMT": other}).')

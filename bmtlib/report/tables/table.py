@@ -68,19 +68,47 @@ class Table:
         self.title = title
 
     def titled(self, title: str) -> "Table":
+        """A copy with a title.
+
+        Parameters
+        ----------
+        title
+            It stands above the table in every format but CSV.
+
+        Returns
+        -------
+        Table
+        """
         table = copy(self)
         table.title = title
         return table
 
     def to_frame(self) -> pd.DataFrame:
+        """The numbers, at full precision.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         return self._frame.copy()
 
     @property
     def has_labels(self) -> bool:
+        """Whether `labelled` would change any row's name."""
         return bool(self._labels_of_rows(self._labels))
 
     def labelled(self, labels: Mapping[Any, str] | None = None) -> "Table":
-        """The same table with labels in place of mnemonics: these, or else the ones that it came with."""
+        """A copy with descriptions in place of the series' short names.
+
+        Parameters
+        ----------
+        labels
+            A description for each name. By default those that the table came with.
+
+        Returns
+        -------
+        Table
+        """
         labels = self._labels if labels is None else labels
         rows = self._labels_of_rows(labels)
         frame = self._frame.rename(index=rows) if rows else self._frame.copy()  # row numbers stay out of sight
@@ -127,7 +155,12 @@ class Table:
         )
 
     def to_latex(self) -> str:
-        r"""A table environment. It needs \usepackage{booktabs}."""
+        r"""A table environment. It needs \usepackage{booktabs}.
+
+        Returns
+        -------
+        str
+        """
         is_text = self._is_text()
         header, *body = self._rows()
         lines = [" & ".join(map(latex.escape, header)) + r" \\"]
@@ -140,14 +173,31 @@ class Table:
         return "\n".join([*opening, tabular, r"\bottomrule", r"\end{tabular}", *notes, r"\end{table}", ""])
 
     def to_markdown(self) -> str:
+        """The table in Markdown.
+
+        Returns
+        -------
+        str
+        """
         title = f"**{markdown.escape(self.title)}**\n\n" if self.title else ""
         return title + markdown.table(self._rows(), self._is_text(), self.notes)
 
     def to_word(self) -> bytes:
-        """A .docx file."""
+        """A .docx file.
+
+        Returns
+        -------
+        bytes
+        """
         return in_one_word_file([self])
 
     def to_html(self) -> str:
+        """The table in HTML.
+
+        Returns
+        -------
+        str
+        """
         rows = self._rows()
         short = [max(map(len, column)) <= 30 for column in zip(*rows, strict=True)]
         styles = [
@@ -175,11 +225,22 @@ class Table:
         return f'<div class="tex2jax_ignore mathjax_ignore">{self.to_html()}</div>'
 
     def to_csv(self) -> bytes:
-        """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+        """A CSV file. Text that a spreadsheet would run as a formula gets an apostrophe in front.
+
+        Returns
+        -------
+        bytes
+        """
         flat = _flat(self._frame)
         return flat.map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
 
     def to_excel(self) -> bytes:
+        """An .xlsx file.
+
+        Returns
+        -------
+        bytes
+        """
         file = io.BytesIO()
         with pd.ExcelWriter(file, engine="xlsxwriter") as writer:
             sheet = writer.book.add_worksheet("Table")

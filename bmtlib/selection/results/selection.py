@@ -58,10 +58,12 @@ class Selection(showing.AsTable):
 
     @property
     def method(self) -> str:
+        """The method's title."""
         return self._method
 
     @property
     def target(self) -> Hashable:
+        """The target's name."""
         return self._target
 
     @property
@@ -76,6 +78,7 @@ class Selection(showing.AsTable):
 
     @property
     def nobs(self) -> int:
+        """The number of rows in the final regression."""
         return len(self._y)
 
     @property
@@ -85,10 +88,12 @@ class Selection(showing.AsTable):
 
     @property
     def params(self) -> pd.Series:
+        """The coefficients. The intercept is called `const`."""
         return pd.Series(self._fit.params, self._terms, name="coefficient", copy=True)
 
     @property
     def std_errors(self) -> pd.Series:
+        """The coefficients' standard errors, which treat the selected model as given."""
         return pd.Series(self._fit.std_errors, self._terms, name="std_error", copy=True)
 
     @property
@@ -98,20 +103,39 @@ class Selection(showing.AsTable):
 
     @property
     def cov_params(self) -> pd.DataFrame:
+        """The coefficients' covariance matrix."""
         return pd.DataFrame(self._fit.cov_params, self._terms, self._terms)
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
-        """A row per term, with `lower` and `upper`."""
+        """Confidence intervals for the coefficients.
+
+        Parameters
+        ----------
+        level
+            Their coverage.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each term, with `lower` and `upper`.
+        """
         check_probability("level", level)
         reach = special.stdtrit(self._fit.t_df, (1 + level) / 2) * self.std_errors
         return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
 
     @property
     def family(self) -> str:
+        """ "linear" or "logit"."""
         return self._family.name
 
     def marginal_effects(self) -> pd.DataFrame:
-        """A logit's average marginal effects on the probability: a row per term, with `effect` and `std_error`."""
+        """A logit's average marginal effects on the probability, each term taken by itself.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each term, with `effect` and `std_error`.
+        """
         effects, std_errors = self._family.marginal_effects(self._fit)
         return pd.DataFrame({"effect": effects, "std_error": std_errors}, self._terms[int(self._intercept) :])
 
@@ -138,10 +162,12 @@ class Selection(showing.AsTable):
 
     @property
     def residuals(self) -> pd.Series:
+        """The target minus its fitted value, for each row."""
         return pd.Series(self._residuals, self._index, name="residual", copy=True)
 
     @property
     def fitted(self) -> pd.Series:
+        """The fitted value of each row; a probability, in a logit."""
         return pd.Series(self._y_as_given - self._residuals, self._index, name="fitted")
 
     @property
@@ -156,6 +182,7 @@ class Selection(showing.AsTable):
 
     @property
     def rsquared(self) -> float:
+        """R² of the final regression; McFadden's, in a logit."""
         return self._fit.rsquared
 
     @property
@@ -165,6 +192,7 @@ class Selection(showing.AsTable):
 
     @property
     def notes(self) -> list[str]:
+        """Sentences on anything unusual in the run."""
         notes = list(self._notes)
         if self.saturated:
             notes.append(self._family.saturation_note.format(terms=len(self._terms), rows=self.nobs))
@@ -176,7 +204,18 @@ class Selection(showing.AsTable):
         return notes
 
     def predict(self, X: Any, controls: Any = None) -> Any:
-        """For new rows; probabilities, in a logit. A Series for pandas input. Only the model's columns are read."""
+        """Predict new rows. Only the model's own columns are read.
+
+        Parameters
+        ----------
+        X, controls
+            The candidates and the controls, as they were given to the method.
+
+        Returns
+        -------
+        pandas.Series or numpy.ndarray
+            A Series for pandas input. In a logit they are probabilities.
+        """
         if self.absorbed:
             raise BmtError("The model's effects were absorbed, not estimated, so it cannot predict new rows.")
         candidates = as_columns(X, "X")
@@ -194,11 +233,23 @@ class Selection(showing.AsTable):
         return predictions if index is None else pd.Series(predictions, index, name=self._target)
 
     def tidy(self) -> pd.DataFrame:
-        """A row per term: coefficient, std_error, t_value and p_value."""
+        """The final regression as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each term, with `coefficient`, `std_error`, `t_value` and `p_value`.
+        """
         t_values = pd.Series(self._fit.t_values, self._terms, name="t_value")
         return pd.concat([self.params, self.std_errors, t_values, self.pvalues], axis=1).rename_axis("term")
 
     def summary(self) -> str:
+        """The selection and its regression, as text to print.
+
+        Returns
+        -------
+        str
+        """
         lines = [
             f"{self.method} selected {len(self._positions)} of {len(self._candidates)} candidates for {self.target}",
             "",
@@ -218,7 +269,17 @@ class Selection(showing.AsTable):
         return "\n".join(lines + self.notes)
 
     def plot(self, *, labels: Mapping[Any, str] | None = None) -> "showing.Figure":
-        """The t-ratio path of BMT or OCMT, a Lasso's penalty path, or else the fit. `labels` describes the names."""
+        """Draw the t-ratio path of BMT or OCMT, a Lasso's penalty path, or else the fit.
+
+        Parameters
+        ----------
+        labels
+            A description for each series' name.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+        """
         return showing.figure(self, labels=labels)
 
     def __repr__(self) -> str:

@@ -32,6 +32,7 @@ class StagedSelection(Selection):
 
     @property
     def critical_values(self) -> pd.Series:
+        """The threshold at each stage."""
         return pd.Series([stage.critical for stage in self._stages], self._stage_index, float, "threshold")
 
     @property
@@ -41,4 +42,5 @@ class StagedSelection(Selection):
 
     @property
     def stop_reason(self) -> str:
+        """Why the run stopped, in words."""
         return self._stop_reason
