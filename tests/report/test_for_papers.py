@@ -16,7 +16,7 @@ from markdown_it import MarkdownIt
 from bmtlib import Analysis, Method, bmt, compare
 from bmtlib.report.export.package import package_zip
 from bmtlib.report.export.replication import Replication
-from bmtlib.report.tables.table import Table, exports
+from bmtlib.report.tables.table import EXPORTS, Table, exports
 from bmtlib.stepwise import finished
 from tests.samples import AWKWARD, awkwardly_named, correlated_sample, quarterly, same_date, with_an_odd_year
 
@@ -123,18 +123,36 @@ def test_a_report_does_not_cite_tests_that_it_could_not_run():
     analysis = Analysis(target="y", horizon=1, cause="x3", first_train=65, methods=[method], outlook_horizons=1)
     report = sections(analysis, quarterly())
     assert cited(report) == ["Belloni", "Belloni", "MacKinnon", "Newey", "Tibshirani"]
-    assert "one unit more of x3" in report["Findings"]
+    assert "A rise of 1% in x3 goes with" in report["Findings"]
 
 
-def test_a_package_has_its_tables_for_word_and_markdown():
+def test_a_package_leads_with_the_report_and_has_its_titled_tables_for_word_and_latex():
     data = awkwardly_named()
     analysis = same_date(data, methods=["ocmt"], first_train=145, outlook_horizons=1)
     with zipfile.ZipFile(io.BytesIO(package_zip(finished(Replication(analysis, data))))) as package:
-        for name, shown in {"regression": "x_1", "regression-labelled": data.labels["x_1"]}.items():
-            word = docx.Document(io.BytesIO(package.read(f"tables/{name}.docx")))
-            assert shown in [cell.text for cell in word.tables[0].column_cells(0)]
-        assert "| S\\&P 500" in package.read("tables/regression.md").decode()
-        assert [name[17:] for name in package.namelist() if "tables/forecasts." in name] == ["csv", "xlsx", "tex"]
+        names = package.namelist()
+        assert names[:2] == ["report.html", "script.py"]
+        assert {name[-4:] for name in names if name.startswith("tables/")} == {".csv"}
+        title = "Regressions on the selected series: <i>y</i> & $. "
+        title += "Sample: 150 rows, 1980Q1 to 2017Q2, from <u>file</u>.csv."
+        word = docx.Document(io.BytesIO(package.read("tables.docx")))
+        assert title in [paragraph.text for paragraph in word.paragraphs]
+        assert data.labels["x_1"] in [cell.text for table in word.tables for cell in table.column_cells(0)]
+        assert f"tables/regression.csv\n    {title}" in package.read("README.txt").decode()
+        assert package.read("tables.tex").decode().count("\\caption{") == len(word.tables)
+        assert "<figcaption>OCMT&#x27;s t-ratios by stage: &lt;i&gt;y" in package.read("report.html").decode()
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "tex", "md", "docx"])
+def test_a_title_stands_above_the_table_as_text(ending):
+    content = EXPORTS[ending][1](Table(pd.DataFrame({"size": [3]})).titled("=S&P_500"))
+    first = {
+        "xlsx": lambda: pd.read_excel(io.BytesIO(content), header=None).iat[0, 0] == "=S&P_500",
+        "tex": lambda: rb"\caption{=S\&P\_500}" in content,
+        "md": lambda: content.startswith(rb"**=S\&P\_500**"),
+        "docx": lambda: docx.Document(io.BytesIO(content)).paragraphs[0].text == "=S&P_500",
+    }
+    assert first[ending]()
 
 
 def test_a_word_table_survives_the_loss_of_python_docxs_private_names(monkeypatch):

@@ -57,7 +57,7 @@ def test_pins_are_saved_reported_and_scripted(tmp_path):
     assert Analysis.load(io.BytesIO(saved(SECOND, DATA))) == SECOND
     analysis = SECOND.replace(methods=["ocmt"])  # without BMT's slow trust checks
     files = package_files(finished(Replication(analysis, DATA)))
-    assert {"tables/pinned.docx", "tables/pinned-effects.tex"} <= files.keys()
+    assert {"tables/pinned.csv", "tables/pinned-effects.csv"} <= files.keys()
     (tmp_path / "data.csv").write_bytes(files["data.csv"])
     printed = subprocess.check_output([sys.executable, "-X", "utf8", "-c", files["script.py"]], cwd=tmp_path)
     assert repr(compare(analysis.side_by_side(DATA))) in printed.decode()

@@ -69,7 +69,8 @@ def test_names_stay_text_in_spreadsheets(document):
     sheet = openpyxl.load_workbook(io.BytesIO(table.to_excel())).active
     assert set(AWKWARD) <= {cell.value for cell in sheet["A"] if cell.data_type == "s"}
     assert not any(cell.data_type == "f" or cell.hyperlink for row in sheet for cell in row)
-    assert sheet["C2"].value == pytest.approx(table.to_frame().iloc[0, 0], rel=1e-14)
+    assert sheet["A1"].value == table.title
+    assert sheet["C4"].value == pytest.approx(table.to_frame().iloc[0, 0], rel=1e-14)
     first_cells = {row[0] for row in csv.reader(io.StringIO(table.to_csv().decode("utf-8-sig")))}
     assert {"'=SUM(A1)" if name[0] == "=" else name for name in AWKWARD} <= first_cells
     header = openpyxl.load_workbook(io.BytesIO(Table(pd.DataFrame({"=A1": ["{=1}"]})).to_excel())).active

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pandas as pd
 
-from bmtlib.analysis import Analysis
+from bmtlib.analysis import Analysis, Sample
 from bmtlib.analysis.checks.trust import Checks, Trust
 from bmtlib.analysis.checks.warnings import backtest_warnings
 from bmtlib.analysis.questions.backtest import scored
@@ -87,6 +87,7 @@ class Replication:
         if self._checks:
             self._write_trust(self._checks)
         self.document.heading("Forecasts")
+        self._is_about(sentences.forecast_words(self.analysis, self.data), self.results.sample)
         self.document.say(self.no_forecasts)
         lines = [
             effect,
@@ -109,6 +110,10 @@ class Replication:
         except BmtError as error:
             self.no_real_time = f"The real-time run could not be made. {error}"
 
+    def _is_about(self, quantity: str, sample: Sample) -> None:
+        """For the titles of the tables and figures that follow."""
+        self.document.subject = sentences.subject_words(quantity, sample, self.data)
+
     def _write_warnings(self, warnings: list[AnalysisWarning]) -> None:
         for warning in warnings:
             self.document.warning(warning.text, f"Remedy: {warning.action}." if warning.remedy else "")
@@ -122,6 +127,9 @@ class Replication:
         except BmtError as error:
             page.say(str(error))
             return []
+        self._is_about(
+            f"the effect of {self.analysis.cause} on {sentences.target_words(self.analysis, self.data)}", found.sample
+        )
         label, first = next(iter(found.items()))
         self._errors_used.add(found.cov)
         self.effect_warnings = found.warnings
@@ -129,11 +137,11 @@ class Replication:
         page.say(effects.how(found))
         page.finding(*effects.reading(found, label), effects.condition(found))
         page.say(*effects.reading(found, label), effects.condition(found))
-        page.figure(effects.estimates_figure(found))
+        page.figure(effects.estimates_figure(found), "Each estimate with its 95% interval")
         page.table("effect", effects.estimates_table(found))
         page.table("effect-controls", effects.controls_table(first, found.sample))
         page.say(*removals_in_words(found.sample))
-        page.figure(effects.leftovers_figure(first, label, found.sample))
+        page.figure(effects.leftovers_figure(first, label, found.sample), "What the controls leave of each")
         if self.analysis.pinned:
             page.table("pinned-effects", compare(self.analysis.side_by_side(self.data, effect=True)))
         return script.effect_lines(self.analysis)
@@ -143,6 +151,7 @@ class Replication:
         results = self.results
         sample = self.results.sample
         page.heading("Sample")
+        self._is_about(sentences.target_words(self.analysis, self.data), sample)
         page.say(sentences.sample_words(sample) + ".", *sample.notes)
         page.table("left-out", sets.removals(sample))
         for number, (label, fit) in enumerate(results.items(), 1):
@@ -152,10 +161,10 @@ class Replication:
             for note in fit.notes:
                 page.warning(f"{label}: {note}")
             if isinstance(fit, StagedSelection) and len(fit.t_ratios):
-                page.figure(t_ratio_path(fit, sample.labels))
+                page.figure(t_ratio_path(fit, sample.labels), f"{label}'s t-ratios by stage")
                 page.table(f"t-ratios-{number}", Table(fit.t_ratios.T.rename_axis(label)), shown=False)
             elif isinstance(fit, PenalisedSelection) and fit.penalty:
-                page.figure(fits.lasso_path(fit, sample.labels))
+                page.figure(fits.lasso_path(fit, sample.labels), f"{label}'s coefficients by penalty")
         page.heading("Selected models")
         page.say(sentences.overlap_reading(results), sentences.holdout_reading(results))
         page.finding(sentences.holdout_reading(results))
@@ -189,7 +198,7 @@ class Replication:
         page.table("variants", trust.variants_table(variants))
         shares = checks.shares(checks.bootstrap)
         page.say(trust.stability_reading(shares, checks.bootstrap))
-        page.figure(trust.stability_figure(shares, checks.sample.labels))
+        page.figure(trust.stability_figure(shares, checks.sample.labels), "Share of resamples that select each series")
         page.table("stability", trust.stability_table(shares), shown=False)
         for placebo in checks.placebos.values():
             page.say(trust.placebo_reading(placebo) if placebo.passed else "")
@@ -216,8 +225,8 @@ class Replication:
         page.say(*record, *forecasts.scores_reading(shown, scores, benchmark))
         page.table("forecast-scores", forecasts.scores_table(shown, scores, benchmark))
         page.table("forecasts", Table(pd.concat([run.outcomes, run.forecasts], axis=1)), shown=False)
-        page.figure(forecasts.forecasts_figure(shown, benchmark))
-        page.figure(forecasts.cumulative_gain(shown, benchmark))
+        page.figure(forecasts.forecasts_figure(shown, benchmark), "Outcomes and past forecasts")
+        page.figure(forecasts.cumulative_gain(shown, benchmark), f"Cumulative gain over “{benchmark}”")
         if drawn_units(self.analysis, self.data) is None:
             self._write_next_forecast(run)
         if self._outlook:
@@ -236,16 +245,22 @@ class Replication:
         horizon = outlook.headline_step(work, self.analysis)
         units = work.scale.nearest(self.analysis.outlook_units)
         page.heading("Outlook")
+        self._is_about(
+            f"{sentences.target_named(self.analysis, self.data)}, {work.scale.words(units)}", self.results.sample
+        )
         page.finding(outlook.reading(work, label, units, horizon))
         page.say(
             outlook.reading(work, label, units, horizon), *work.notes(work.table(units, outlook.LEVEL), outlook.LEVEL)
         )
-        page.figure(outlook.fan(work, label, units, horizon))
+        page.figure(outlook.fan(work, label, units, horizon), "Outlook")
         page.table("outlook", outlook.path_table(work, label, units))
         with suppress(BmtError):  # the notes say that it failed
             moves = work.contributions(label, horizon)
             if len(moves):
-                page.figure(outlook.contributions_figure(work, moves, horizon, self.results.sample.labels))
+                page.figure(
+                    outlook.contributions_figure(work, moves, horizon, self.results.sample.labels),
+                    "Contributions to the forecast",
+                )
                 page.table("contributions", Table(moves.to_frame("Contribution").rename_axis("Series")), shown=False)
         if label == AVERAGED:
             page.table("shares", outlook.shares_table(work, horizon, self.results.sample.labels))
@@ -254,6 +269,7 @@ class Replication:
         page = self.document
         benchmark = self.analysis.benchmark
         page.heading("In real time")
+        page.subject = f"{sentences.target_words(self.analysis, self.data)}, from FRED-QD vintages."
         if self.no_real_time:
             page.warning(self.no_real_time)
             page.say(self.no_real_time)
