@@ -1,10 +1,18 @@
-"""Long work that goes a step at a time, so that a caller can show progress or stop it."""
+"""Long work that goes a step at a time, so that a caller can show progress or stop it.
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Generic, Protocol, TypeVar
+A step leaves its computing to `spread`, so that the dashboard can give that to other processes.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextvars import ContextVar
+from typing import Any, Generic, Protocol, TypeVar
 
 Steps = Iterator[tuple[float, str]]
 T = TypeVar("T")
+Item = TypeVar("Item")
+
+Spreader = Callable[[Callable[[Any], Any], Iterable[Any], bool], Iterator[Any]]
+spreader: ContextVar[Spreader | None] = ContextVar("spreader", default=None)
 
 
 class Work(Protocol):
@@ -13,6 +21,26 @@ class Work(Protocol):
 
 
 W = TypeVar("W", bound=Work)
+
+
+def spread(function: Callable[[Item], T], items: Iterable[Item], *, slow: bool = False) -> Iterator[T]:
+    """Like `map`. The function may run on a copy in another process, so only what it returns counts.
+
+    What is `slow` gives way to everyone's quick work.
+
+    >>> list(spread(abs, [-1, 2]))
+    [1, 2]
+    """
+    elsewhere = spreader.get()
+    if elsewhere is None:
+        return map(function, items)
+    return elsewhere(function, items, slow)
+
+
+def apart(compute: Callable[[], T]) -> T:
+    """One call, made wherever `spread` makes them."""
+    (result,) = spread(lambda _: compute(), [None])
+    return result
 
 
 def finished(work: W) -> W:
@@ -39,5 +67,5 @@ class OneStep(Generic[T]):
         self.result: T | None = None
 
     def steps(self) -> Steps:
-        self.result = self._compute()
+        self.result = apart(self._compute)
         yield from ()

@@ -7,6 +7,7 @@ import streamlit as st
 from bmtlib.errors import BmtError, listing
 from bmtlib.stepwise import OneStep, T, W
 from bmtlib.ui.elements.text import errors_shown, escape
+from bmtlib.ui.running import sweeper
 from bmtlib.ui.running.scheduler import Job
 from bmtlib.ui.session import state
 
@@ -15,7 +16,7 @@ PATIENCE_SECONDS = 0.4  # work that takes less is shown finished, without a flas
 
 def ensure(name: str, key: Hashable, make: Callable[[], W]) -> Job[W]:
     """The job for `key`, started if need be. Its predecessor is paused and kept, in case the user goes back."""
-    job: Job[W] = state.remember(f"job {name}", key, lambda: Job(make()), keep=3)
+    job: Job[W] = state.remember(f"job {name}", key, lambda: Job(make(), sweeper.presence()), keep=3)
     previous = current(name)
     if job is not previous:
         if previous is not None:
@@ -31,7 +32,8 @@ def in_background(title: str, key: Hashable, compute: Callable[[], T]) -> T | No
     job = ensure(f"background {title}", key, lambda: OneStep(compute))
     if job.error:
         raise BmtError(job.error)
-    if (result := job.work.result) is None:
+    result = job.work.result
+    if result is None:
         st.session_state.setdefault("pending", {})[title] = job
     return result
 
@@ -75,14 +77,21 @@ def _status(job: Job, name: str) -> None:
     if job.error:
         st.error(escape(job.error), icon=":material/error:")
     elif not job.finished:
-        left = "" if job.seconds_left is None else f" · about {_duration(job.seconds_left)} left"
-        line = job.message + left if job.running else f"Cancelled at: {job.message}. What was finished is shown."
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.progress(min(job.share, 1.0), escape(line))
+            st.progress(min(job.share, 1.0), escape(_line(job)))
             if job.running:
                 st.button("Cancel", key=f"cancel {name}", on_click=job.cancel)
             else:
                 st.button("Resume", key=f"resume {name}", on_click=job.resume)
+
+
+def _line(job: Job) -> str:
+    if job.cancelled:
+        return f"Cancelled at: {job.message}. What was finished is shown."
+    seconds = job.seconds_left
+    if seconds is None:
+        return job.message
+    return f"{job.message} · about {_duration(seconds)} left"
 
 
 def _duration(seconds: float) -> str:

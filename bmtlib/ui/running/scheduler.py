@@ -1,33 +1,95 @@
-"""Long work, done a slice at a time on one background thread.
+"""A long job. A thread of its own follows its steps, and what they `spread` is computed by the pool's workers.
 
-All visitors' jobs queue for that thread and take turns, so the pages never compete with more than one of
-them and a long job does not hold up a short one. The queue holds jobs weakly: when a visitor leaves, theirs end.
+The thread holds the work but not the Job, so a job ends when its visitor's session lets go of it.
 """
 
 import logging
-import queue
 import threading
 import time
 import weakref
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from functools import partial
 from typing import Generic
 
+from bmtlib import stepwise
 from bmtlib.errors import BmtError
-from bmtlib.stepwise import W
+from bmtlib.stepwise import W, Work
+from bmtlib.ui.running import batches, pool
+from bmtlib.ui.running.countdown import Countdown
 
-SLICE_SECONDS = 0.2
+
+class _Run:
+    def __init__(self, present: Callable[[], bool], workers: pool.Pool) -> None:
+        self.share = 0.0
+        self.message = "Starting"
+        self.error = ""
+        self.finished = False
+        self.countdown = Countdown()
+        self.allowed = threading.Event()
+        self.over = threading.Event()
+        self.workers = workers
+        allowed = self.allowed
+        self.ticket = pool.Ticket(lambda: allowed.is_set() and present())
+
+    def follow(self, work: Work) -> None:
+        stepwise.spreader.set(partial(batches.spread, self.workers, self.ticket))
+        try:
+            for share, message in work.steps():
+                self.share = share
+                self.message = message
+                self.countdown.note(share, time.monotonic())
+                self.allowed.wait()
+                if self.ticket.ended:
+                    return
+            self.finished = True
+        except CancelledError:
+            pass  # it was ended while it waited for a worker
+        except BmtError as error:
+            self.error = str(error)
+        except Exception as error:
+            logging.getLogger(__name__).exception("A job failed")
+            self.error = f"The work stopped on an unexpected {type(error).__name__}. The server's log has the details."
+        finally:
+            self.over.set()
+
+    def end(self) -> None:
+        self.ticket.ended = True
+        self.allowed.set()
 
 
 class Job(Generic[W]):
-    """`work` keeps its own partial results, which a page may read while the steps go on."""
+    """`work` keeps its own partial results, which a page may read while the steps go on.
 
-    def __init__(self, work: W) -> None:
+    It has no use of the workers while `present` is false.
+    """
+
+    def __init__(self, work: W, present: Callable[[], bool] = lambda: True, workers: pool.Pool = pool.shared) -> None:
         self.work = work
-        self.share, self.message = 0.0, "Waiting for its turn"
-        self.finished = self.cancelled = False
-        self.error = ""
-        self._steps = work.steps()
-        self._seconds, self._queued, self._lock = 0.0, False, threading.Lock()
-        self.resume()
+        self._run = _Run(present, workers)
+        self._run.allowed.set()
+        weakref.finalize(self, self._run.end)
+        threading.Thread(target=self._run.follow, args=(work,), name="bmtlib job", daemon=True).start()
+
+    @property
+    def share(self) -> float:
+        return self._run.share
+
+    @property
+    def message(self) -> str:
+        return self._run.message
+
+    @property
+    def error(self) -> str:
+        return self._run.error
+
+    @property
+    def finished(self) -> bool:
+        return self._run.finished
+
+    @property
+    def cancelled(self) -> bool:
+        return not self._run.allowed.is_set()
 
     @property
     def running(self) -> bool:
@@ -35,51 +97,18 @@ class Job(Generic[W]):
 
     @property
     def seconds_left(self) -> float | None:
-        """At the pace so far, if the queue stays as long as it is."""
-        if not self.share or self._seconds < 1:
-            return None
-        return self._seconds * (1 - self.share) / self.share * (1 + _waiting.qsize())
+        return self._run.countdown.seconds_left
 
     def cancel(self) -> None:
-        self.cancelled = True
+        """Its workers are free of it within a second. What was finished is kept."""
+        self._run.allowed.clear()
 
     def resume(self) -> None:
-        with self._lock:
-            self.cancelled = False
-            if self.running and not self._queued:
-                self._queued = True
-                _waiting.put(weakref.ref(self))
+        if self.cancelled:
+            self._run.countdown = Countdown()
+            self._run.allowed.set()
+            self._run.workers.wake()
 
     def wait(self, seconds: float) -> None:
-        deadline = time.monotonic() + seconds
-        while self.running and time.monotonic() < deadline:
-            time.sleep(0.01)
-
-    def take_turn(self) -> None:
-        start = last = time.monotonic()
-        try:
-            while self.running and last - start < SLICE_SECONDS:
-                self.share, self.message = next(self._steps)
-                self._seconds, last = self._seconds + (now := time.monotonic()) - last, now
-        except StopIteration:
-            self.finished = True
-        except BmtError as error:
-            self.error = str(error)
-        except Exception as error:  # the thread serves every visitor, so it must outlive any one job
-            logging.getLogger(__name__).exception("A job failed")
-            self.error = f"The work stopped on an unexpected {type(error).__name__}. The server's log has the details."
-        with self._lock:
-            self._queued = self.running
-            if self._queued:
-                _waiting.put(weakref.ref(self))
-
-
-def _serve() -> None:
-    while True:
-        if job := _waiting.get()():
-            job.take_turn()
-        del job
-
-
-_waiting: queue.Queue[weakref.ref[Job]] = queue.Queue()
-threading.Thread(target=_serve, name="bmtlib jobs", daemon=True).start()
+        if self.running:
+            self._run.over.wait(seconds)

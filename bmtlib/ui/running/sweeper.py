@@ -9,6 +9,7 @@ import gc
 import logging
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 import pyarrow as pa
@@ -32,6 +33,23 @@ def note_visitor() -> None:
     with suppress(RuntimeError):  # it is running already
         _sweeper.start()
         pa.set_memory_pool(pa.system_memory_pool())  # Arrow's own keeps what ended threads used
+
+
+def presence() -> Callable[[], bool]:
+    """A test, for any thread, of whether the visitor whose page is running is still connected."""
+    context = get_script_run_ctx()
+    if context is None or not runtime.exists():
+        return lambda: True
+    server = runtime.get_instance()
+    session = context.session_id
+
+    def is_connected() -> bool:
+        try:
+            return bool(server.is_active_session(session))
+        except (AttributeError, TypeError):
+            return True
+
+    return is_connected
 
 
 def end_absent_sessions(server: runtime.Runtime, absences: dict[str, int]) -> bool:

@@ -1,0 +1,202 @@
+"""All visitors' batches of work queue here for the machine's cores.
+
+A job's first batch goes first, then quick work, then slow work, and within each kind the jobs take turns. There is one
+more worker than there are cores, and long batches never hold them all, so short work can always start.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Future
+from dataclasses import dataclass, field
+from typing import Any
+
+from joblib import cpu_count
+
+from bmtlib.errors import BmtError
+from bmtlib.ui.running.workers import Outcome, Worker
+
+CORES = min(cpu_count(), 8)  # a worker takes 100 to 200 MB
+LONG_SECONDS = 1.0  # about what it costs to replace a worker
+QUICK_SECONDS = 20.0  # a job that has had this much is slow, whatever it says
+IDLE_SECONDS = 60.0  # after which all workers but one end
+BUSY_TICK, IDLE_TICK = 0.05, 0.5
+WORKER_LOST = "The work was stopped from outside, most likely because the server ran out of memory."
+
+
+@dataclass(eq=False)
+class Ticket:
+    """A job's place in the queue."""
+
+    wanted: Callable[[], bool]  # while it is not, its batches wait, and those that run long are stopped
+    ended: bool = False
+    issued: float = field(default_factory=time.monotonic)
+    last_turn: float | None = None
+    seconds: float = 0.0
+
+
+@dataclass(eq=False)
+class Batch:
+    ticket: Ticket
+    pickled_function: bytes
+    items: list[Any]
+    slow: bool
+    expected_long: bool
+    outcome: Future[Outcome] = field(default_factory=Future)  # cancel it to withdraw the batch
+
+    def rank(self) -> tuple[int, float]:
+        ticket = self.ticket
+        if ticket.last_turn is None:
+            return 0, -ticket.issued  # the newest first: it is the one that somebody has just asked for
+        if self.slow or ticket.seconds > QUICK_SECONDS:
+            return 2, ticket.last_turn
+        return 1, ticket.last_turn
+
+    @property
+    def withdrawn(self) -> bool:
+        return self.ticket.ended or self.outcome.cancelled()
+
+    @property
+    def wanted(self) -> bool:
+        return not self.withdrawn and self.ticket.wanted()
+
+
+@dataclass(eq=False)
+class _Turn:
+    batch: Batch
+    worker: Worker
+    future: Future[Outcome]
+    began: float = field(default_factory=time.monotonic)
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.began
+
+    @property
+    def long(self) -> bool:
+        return self.batch.expected_long or self.seconds > LONG_SECONDS
+
+
+class Pool:
+    """Other threads only add batches. Everything else happens on the pool's own thread."""
+
+    def __init__(self, cores: int) -> None:
+        self.cores = cores
+        self._waiting: list[Batch] = []
+        self._turns: list[_Turn] = []
+        self._idle: list[Worker] = []
+        self._last_busy = time.monotonic()
+        self._news = threading.Event()
+        self._thread = threading.Thread(target=self._serve, name="bmtlib pool", daemon=True)
+        self._starting = threading.Lock()
+
+    def start(self) -> None:
+        """So that a worker is ready for the first batch."""
+        with self._starting:
+            if not self._thread.is_alive():
+                self._thread.start()
+
+    def add(self, batch: Batch) -> None:
+        self._waiting.append(batch)
+        self.start()
+        self.wake()
+
+    def wake(self, _: object = None) -> None:
+        self._news.set()
+
+    def _serve(self) -> None:
+        while True:
+            self._news.clear()
+            try:
+                self._collect()
+                self._interrupt()
+                self._hand_out()
+                self._match_workers_to_work()
+            except Exception as error:  # such as a machine that will start no more processes
+                self._fail_the_queue(error)
+            self._news.wait(BUSY_TICK if self._turns else IDLE_TICK)
+
+    def _fail_the_queue(self, error: Exception) -> None:
+        for batch in self._queue():
+            logging.getLogger(__name__).error("No worker could be started: %r", error)
+            self._waiting.remove(batch)
+            if batch.outcome.set_running_or_notify_cancel():
+                batch.outcome.set_exception(error)
+
+    def _queue(self) -> list[Batch]:
+        return sorted((batch for batch in list(self._waiting) if batch.wanted), key=Batch.rank)
+
+    def _collect(self) -> None:
+        for batch in list(self._waiting):
+            if batch.withdrawn:
+                self._waiting.remove(batch)
+                batch.outcome.cancel()
+        for turn in [turn for turn in self._turns if turn.future.done()]:
+            self._turns.remove(turn)
+            turn.batch.ticket.seconds += turn.seconds
+            error = turn.future.exception()
+            if isinstance(error, BrokenExecutor):
+                error = BmtError(WORKER_LOST)
+            else:
+                self._idle.append(turn.worker)
+            if not turn.batch.outcome.set_running_or_notify_cancel():
+                continue
+            if error is None:
+                turn.batch.outcome.set_result(turn.future.result())
+            else:
+                turn.batch.outcome.set_exception(error)
+
+    def _interrupt(self) -> None:
+        for turn in list(self._turns):
+            if turn.seconds > LONG_SECONDS and not turn.batch.wanted:
+                self._put_back(turn)
+        if sum(turn.long for turn in self._turns) <= self.cores:
+            return
+        # The spare worker's batch has turned out long too. If nobody waits, it has a little more time to finish.
+        latest = self._turns[-1]
+        if latest.seconds > 3 * LONG_SECONDS or any(not batch.expected_long for batch in self._queue()):
+            self._put_back(latest)
+
+    def _put_back(self, turn: _Turn) -> None:
+        turn.worker.stop()
+        self._turns.remove(turn)
+        turn.batch.expected_long = True
+        self._waiting.append(turn.batch)
+
+    def _hand_out(self) -> None:
+        for worker in [worker for worker in self._idle if worker.started.done()]:
+            batch = next(filter(self._may_start, self._queue()), None)
+            if batch is None:
+                return
+            self._idle.remove(worker)
+            worker.started.result()  # raises if it could not start
+            try:
+                future = worker.run(batch.pickled_function, batch.items)
+            except BrokenExecutor:  # it died while it was idle
+                continue
+            self._waiting.remove(batch)
+            batch.ticket.last_turn = time.monotonic()
+            self._turns.append(_Turn(batch, worker, future))
+            future.add_done_callback(self.wake)
+
+    def _may_start(self, batch: Batch) -> bool:
+        if batch.expected_long:
+            return len(self._turns) < self.cores
+        return sum(not turn.long for turn in self._turns) < self.cores
+
+    def _match_workers_to_work(self) -> None:
+        demand = len(self._turns) + len(self._queue())
+        if demand:
+            self._last_busy = time.monotonic()
+        needed = min(demand, self.cores)
+        if any(turn.seconds > LONG_SECONDS / 2 for turn in self._turns):
+            needed += 1  # it must be ready by the time that batch counts as long
+        while len(self._turns) + len(self._idle) < max(needed, 1):
+            self._idle.append(Worker())
+            self._idle[-1].started.add_done_callback(self.wake)
+        while len(self._idle) > 1 and time.monotonic() - self._last_busy > IDLE_SECONDS:
+            self._idle.pop().stop()
+
+
+shared = Pool(CORES)
