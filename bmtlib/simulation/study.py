@@ -15,7 +15,7 @@ from bmtlib.simulation.checkpoint import Scores, description
 from bmtlib.simulation.design import Design
 from bmtlib.simulation.scores import ORACLE, SCORES, oracle, replication_scores, summary
 from bmtlib.simulation.shortcut import TrainingDraw, fitter
-from bmtlib.stepwise import Steps
+from bmtlib.stepwise import Steps, spread
 
 GRID = ["k", "alpha", "vif", "pi", "T", "n"]
 EXTRAS = ["persistence", "noise_persistence", "r2", "errors", "coefficients"]
@@ -26,12 +26,15 @@ Methods = Mapping[str, Selector | str]
 def replications(design: Design, methods: Methods, seed: int, reps: int) -> Iterator[list[list[float]]]:
     """For each draw in turn, every method's scores on it."""
     fitters = [fitter(partial(oracle, k=design.k) if isinstance(each, str) else each) for each in methods.values()]
-    for number in range(reps):
+
+    def scores(number: int) -> list[list[float]]:
         draw = design.draw(seed, number)
         for array in draw:
             array.flags.writeable = False
         training = TrainingDraw(draw.y[:-1], draw.X[:-1], draw.lag[:-1])
-        yield [replication_scores(fit(training), design, draw) for fit in fitters]
+        return [replication_scores(fit(training), design, draw) for fit in fitters]
+
+    return spread(scores, range(reps), slow=True)
 
 
 def summarised(methods: Methods, scored: list[list[list[float]]]) -> Scores:
@@ -59,7 +62,7 @@ class Study:
         return {"designs": sorted(self.designs), "methods": methods, "reps": self.reps, "seed": self.seed}
 
     def steps(self) -> Steps:
-        """In this thread, a replication at a time."""
+        """A replication at a time."""
         costs = {key: 50_000 + design.T * design.n for key, design in self.designs.items()}
         spent = 0
         total = self.reps * sum(costs.values())

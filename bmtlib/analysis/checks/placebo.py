@@ -16,7 +16,7 @@ from bmtlib.forecasting.benchmarks import fit_autoregression
 from bmtlib.forecasting.windows import AR_LAGS, histories
 from bmtlib.selection import Method
 from bmtlib.selection.methods import Selector
-from bmtlib.stepwise import Steps
+from bmtlib.stepwise import Steps, spread
 
 
 class Placebo:
@@ -59,12 +59,19 @@ class Rotation(Placebo):
         self._method = partial(self._method, **sample.roles)
 
     def _tries(self, rng: np.random.Generator) -> Iterator[bool]:
+        if not self._X.size:
+            return
         least = math.ceil(len(self._y) / 10)
+        shifts = rng.integers(least, len(self._y) - least, self.reps, endpoint=True).tolist()
+        at_new_shifts = spread(self._passes, dict.fromkeys(shifts), slow=True)
         known = {}
-        for shift in rng.integers(least, len(self._y) - least, self.reps, endpoint=True) if self._X.size else ():
+        for shift in shifts:
             if shift not in known:
-                known[shift] = bool(self._method(self._y, np.roll(self._X, shift, axis=0), self._controls).selected)
+                known[shift] = next(at_new_shifts)
             yield known[shift]
+
+    def _passes(self, shift: int) -> bool:
+        return bool(self._method(self._y, np.roll(self._X, shift, axis=0), self._controls).selected)
 
 
 class SimulatedTargets(Placebo):
@@ -97,14 +104,17 @@ class SimulatedTargets(Placebo):
         return float(self._fit.slopes.sum())
 
     def _tries(self, rng: np.random.Generator) -> Iterator[bool]:
+        length = self._rows[-1] - self._first + self._horizon + 1
+        targets = (self._simulate(rng, length) for _ in range(self.reps))
+        return spread(self._passes, targets, slow=True)
+
+    def _passes(self, target: np.ndarray) -> bool:
         rows = self._rows - self._first
         controls = self._controls.copy()
-        for _ in range(self.reps):
-            target = self._simulate(rng, rows[-1] + self._horizon + 1)
-            for column, lag in self._own_lags.items():
-                controls[:, column] = target[rows - lag]
-            y = self._ahead(target, Rows(pd.RangeIndex(len(target))))[rows]
-            yield bool(self._method(y, self._X, controls).selected)
+        for column, lag in self._own_lags.items():
+            controls[:, column] = target[rows - lag]
+        y = self._ahead(target, Rows(pd.RangeIndex(len(target))))[rows]
+        return bool(self._method(y, self._X, controls).selected)
 
     def _simulate(self, rng: np.random.Generator, length: int) -> np.ndarray:
         from scipy.signal import lfilter, lfiltic

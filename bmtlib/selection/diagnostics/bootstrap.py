@@ -10,8 +10,8 @@ import pandas as pd
 from bmtlib.checks import check_whole
 from bmtlib.selection.methods import Selector, fit_on_part
 from bmtlib.selection.problems.problem import Problem
-from bmtlib.selection.problems.roles import resamples
-from bmtlib.stepwise import Steps
+from bmtlib.selection.problems.roles import Roles, resamples
+from bmtlib.stepwise import Steps, spread
 
 
 class Bootstrap:
@@ -28,18 +28,22 @@ class Bootstrap:
         self.dropped_controls: set[Any] = set()
 
     def steps(self) -> Steps:
-        y = self._problem.y
+        draws = resamples(self._problem.roles, self.reps, self.seed)
+        for number, (selected, dropped) in enumerate(spread(self._select, draws, slow=True), 1):
+            self.dropped_controls = self.dropped_controls | dropped
+            self.selections.append(selected)
+            yield number / self.reps, f"Resample {number} of {self.reps}"
+
+    def _select(self, draw: tuple[np.ndarray, Roles]) -> tuple[set[Any], set[Any]]:
+        """The candidates that are selected on these rows, and the controls that had to be left out."""
+        rows, roles = draw
+        y = self._problem.y[rows]
+        if not np.ptp(y):  # the draw missed a rare outcome
+            return set(), set()
         candidates = self._problem.candidates
         controls = self._problem.controls
-        for number, (rows, roles) in enumerate(resamples(self._problem.roles, self.reps, self.seed), 1):
-            drawn = y[rows], candidates.values[rows], controls.values[rows]
-            if np.ptp(drawn[0]):
-                fit, redundant = fit_on_part(self._method, *drawn, **roles.arguments)
-                self.dropped_controls = self.dropped_controls | {controls.names[j] for j in redundant}
-                self.selections.append({candidates.names[j] for j in fit.selected})
-            else:  # the draw missed a rare outcome
-                self.selections.append(set())
-            yield number / self.reps, f"Resample {number} of {self.reps}"
+        fit, redundant = fit_on_part(self._method, y, candidates.values[rows], controls.values[rows], **roles.arguments)
+        return {candidates.names[j] for j in fit.selected}, {controls.names[j] for j in redundant}
 
     def shares(self, proxies: Mapping[Any, Collection[Any]]) -> pd.DataFrame:
         """The winners, which are the keys of `proxies`, then every other candidate that was ever selected."""
