@@ -9,6 +9,7 @@ PARTS = [
     "forecasting",
     "reading",
     "dashboard",
+    "classroom",
     "lessons",
     "simulation",
     "race",

@@ -120,14 +120,23 @@ def test_everyones_quick_work_comes_before_slow_work(one_core):
 @pytest.mark.long
 def test_steps_that_never_end_block_nobody_however_many(one_core, tmp_path):
     endless = []
-    for name in "abc":
+    for name in "abcd":
         endless.append(Job(held(tmp_path / name), workers=one_core))
         process_in(tmp_path / name)
     assert finish(OneStep(lambda: 1), one_core).work.result == 1
     assert all(job.running for job in endless)
-    for name in "abc":
+    for name in "abcd":
         (tmp_path / name / "go").touch()
-    until(lambda: [job.work.result for job in endless] == ["done"] * 3)
+    until(lambda: [job.work.result for job in endless] == ["done"] * 4)
+
+
+@pytest.mark.long
+def test_steps_of_over_a_second_go_on_beside_one_that_never_ends(one_core, tmp_path):
+    endless = Job(held(tmp_path), workers=one_core)
+    process_in(tmp_path)
+    assert finish(Mapping(time.sleep, [1.1, 1.1]), one_core).finished
+    assert endless.running
+    endless.cancel()
 
 
 @pytest.mark.long

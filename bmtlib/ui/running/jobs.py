@@ -40,6 +40,7 @@ def in_background(title: str, key: Hashable, compute: Callable[[], T]) -> T | No
 
 def redraw_when_done() -> None:
     pending: dict[str, Job] = st.session_state.pop("pending", {})
+    _stop_what_is_no_longer_asked_for(pending)
 
     @st.fragment(run_every=0.3)
     def poll() -> None:
@@ -50,6 +51,16 @@ def redraw_when_done() -> None:
     if pending:
         with st.container(key="corner"):
             poll()
+
+
+def _stop_what_is_no_longer_asked_for(pending: dict[str, Job]) -> None:
+    """Such as a Lasso that has been switched off. Work for another page goes on."""
+    by_page = st.session_state.setdefault("pending by page", {})
+    for title, job in by_page.get(st.context.url, {}).items():
+        if title not in pending and job.running and job is current(f"background {title}"):
+            job.cancel()
+            del st.session_state[f"job background {title}"]  # so that asking again resumes it
+    by_page[st.context.url] = pending
 
 
 def current(name: str) -> Job | None:

@@ -1,7 +1,7 @@
 """All visitors' batches of work queue here for the machine's cores.
 
-A job's first batch goes first, then quick work, then slow work, and within each kind the jobs take turns. There is one
-more worker than there are cores, and long batches never hold them all, so short work can always start.
+A job's first batch goes first, then quick work, then slow work, and within each kind the jobs take turns. A batch that
+runs long no longer counts as holding a core: another worker is started beside it, so short work can always begin.
 """
 
 import logging
@@ -18,7 +18,9 @@ from bmtlib.errors import BmtError
 from bmtlib.ui.running.workers import Outcome, Worker
 
 CORES = min(cpu_count(), 8)  # a worker takes 100 to 200 MB
-LONG_SECONDS = 1.0  # about what it costs to replace a worker
+LONG_SECONDS = 1.0
+VERY_LONG_SECONDS = 5.0  # another job's long batch need not wait for the end of such a one
+EXTRA_LONG_BATCHES = 2  # beyond one for each core. Memory sets the limit
 QUICK_SECONDS = 20.0  # a job that has had this much is slow, whatever it says
 IDLE_SECONDS = 60.0  # after which all workers but one end
 BUSY_TICK, IDLE_TICK = 0.05, 0.5
@@ -151,12 +153,12 @@ class Pool:
         for turn in list(self._turns):
             if turn.seconds > LONG_SECONDS and not turn.batch.wanted:
                 self._put_back(turn)
-        if sum(turn.long for turn in self._turns) <= self.cores:
-            return
-        # The spare worker's batch has turned out long too. If nobody waits, it has a little more time to finish.
-        latest = self._turns[-1]
-        if latest.seconds > 3 * LONG_SECONDS or any(not batch.expected_long for batch in self._queue()):
-            self._put_back(latest)
+        long = self._long_turns()
+        if len(long) > self.cores + EXTRA_LONG_BATCHES:
+            self._put_back(long[-1])  # it has the least to lose
+
+    def _long_turns(self) -> list[_Turn]:
+        return [turn for turn in self._turns if turn.long]
 
     def _put_back(self, turn: _Turn) -> None:
         turn.worker.stop()
@@ -181,17 +183,24 @@ class Pool:
             future.add_done_callback(self.wake)
 
     def _may_start(self, batch: Batch) -> bool:
-        if batch.expected_long:
-            return len(self._turns) < self.cores
-        return sum(not turn.long for turn in self._turns) < self.cores
+        long = self._long_turns()
+        if not batch.expected_long:
+            return len(self._turns) - len(long) < self.cores
+        if len(self._turns) < self.cores:
+            return True
+        held_up = all(turn.seconds > VERY_LONG_SECONDS and turn.batch.ticket is not batch.ticket for turn in long)
+        return held_up and self.cores <= len(long) < self.cores + EXTRA_LONG_BATCHES
 
     def _match_workers_to_work(self) -> None:
         demand = len(self._turns) + len(self._queue())
         if demand:
             self._last_busy = time.monotonic()
         needed = min(demand, self.cores)
-        if any(turn.seconds > LONG_SECONDS / 2 for turn in self._turns):
-            needed += 1  # it must be ready by the time that batch counts as long
+        # A spare must be ready by the time that these count as long.
+        lengthy = sum(turn.seconds > LONG_SECONDS / 2 for turn in self._turns)
+        if lengthy:
+            needed = max(needed, lengthy) + 1
+        needed = min(needed, self.cores + EXTRA_LONG_BATCHES + 1)
         while len(self._turns) + len(self._idle) < max(needed, 1):
             self._idle.append(Worker())
             self._idle[-1].started.add_done_callback(self.wake)

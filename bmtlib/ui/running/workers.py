@@ -58,6 +58,7 @@ def _end_with_the_server(lifeline: Connection) -> None:
 
 def _load_the_library() -> None:
     import_module("bmtlib.analysis")
+    import_module("sklearn.model_selection")  # for the Lasso's folds
 
 
 def _run(pickled_function: bytes, items: list[Any]) -> Outcome:

@@ -1,0 +1,167 @@
+"""A class on one server, beside release 2. The visitors speak Streamlit's protocol, timers included."""
+
+import asyncio
+import io
+import subprocess
+import tempfile
+import time
+import zipfile
+from contextlib import AsyncExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+from streamlit.proto.WidgetStates_pb2 import WidgetState
+
+import bmtlib
+from benchmarks.measuring import DATA, report, sample
+from bmtlib.analysis.link import Link
+from tests.browser.driving import serving
+from tests.browser.protocol import UPLOADS_ALLOWED, Client, completed
+
+ROOT = Path(__file__).resolve().parents[1]
+RELEASE_2 = "37559b8"
+FRED_MD = DATA / "fred-md" / "2026-02.csv"
+VISITORS = 20
+PATIENCE = 30  # seconds, for a trivial job
+
+
+@contextmanager
+def release_2():
+    """Its files, from this clone's history."""
+    archive = subprocess.run(["git", "archive", "--format=zip", RELEASE_2], cwd=ROOT, capture_output=True, check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
+        yield folder
+
+
+def on_a_new_server(folder, scene):
+    with serving(cwd=folder, env=UPLOADS_ALLOWED | {"PYTHONPATH": str(folder)}) as address:
+        return completed(scene(address))
+
+
+def own_file(seed):
+    y, X = sample(201, 40, signals=3, seed=seed)
+    frame = pd.DataFrame(X[1:]).add_prefix("x")
+    frame.insert(0, "y", y[:-1])
+    frame.index = pd.period_range("1975Q1", periods=200, freq="Q", name="date")
+    return frame.round(4).to_csv()
+
+
+def first_arrival(client, kind, text=""):
+    return next(
+        moment
+        for moment, element in client.arrivals
+        if element.HasField(kind) and text.encode() in element.SerializeToString()
+    )
+
+
+async def attend(address, number, everyone):
+    """Seconds to Select's picture, to Forecast's first scores, and to the end of its work. All click at once."""
+    async with Client(address).connected() as client:
+        await client.upload("mine.csv", own_file(number))
+        await client.show("Select")
+        await everyone.wait()
+        start = time.monotonic()
+        await client.show("Select", WidgetState(id=client.labelled("selectbox", "Target").id, string_value="y"))
+        picture = first_arrival(client, "plotly_chart") - start
+        await everyone.wait()
+        start = time.monotonic()
+        await client.show("Forecast")
+        await client.wait_for_jobs()
+        return picture, first_arrival(client, "html", "RMSFE") - start, time.monotonic() - start
+
+
+async def lecturer_and_class(address):
+    """The lecturer goes first, on a server that has only just started."""
+    lecturer = await attend(address, VISITORS, asyncio.Barrier(1))
+    everyone = asyncio.Barrier(VISITORS)
+    students = await asyncio.gather(*(attend(address, number, everyone) for number in range(VISITORS)))
+    return lecturer, np.max(students, axis=0)
+
+
+async def start_a_slow_lasso(client):
+    y, X = sample(3000, 500, signals=200)
+    data = bmtlib.Dataset(pd.DataFrame(X.round(3)).add_prefix("x").assign(y=(y > 0).astype(float)))
+    analysis = bmtlib.Analysis(target="y", window="split", methods=[bmtlib.Method("lasso", family="logit")])
+    await client.upload("slow.csv", data.to_csv())
+    await client.show("Forecast", query=f"analysis={Link.to(analysis, data).encode()}")
+    under_way = time.monotonic() + 5
+    await client.wait_for_jobs(until=lambda: time.monotonic() > under_way)
+
+
+async def trivial_job(client, horizon):
+    """Seconds from a change on Select until its small Lasso is there. None if that takes too long."""
+    start = time.monotonic()
+    await client.show("Select", WidgetState(id=client.labelled("number_input", "Horizon").id, double_value=horizon))
+    await client.wait_for_jobs(until=lambda: time.monotonic() - start > PATIENCE)
+    return None if client.sees("Still working on") else time.monotonic() - start
+
+
+async def behind_slow_jobs(address):
+    """There is a slow job for every core."""
+    async with AsyncExitStack() as stack:
+        quick = await stack.enter_async_context(Client(address).connected())
+        await quick.show("Select")
+        await quick.wait_for_jobs()
+        slow = [await stack.enter_async_context(Client(address).connected()) for _ in range(psutil.cpu_count())]
+        await asyncio.gather(*map(start_a_slow_lasso, slow))
+        running = await trivial_job(quick, 2)
+        for client in slow:
+            await client.show("Forecast", client.pressing("Cancel"))
+        return running, await trivial_job(quick, 3)
+
+
+async def rivals_and_package(address):
+    async with Client(address).connected() as client:
+        await client.upload("fred-md.csv", FRED_MD.read_bytes())
+        await client.show("Forecast")
+        pills = client.labelled("button_group", "Rivals")
+        everything = WidgetState(id=pills.id)
+        everything.string_array_value.data.extend(option.content for option in pills.options)
+        start = time.monotonic()
+        await client.show("Forecast", everything)
+        await client.wait_for_jobs()
+        rivals = time.monotonic() - start
+        assert client.sees("Random forest")
+        await client.show("Forecast", WidgetState(id=client.tabs, string_value="Export"))
+        start = time.monotonic()
+        await client.show("Forecast", client.pressing("Build the package"))
+        await client.wait_for_jobs()
+        assert client.sees("replication.zip")
+        return rivals, time.monotonic() - start
+
+
+def in_words(seconds):
+    return f"over {PATIENCE} s" if seconds is None else f"{seconds:.1f} s"
+
+
+def compare(what, ours, earlier, target=None):
+    met = None if target is None else ours is not None and ours <= target
+    report(what, f"{in_words(ours)}; release 2, {in_words(earlier)}", f"{target or 0:.0f} s", met)
+
+
+def both(earlier, scene):
+    print(f"(Other work is using {psutil.cpu_percent(2):.0f}% of the machine.)", flush=True)
+    return on_a_new_server(ROOT, scene), on_a_new_server(earlier, scene)
+
+
+def main():
+    with release_2() as earlier:
+        ours, theirs = both(earlier, lecturer_and_class)
+        compare("One visitor's Forecast, on a new server", ours[0][2], theirs[0][2])
+        goals = {"Select's picture": 5, "Forecast's first scores": 15, "all of Forecast": 60}
+        for place, (what, target) in enumerate(goals.items()):
+            compare(f"The last of {VISITORS} visitors, {what}", ours[1][place], theirs[1][place], target)
+
+        ours, theirs = both(earlier, behind_slow_jobs)
+        compare("A small Lasso behind running logit Lassos", ours[0], theirs[0], 2)
+        compare("  and behind cancelled ones", ours[1], theirs[1], 2)
+
+        if not FRED_MD.exists():
+            print("The rivals need FRED-MD 2026-02.")
+            return
+        ours, theirs = both(earlier, rivals_and_package)
+        compare("All rivals on FRED-MD", ours[0], theirs[0], theirs[0] / 4)
+        compare("  the package after them", ours[1], theirs[1], 20)
