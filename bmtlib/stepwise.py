@@ -16,6 +16,8 @@ spreader: ContextVar[Spreader | None] = ContextVar("spreader", default=None)
 
 
 class Work(Protocol):
+    """It may also have a `milestone`: a value that changes only when there is something new to show."""
+
     def steps(self) -> Steps:
         """Do a little at each step, and yield the share done with a line on where the work is."""
 

@@ -10,13 +10,14 @@ import pandas as pd
 from bmtlib.checks import SettingError
 from bmtlib.errors import BmtError, listing
 from bmtlib.forecasting.benchmarks import BENCHMARKS, CONTROLS_ONLY, MEAN, offered_benchmarks
+from bmtlib.forecasting.passes import in_passes, passes_done
 from bmtlib.forecasting.result import Backtest
 from bmtlib.forecasting.rivals import COMBINATION, FITTED_RIVALS, FOREST, RIDGE
 from bmtlib.forecasting.windows import Window
 from bmtlib.needs import RIVALS_IN_LEAST_SQUARES, Situation, require
 from bmtlib.selection.families import Family
 from bmtlib.selection.methods import Selector, family_of, fit_on_part, is_slow
-from bmtlib.stepwise import Steps, finished, one_after_another
+from bmtlib.stepwise import Steps, finished
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class Evaluation:
     seed: int = 0
     rivals: Sequence[str] = ()  # by their titles
     weights: pd.Series | None = None  # of the scores, by origin
-    _done: dict[str, list[Attempt]] = field(init=False)
+    _done: dict[str, dict[int, Attempt]] = field(init=False)  # by name, and the window's number
 
     def __post_init__(self) -> None:
         taken = [name for name in self.methods if name in [*BENCHMARKS, *self._fitted_rivals, *self.rivals]]
@@ -74,7 +75,7 @@ class Evaluation:
         mixed = any(family_of([method]) is not self.family for method in self.methods.values())
         if self.rivals or mixed:
             require([RIVALS_IN_LEAST_SQUARES], now)
-        self._done = {name: [] for name in [*self.methods, *self._fitted_rivals, *self.benchmarks]}
+        self._done = {name: {} for name in [*self.methods, *self._fitted_rivals, *self.benchmarks]}
 
     def of_only(self, label: str | None) -> "Evaluation":
         """For one method or rival, and the benchmarks. Without a label, for them all."""
@@ -94,24 +95,35 @@ class Evaluation:
 
     @property
     def passes(self) -> list[list[str]]:
-        """Whatever is quick goes through every window before anything slow starts."""
+        """All that is quick, and then each slow one."""
         slow = [name for name, method in self.methods.items() if is_slow(method)]
         slow += [name for name in self.rivals if name == FOREST]
         return [[name for name in self._done if name not in slow], *([name] for name in slow)]
 
     def steps(self) -> Steps:
         """Does one window a step, and yields the share done with a line on where it is."""
-        return one_after_another([self.steps_of(names) for names in self.passes])
+        return in_passes([self])
 
-    def steps_of(self, names: list[str]) -> Steps:
-        running = listing(name for name in names if name not in self.benchmarks) or "Benchmarks"
-        count = len(self.sizes)
-        for i in range(count if names else 0):
-            for name, made in zip(names, self._attempts(names, i), strict=True):
-                self._done[name].append(made)
-            yield (i + 1) / count, f"{running}: fit {i + 1} of {count}"
+    @property
+    def milestone(self) -> tuple[int, int]:
+        """The passes that are done, and the quarters of the quick one."""
+        return passes_done([self]), 4 * self._quick_count // len(self.sizes)
 
-    def _attempts(self, names: list[str], i: int) -> list[Attempt]:
+    @property
+    def _quick_count(self) -> int:
+        return min((len(self._done[name]) for name in self.passes[0]), default=len(self.sizes))
+
+    def title(self, names: list[str]) -> str:
+        return listing(name for name in names if name not in self.benchmarks) or "Benchmarks"
+
+    def lacks(self, names: list[str], i: int) -> bool:
+        return any(i not in self._done[name] for name in names)
+
+    def keep(self, names: list[str], i: int, attempts: list[Attempt]) -> None:
+        for name, made in zip(names, attempts, strict=True):
+            self._done[name][i] = made
+
+    def attempts(self, names: list[str], i: int) -> list[Attempt]:
         try:
             window = self.window_at(i)
         except BmtError as error:
@@ -131,9 +143,9 @@ class Evaluation:
     def result(self) -> Backtest:
         """The origins done so far. A slow method joins once it has done them all."""
         quick = self.passes[0]
-        count = min(len(self._done[name]) for name in quick) if quick else len(self.sizes)
+        count = self._quick_count
         done = {
-            name: attempts[:count]
+            name: [attempts[i] for i in range(count)]
             for name, attempts in self._done.items()
             if name in quick or len(attempts) == len(self.sizes)
         }

@@ -10,7 +10,7 @@ from bmtlib.ui import keeping
 from bmtlib.ui.elements.display import set_subject
 from bmtlib.ui.elements.pages import ICONS, named
 from bmtlib.ui.keeping import links
-from bmtlib.ui.running import pool, sweeper
+from bmtlib.ui.running import jobs, pool, sweeper
 from bmtlib.ui.session import history
 
 # The theme has no setting for these margins, which would take an eighth of a 1280-pixel screen.
@@ -40,6 +40,7 @@ def start(title: str) -> None:
     st.html(STYLE)
     set_subject("")
     sweeper.note_visitor()
+    jobs.begin_page()
     keeping.keep_or_restore(page_shows_work=title not in ("Home", "Learn"))
     history.note()
     if title in ON_THE_ANALYSIS:

@@ -14,12 +14,13 @@ from bmtlib.errors import BmtError, counted, listing
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.averaged import fit_averaged
 from bmtlib.forecasting.loop import Evaluation
+from bmtlib.forecasting.passes import in_passes, passes_done
 from bmtlib.forecasting.rivals import AVERAGED
 from bmtlib.forecasting.units import around, errors_needed
 from bmtlib.forecasting.windows import Window
 from bmtlib.selection.methods import fit_on_part
 from bmtlib.selection.problems.weighting import Weighting
-from bmtlib.stepwise import Steps, one_after_another
+from bmtlib.stepwise import Steps
 
 CONTROLS = "(the controls)"
 
@@ -64,14 +65,19 @@ class Outlook:
         return origin
 
     def steps(self) -> Steps:
-        return one_after_another([self._pass(number) for number in range(len(self._latest[0].passes))])
+        for _, line in in_passes(self._latest):
+            yield 0.0, f"The path. {line}"
+        for share, line in in_passes(self._backtests, urgent=False):
+            yield share, f"Past errors, for the intervals. {line}"
 
-    def _pass(self, number: int) -> Steps:
-        for horizon, latest in enumerate(self._latest, 1):
-            yield from ((0.0, f"Horizon {horizon}") for _ in latest.steps_of(latest.passes[number]))
-        for horizon, past in enumerate(self._past, 1):
-            for share, line in past.steps_of(past.passes[number]) if past else ():
-                yield (horizon - 1 + share) / len(self._past), f"Past errors at horizon {horizon}. {line}"
+    @property
+    def milestone(self) -> tuple[int, int]:
+        """The passes that are done of the latest forecasts, and of the past ones."""
+        return passes_done(self._latest), passes_done(self._backtests)
+
+    @property
+    def _backtests(self) -> list[Evaluation]:
+        return [evaluation for evaluation in self._past if evaluation is not None]
 
     def latest(self) -> list[Backtest]:
         """For each horizon, the one forecast from the origin, as far as it is done."""

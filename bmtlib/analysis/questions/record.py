@@ -14,8 +14,9 @@ from bmtlib.checks import check_choice
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest
+from bmtlib.forecasting.passes import in_passes, passes_done
 from bmtlib.needs import OUTLOOK
-from bmtlib.stepwise import Steps, finished, one_after_another
+from bmtlib.stepwise import Steps, finished
 
 CONVERTED = (
     "The benchmarks forecast the differenced target, and are converted like the rest. So “No change” carries on its "
@@ -47,8 +48,11 @@ class Record:
             return self._paths.plan(step, for_next=False)
 
     def steps(self) -> Steps:
-        evaluations = list(self.evaluations.values())
-        return one_after_another([each.steps_of(names) for names in evaluations[0].passes for each in evaluations])
+        return in_passes(list(self.evaluations.values()))
+
+    @property
+    def milestone(self) -> int:
+        return passes_done(list(self.evaluations.values()))
 
     def result(self, units: str) -> Backtest | None:
         """None until the quick methods are done. The slow ones join later."""

@@ -1,14 +1,17 @@
-"""Everything that an analysis produces, computed afresh and written up."""
+"""Everything that an analysis produces, computed and written up."""
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
 
 import pandas as pd
 
-from bmtlib.analysis import Analysis, Sample
+from bmtlib.analysis import Analysis, Results, Sample
 from bmtlib.analysis.checks.trust import Checks, Trust
 from bmtlib.analysis.checks.warnings import backtest_warnings
 from bmtlib.analysis.questions.backtest import scored
+from bmtlib.analysis.questions.effect import EffectResults
 from bmtlib.analysis.questions.forecast import (
     backtest_so_far,
     backtest_task,
@@ -40,32 +43,59 @@ from bmtlib.report.words import sentences
 from bmtlib.report.words.methods_text import methods_paragraph
 from bmtlib.report.words.record import record_reading
 from bmtlib.report.words.references import references
-from bmtlib.selection import PenalisedSelection, StagedSelection
+from bmtlib.selection import PenalisedSelection, Selection, StagedSelection
 from bmtlib.selection.diagnostics.sensitivity import ranged_settings
-from bmtlib.stepwise import Steps, one_after_another
+from bmtlib.stepwise import Steps, apart, one_after_another
+
+
+@dataclass(frozen=True)
+class Computed:
+    """What is at hand for this very analysis and data. The backtest and the outlook need not be finished."""
+
+    fits: Mapping[str, Selection] = field(default_factory=dict)  # by label
+    effect: EffectResults | None = None
+    checks: Checks | None = None
+    backtest: Evaluation | Record | None = None
+    outlook: Outlook | None = None
+    real_time: RealTime | None = None
 
 
 class Replication:
-    """`document` and `script` are ready once the steps are done. A part that the data cannot support says why."""
+    """`results`, `document` and `script` are ready once the steps are done.
 
+    A part that the data cannot support says why.
+    """
+
+    results: Results
     document: Document
     script: str
 
-    def __init__(self, analysis: Analysis, data: Dataset, vintages: Mapping[str, Dataset] | None = None) -> None:
+    def __init__(
+        self,
+        analysis: Analysis,
+        data: Dataset,
+        vintages: Mapping[str, Dataset] | None = None,
+        computed: Computed | None = None,
+    ) -> None:
         self.analysis = analysis
         self.data = data
-        self.results = analysis.select(data)
-        self._checks = Checks(analysis, data) if script.trust_lines(analysis) else None
-        self._real_time = RealTime(analysis, vintages or {}) if analysis.vintages else None
+        self._computed = computed or Computed()
+        self._sample = analysis.sample(data)
+        self._checks = None
+        if script.trust_lines(analysis):
+            self._checks = self._computed.checks or Checks(analysis, data)
+        self._real_time = None
+        if analysis.vintages:
+            self._real_time = self._computed.real_time or RealTime(analysis, vintages or {})
         self._evaluation: Evaluation | Record | None = None
         self._outlook: Outlook | None = None
         self.no_forecasts = self.no_real_time = ""
         self.effect_warnings: list[AnalysisWarning] = []
         self._errors_used = {method.settings["cov"] for method in analysis.methods if "cov" in method.settings}
         try:
-            self._evaluation = backtest_task(analysis, data)()
+            self._evaluation = self._computed.backtest or backtest_task(analysis, data)()
             if has_outlook(analysis, data):
-                self._outlook = outlook_task(analysis, data, lead(analysis))()
+                self._outlook = self._computed.outlook or outlook_task(analysis, data, lead(analysis))()
         except BmtError as error:
             self.no_forecasts = str(error)
 
@@ -75,8 +105,23 @@ class Replication:
         return self._real_time.vintages if self._real_time and not self.no_real_time else {}
 
     def steps(self) -> Steps:
-        parts = [work.steps() for work in (self._checks, self._evaluation, self._outlook) if work]
-        yield from one_after_another([*parts, self._real_time_steps(self._real_time)] if self._real_time else parts)
+        fits = dict(self._computed.fits)
+        for method in self.analysis.methods:
+            if method.label not in fits:
+                yield 0.0, f"Fitting {method.label}"
+                fits[method.label] = apart(partial(self._sample.fit, method))
+        in_order = {method.label: fits[method.label] for method in self.analysis.methods}
+        self.results = Results(self._sample, in_order, self.analysis, self.data)
+
+        checks = None if self._computed.checks else self._checks
+        parts = [work.steps() for work in (checks, self._evaluation, self._outlook) if work]
+        if self._real_time:
+            parts.append(self._real_time_steps(self._real_time))
+        yield from one_after_another(parts)
+        yield 1.0, "Writing the report"
+        self.document, self.script = apart(self._write)
+
+    def _write(self) -> tuple[Document, str]:
         run = backtest_so_far(self._evaluation, self.analysis, self.data) if self._evaluation else None
         self.document = Document(sentences.target_words(self.analysis, self.data))
         self._write_warnings(self.results.warnings)
@@ -102,10 +147,12 @@ class Replication:
         self.document.points(references(self.analysis, self.data, self.document.tables, self._errors_used))
         self.document.heading("Python")
         self.document.code(self.script)
+        return self.document, self.script
 
     def _real_time_steps(self, work: RealTime) -> Steps:
         try:
-            yield from work.steps()
+            if not self._computed.real_time:
+                yield from work.steps()
             self.analysis.scores(work.evaluations[0].result())
         except BmtError as error:
             self.no_real_time = f"The real-time run could not be made. {error}"
@@ -123,7 +170,7 @@ class Replication:
         page = self.document
         page.heading(f"The effect of {self.analysis.cause}")
         try:
-            found = self.analysis.effect(self.data)
+            found = self._computed.effect or self.analysis.effect(self.data)
         except BmtError as error:
             page.say(str(error))
             return []

@@ -12,6 +12,7 @@ from bmtlib.analysis.warning import GapsError
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.report.words.sentences import sample_words, subject_words, target_words
+from bmtlib.selection import Selection
 from bmtlib.selection.methods import is_slow
 from bmtlib.ui.answers import style, warnings
 from bmtlib.ui.elements.display import set_subject
@@ -49,6 +50,13 @@ def results_of(analysis: Analysis, data: Dataset) -> Results:
         labels = ", ".join(label for label in problems if problems[label] == problem)
         st.error(escape(f"{labels}: {problem}"), icon=":material/error:")
     return Results(sample, fits, analysis, data)
+
+
+def slow_fits_at_hand(analysis: Analysis, data: Dataset) -> dict[str, Selection]:
+    """Those that `results_of` has finished, by label."""
+    key = _sample_key(analysis, data)
+    fits = {method.label: jobs.kept_result(method.label, (key, method)) for method in analysis.methods}
+    return {label: fit for label, fit in fits.items() if fit is not None}
 
 
 def show_changes() -> None:

@@ -12,6 +12,7 @@ from bmtlib.report.export.package import open_saved, package_zip, packaged_vinta
 from bmtlib.report.export.replication import Replication
 from bmtlib.teaching.known_data import data_saved_with
 from bmtlib.ui import keeping
+from bmtlib.ui.answers import at_hand
 from bmtlib.ui.elements.text import caption, escape
 from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
@@ -75,8 +76,14 @@ def export(*parts: Sequence[str]) -> None:
         job = jobs.current("package")
         started = job is not None and (job.work.analysis, job.work.data) == (analysis, data)
         if started or st.button("Build the package", type="primary"):
-            job = jobs.ensure("package", (analysis, data), lambda: Replication(analysis, data, state.vintages()))
+            job = jobs.ensure("package", (analysis, data), _replication)
             jobs.watch(job, "package", _ready)
+
+
+def _replication() -> Replication:
+    analysis = state.analysis()
+    data = state.dataset()
+    return Replication(analysis, data, state.vintages(), at_hand.computed(analysis, data))
 
 
 def _ready(work: Replication) -> None:

@@ -21,7 +21,7 @@ def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any],
 
     def on_change() -> None:
         new = st.session_state[key]
-        if new == value or (_only_a_fragment_runs() and key in replaced and new == replaced[key]):
+        if new == value or (only_a_fragment_runs() and key in replaced and new == replaced[key]):
             return
         if new is None and options.get("required"):  # no visitor can do that: the browser has missed its value
             return
@@ -41,7 +41,7 @@ def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any],
         st.error(escape(refusal))
 
 
-def _only_a_fragment_runs() -> bool:
+def only_a_fragment_runs() -> bool:
     return bool(getattr(get_script_run_ctx(), "fragment_ids_this_run", None))  # there is no public way to ask
 
 

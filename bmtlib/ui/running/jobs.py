@@ -1,17 +1,20 @@
 """A visitor's long jobs on a page: progress, partial results and Cancel. They outlive clicks and changes of page."""
 
 from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from bmtlib.errors import BmtError, listing
 from bmtlib.stepwise import OneStep, T, W
 from bmtlib.ui.elements.text import errors_shown, escape
+from bmtlib.ui.elements.widgets import only_a_fragment_runs
 from bmtlib.ui.running import sweeper
 from bmtlib.ui.running.scheduler import Job
 from bmtlib.ui.session import state
 
 PATIENCE_SECONDS = 0.4  # work that takes less is shown finished, without a flash of progress
+REDRAW_SECONDS = 1.0
 
 
 def ensure(name: str, key: Hashable, make: Callable[[], W]) -> Job[W]:
@@ -58,8 +61,7 @@ def _stop_what_is_no_longer_asked_for(pending: dict[str, Job]) -> None:
     by_page = st.session_state.setdefault("pending by page", {})
     for title, job in by_page.get(st.context.url, {}).items():
         if title not in pending and job.running and job is current(f"background {title}"):
-            job.cancel()
-            del st.session_state[f"job background {title}"]  # so that asking again resumes it
+            _pause(f"background {title}")
     by_page[st.context.url] = pending
 
 
@@ -67,21 +69,68 @@ def current(name: str) -> Job | None:
     return st.session_state.get(f"job {name}")
 
 
-def watch(job: Job[W], name: str, draw: Callable[[W], None], *, status: bool = True) -> None:
-    """Show progress above `draw(job.work)`, and redraw both every second while the job runs."""
-    was_running = job.running
+def kept_work(name: str, key: Hashable, *, finished: bool = True) -> Any:
+    """The work that `ensure` has for this key, or None.
 
-    @st.fragment(run_every=1 if was_running else None)
-    def live() -> None:
-        if job.running != was_running:
+    Work that is not `finished` is handed over: its own job pauses until a page asks for it again.
+    """
+    job: Job | None = state.recalled(f"job {name}", key)
+    if job is None or job.error or (finished and not job.finished):
+        return None
+    if not job.finished and job is current(name):
+        _pause(name)
+    return job.work
+
+
+def kept_result(title: str, key: Hashable) -> Any:
+    """What `in_background` has for this key, or None."""
+    work = kept_work(f"background {title}", key)
+    return None if work is None else work.result
+
+
+def _pause(name: str) -> None:
+    """Unlike Cancel, this lasts only until `ensure` is next called."""
+    st.session_state.pop(f"job {name}").cancel()
+
+
+def begin_page() -> None:
+    st.session_state["progress drawn"] = {}
+
+
+def watch(job: Job[W], name: str, draw: Callable[[W], None], *, status: bool = True) -> None:
+    """Show progress above `draw(job.work)`. One view of each job on a page must have the `status`.
+
+    Drawing costs more than most steps. So work that has milestones is drawn again only at those, with the whole page,
+    and other work every second.
+    """
+    drawn = st.session_state.setdefault("progress drawn", {}).setdefault(name, _progress(job))
+    timer = REDRAW_SECONDS if drawn.running else None
+    has_milestones = hasattr(job.work, "milestone")
+
+    @st.fragment(run_every=timer)
+    def progress() -> None:
+        if _progress(job) != drawn and only_a_fragment_runs():
             st.rerun()
-        with st.container():
-            if status:
-                _status(job, name)
+        _status(job, name)
+
+    @st.fragment(run_every=None if has_milestones else timer)
+    def view() -> None:
         with errors_shown():
             draw(job.work)
 
-    live()
+    with st.container():
+        if status:
+            progress()
+    view()
+
+
+class _Progress(NamedTuple):
+    running: bool
+    milestone: Hashable
+
+
+def _progress(job: Job) -> _Progress:
+    return _Progress(job.running, getattr(job.work, "milestone", None))
 
 
 def _status(job: Job, name: str) -> None:

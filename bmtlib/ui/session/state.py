@@ -154,3 +154,8 @@ def remember(name: str, key: Hashable, compute: Callable[[], T], *, keep: int = 
     while len(results) > keep:
         del results[next(iter(results))]
     return value
+
+
+def recalled(name: str, key: Hashable) -> Any:
+    """What `remember` holds for this key, or None."""
+    return st.session_state.get("remembered", {}).get(name, {}).get(key)

@@ -1,0 +1,29 @@
+"""What the pages have computed already, so that a package need not compute it again."""
+
+from bmtlib.analysis import Analysis
+from bmtlib.analysis.choices.derived import for_forecasts
+from bmtlib.analysis.questions.forecast import backtest_task, has_outlook, lead, outlook_task
+from bmtlib.data import Dataset
+from bmtlib.errors import listing
+from bmtlib.report.export.replication import Computed
+from bmtlib.selection.methods import is_slow
+from bmtlib.ui.answers import current_analysis
+from bmtlib.ui.running import jobs
+from bmtlib.ui.session import state
+
+
+def computed(analysis: Analysis, data: Dataset) -> Computed:
+    """Each is looked up under the name and key that its page gives it."""
+    slow = listing(method.label for method in analysis.methods if is_slow(method))
+    in_real_time = for_forecasts(analysis).replace(vintages=analysis.vintages, against=analysis.against)
+    outlook = None
+    if has_outlook(analysis, data):
+        outlook = jobs.kept_work("outlook", outlook_task(analysis, data, lead(analysis)), finished=False)
+    return Computed(
+        fits=current_analysis.slow_fits_at_hand(analysis, data),
+        effect=jobs.kept_result(slow, (analysis.replace(pinned=()), data)),
+        checks=jobs.kept_work("trust", (analysis, data)),
+        backtest=jobs.kept_work("backtest", backtest_task(analysis, data), finished=False),
+        outlook=outlook,
+        real_time=jobs.kept_work("real time", (in_real_time, tuple(state.vintages().values()))),
+    )
