@@ -11,6 +11,9 @@ Steps = Iterator[tuple[float, str]]
 T = TypeVar("T")
 Item = TypeVar("Item")
 
+# For the start of work whose length is not yet known. No time left is estimated from so little.
+OPENING_SHARE = 0.04
+
 Spreader = Callable[[Callable[[Any], Any], Iterable[Any], bool], Iterator[Any]]
 spreader: ContextVar[Spreader | None] = ContextVar("spreader", default=None)
 
@@ -59,6 +62,14 @@ def one_after_another(parts: Sequence[Steps]) -> Steps:
     for number, part in enumerate(parts):
         for share, line in part:
             yield (number + share) / len(parts), line
+
+
+def longest_last(parts: Sequence[Steps]) -> Steps:
+    """For parts of unknown length. Only the last moves the share far, so the time left is judged by it alone."""
+    for share, line in one_after_another(parts[:-1]):
+        yield OPENING_SHARE * share, line
+    for share, line in one_after_another(parts[-1:]):
+        yield OPENING_SHARE + (1 - OPENING_SHARE) * share, line
 
 
 class OneStep(Generic[T]):

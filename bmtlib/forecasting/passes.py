@@ -8,10 +8,8 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, Protocol
 
-from bmtlib.stepwise import Steps, spread
+from bmtlib.stepwise import OPENING_SHARE, Steps, spread
 
-# What the slow passes will cost is unknown until they begin, so the quick one claims too little to estimate from.
-QUICK_SHARE = 0.04
 GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 Fit = tuple[int, int]  # the number of a backtest, and of one of its windows
@@ -48,7 +46,7 @@ def in_passes(backtests: Sequence[Divided], *, urgent: bool = True) -> Steps:
     quick_names, *slow_names = backtests[0].passes
     quick = _Pass(backtests, quick_names)
     for _ in quick.make(quick.missing, slow=not urgent):
-        yield quick.done / quick.count * (QUICK_SHARE if slow_names else 1), quick.line
+        yield quick.done / quick.count * (OPENING_SHARE if slow_names else 1), quick.line
 
     # One fit of each shows what it costs, so that the share done can be a share of the time.
     slow = [_Pass(backtests, names) for names in slow_names]
@@ -56,8 +54,8 @@ def in_passes(backtests: Sequence[Divided], *, urgent: bool = True) -> Steps:
     rests = [(each, _scattered(each.missing)[1:]) for each in slow]
     for each, fits in firsts:
         for _ in each.make(fits, slow=True):
-            yield QUICK_SHARE, each.line
-    share = QUICK_SHARE
+            yield OPENING_SHARE, each.line
+    share = OPENING_SHARE
     for each, fits in rests:
         for _ in each.make(fits, slow=True):
             spent = quick.seconds + sum(one.seconds for one in slow)

@@ -22,9 +22,10 @@ from bmtlib.data.fred.catalogue import RENAMED
 from bmtlib.data.rows import on_calendar, rows_of
 from bmtlib.errors import BmtError
 from bmtlib.forecasting.loop import Evaluation
+from bmtlib.forecasting.passes import in_passes
 from bmtlib.forecasting.windows import Window
 from bmtlib.needs import FORECAST
-from bmtlib.stepwise import Steps, in_turn
+from bmtlib.stepwise import Steps
 
 
 class Vintages:
@@ -165,4 +166,4 @@ class RealTime:
             self.vintages[month] = self._given.get(month) or load_vintage(month)
             yield 0.0, f"Reading vintage {month}"
         self.evaluations = real_time_evaluations(self._choices, self.vintages, self._choices.against)
-        yield from in_turn(self.evaluations)
+        yield from in_passes(self.evaluations)

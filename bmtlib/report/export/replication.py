@@ -45,7 +45,7 @@ from bmtlib.report.words.record import record_reading
 from bmtlib.report.words.references import references
 from bmtlib.selection import PenalisedSelection, Selection, StagedSelection
 from bmtlib.selection.diagnostics.sensitivity import ranged_settings
-from bmtlib.stepwise import Steps, apart, one_after_another
+from bmtlib.stepwise import Steps, apart, longest_last
 
 
 @dataclass(frozen=True)
@@ -114,14 +114,15 @@ class Replication:
         self.results = Results(self._sample, in_order, self.analysis, self.data)
 
         checks = None if self._computed.checks else self._checks
-        parts = [work.steps() for work in (checks, self._evaluation, self._outlook) if work]
+        parts = [work.steps() for work in (checks, self._outlook, self._evaluation) if work]
         if self._real_time:
             parts.append(self._real_time_steps(self._real_time))
-        yield from one_after_another(parts)
+        yield from longest_last(parts)
         yield 1.0, "Writing the report"
         self.document, self.script = apart(self._write)
 
     def _write(self) -> tuple[Document, str]:
+        """On the dashboard this runs on a copy, in a worker."""
         run = backtest_so_far(self._evaluation, self.analysis, self.data) if self._evaluation else None
         self.document = Document(sentences.target_words(self.analysis, self.data))
         self._write_warnings(self.results.warnings)

@@ -1,6 +1,7 @@
 """The time that a job has left, from its pace so far."""
 
-SETTLING_SHARE = 0.05  # the first steps load libraries and do what is quick, so they say little about the rest
+from bmtlib.stepwise import OPENING_SHARE
+
 LEAST_SECONDS = 2.0
 MARGIN = 1.15  # it is better to finish early than to run over
 OVERRUN = 2.0
@@ -14,7 +15,7 @@ class Countdown:
         self._start: tuple[float, float] | None = None
 
     def note(self, share: float, now: float) -> None:
-        if share < SETTLING_SHARE:
+        if share <= OPENING_SHARE:
             return
         if self._start is None:
             self._start = (share, now)
