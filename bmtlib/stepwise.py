@@ -3,7 +3,7 @@
 A step leaves its computing to `spread`, so that the dashboard can give that to other processes.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -70,6 +70,24 @@ def longest_last(parts: Sequence[Steps]) -> Steps:
         yield OPENING_SHARE * share, line
     for share, line in one_after_another(parts[-1:]):
         yield OPENING_SHARE + (1 - OPENING_SHARE) * share, line
+
+
+class Latest(Generic[T]):
+    """The results so far, which a page asks for many times between two steps. A copy of it starts empty."""
+
+    def __init__(self) -> None:
+        self._held: dict[Hashable, T] = {}
+
+    def get(self, progress: Hashable, compute: Callable[[], T]) -> T:
+        """Computed again only when the `progress` is another than last time."""
+        held = self._held
+        if progress not in held:
+            held = {progress: compute()}
+            self._held = held
+        return held[progress]
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Latest, ()
 
 
 class OneStep(Generic[T]):

@@ -17,7 +17,7 @@ from bmtlib.forecasting.windows import Window
 from bmtlib.needs import RIVALS_IN_LEAST_SQUARES, Situation, require
 from bmtlib.selection.families import Family
 from bmtlib.selection.methods import Selector, family_of, fit_on_part, is_slow
-from bmtlib.stepwise import Steps, finished
+from bmtlib.stepwise import Latest, Steps, finished
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,7 @@ class Evaluation:
     rivals: Sequence[str] = ()  # by their titles
     weights: pd.Series | None = None  # of the scores, by origin
     _done: dict[str, dict[int, Attempt]] = field(init=False)  # by name, and the window's number
+    _result: Latest[Backtest] = field(init=False, default_factory=Latest)
 
     def __post_init__(self) -> None:
         taken = [name for name in self.methods if name in [*BENCHMARKS, *self._fitted_rivals, *self.rivals]]
@@ -143,24 +144,25 @@ class Evaluation:
     def result(self) -> Backtest:
         """The origins done so far. A slow method joins once it has done them all."""
         quick = self.passes[0]
+        names = [name for name, attempts in self._done.items() if name in quick or len(attempts) == len(self.sizes)]
         count = self._quick_count
-        done = {
-            name: [attempts[i] for i in range(count)]
-            for name, attempts in self._done.items()
-            if name in quick or len(attempts) == len(self.sizes)
-        }
+        return self._result.get((count, *names), lambda: self._result_of(names, count))
+
+    def _result_of(self, names: list[str], count: int) -> Backtest:
+        done = {name: [self._done[name][i] for i in range(count)] for name in names}
         sizes = self.sizes[:count]
         origins = self.outcomes.index[: sum(sizes)]
+        methods = [name for name in self.methods if name in done]
+        columns = pd.Index(names)[: len(methods)]  # the methods come first
 
         def table(field: str, dtype: type) -> pd.DataFrame:
-            columns = {
-                name: [getattr(made, field) for made, size in zip(done[name], sizes, strict=True) for _ in range(size)]
-                for name in done
-            }
-            return pd.DataFrame(columns, origins, dtype=dtype)
+            by_window: np.ndarray = np.empty((count, len(methods)), dtype)
+            for column, name in enumerate(methods):
+                for i, made in enumerate(done[name]):
+                    by_window[i, column] = getattr(made, field)
+            return pd.DataFrame(np.repeat(by_window, sizes, axis=0), origins, columns, dtype)
 
         forecasts = {name: _joined(attempts, sizes) for name, attempts in done.items()}
-        methods = [name for name in self.methods if name in done]
         first = next(iter(self.methods), "")
         if COMBINATION in self.rivals and first in done:
             forecasts[COMBINATION] = (forecasts[first] + forecasts[RIDGE]) / 2
@@ -169,9 +171,9 @@ class Evaluation:
             forecasts=pd.DataFrame(forecasts, origins, [*methods, *rivals, *self.benchmarks]),
             outcomes=self.outcomes.iloc[: len(origins)],
             target_dates=self.target_dates[: len(origins)],
-            selected=table("selected", object)[methods],
-            saturated=table("saturated", bool)[methods],
-            failures=table("failure", object)[methods],
+            selected=table("selected", object),
+            saturated=table("saturated", bool),
+            failures=table("failure", object),
             horizon=self.horizon,
             nested=tuple(self.nested),
             notes=(*self.notes, *_dropped_note(done)),

@@ -8,12 +8,17 @@ import weakref
 
 import psutil
 import pytest
+from streamlit.testing.v1 import AppTest
 
-from bmtlib import BmtError
+from bmtlib import Analysis, BmtError
+from bmtlib.paths import DASHBOARD
 from bmtlib.stepwise import OneStep, finished, spread
+from bmtlib.ui.running import sweeper
 from bmtlib.ui.running.countdown import Countdown
 from bmtlib.ui.running.pool import Pool
 from bmtlib.ui.running.scheduler import Job
+from tests.pages.running import ran
+from tests.samples import quarterly
 
 
 @pytest.fixture(scope="module")
@@ -197,3 +202,20 @@ def test_the_time_left_falls_through_uneven_steps_and_admits_a_real_slowdown():
     assert shown == sorted(shown, reverse=True)
     assert shown[-50] == pytest.approx(49, rel=0.25)
     assert max(estimates([1] * 20 + [10] * 80)) > 300
+
+
+def test_a_lasso_that_is_switched_off_stops_and_returns_when_it_is_switched_on(monkeypatch):
+    present = threading.Event()  # until it is set, no job is served
+    monkeypatch.setattr(sweeper, "presence", lambda: present.is_set)
+    analysis = Analysis(target="y", methods=["bmt", "lasso"])
+    app = AppTest.from_file(DASHBOARD / "pages" / "Select.py", default_timeout=60)
+    app.session_state["dataset"] = quarterly()
+    app.session_state["analysis"] = analysis
+    job = ran(app, wait=False).session_state["job background Lasso"]
+    app.session_state["analysis"] = analysis.replace(methods=["bmt"])
+    ran(app)
+    assert job.cancelled
+    present.set()
+    app.session_state["analysis"] = analysis
+    assert ran(app).session_state["job background Lasso"] is job
+    assert job.finished

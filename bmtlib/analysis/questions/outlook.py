@@ -20,9 +20,11 @@ from bmtlib.forecasting.units import around, errors_needed
 from bmtlib.forecasting.windows import Window
 from bmtlib.selection.methods import fit_on_part
 from bmtlib.selection.problems.weighting import Weighting
-from bmtlib.stepwise import Steps
+from bmtlib.stepwise import Latest, Steps
 
 CONTROLS = "(the controls)"
+
+_Path = tuple[np.ndarray, tuple[np.ndarray, np.ndarray]]  # the forecasts; and the past ones with their outcomes
 
 
 class Outlook:
@@ -51,6 +53,7 @@ class Outlook:
         self.dates = pd.PeriodIndex([plan.target.dates[plan.origin] for plan in self.plans], name="date")
         self._latest = [_latest_forecast(plan).of_only(only) for plan in self.plans]
         self._past = [_past_forecasts(plan, benchmarks, only) for plan in self.plans]
+        self._drawn: Latest[dict[str, _Path]] = Latest()
 
     def _checked_origin(self) -> int:
         """The position of the latest level."""
@@ -92,14 +95,20 @@ class Outlook:
         """Indexed by (method, date), for the methods and rivals that have reached every horizon."""
         check_choice("units", units, self.scale.units)
         check_probability("level", level)
-        latest = self.latest()
-        past = self.past()
         tables = {}
-        for name in latest[-1].forecasts if len(latest[-1].forecasts) else ():
-            point = self.paths.in_units(units, pd.concat([run.forecasts[name] for run in latest], axis=1))[0]
-            lower, upper = self.scale.interval(units, point, *self._past_paths(past, name, units), level)
+        for name, (point, past) in self._drawn.get((units, self.milestone), lambda: self._paths_in(units)).items():
+            lower, upper = self.scale.interval(units, point, *past, level)
             tables[name] = pd.DataFrame({"forecast": point, "lower": lower, "upper": upper}, self.dates)
         return pd.concat(tables, names=["method"]) if tables else pd.DataFrame()
+
+    def _paths_in(self, units: str) -> dict[str, _Path]:
+        latest = self.latest()
+        past = self.past()
+        paths = {}
+        for name in latest[-1].forecasts if len(latest[-1].forecasts) else ():
+            point = self.paths.in_units(units, pd.concat([run.forecasts[name] for run in latest], axis=1))[0]
+            paths[name] = (point, self._past_paths(past, name, units))
+        return paths
 
     def described(self, units: str, level: float) -> pd.DataFrame:
         """The finished table, with the rest as plain data in its `attrs`."""

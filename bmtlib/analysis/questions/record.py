@@ -16,7 +16,7 @@ from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.passes import in_passes, passes_done
 from bmtlib.needs import OUTLOOK
-from bmtlib.stepwise import Steps, finished
+from bmtlib.stepwise import Latest, Steps, finished
 
 CONVERTED = (
     "The benchmarks forecast the differenced target, and are converted like the rest. So “No change” carries on its "
@@ -39,6 +39,7 @@ class Record:
         self._target = choices.target
         self._paths = Paths(choices, data, nowcast=choices.horizon == 0)
         self.evaluations = {step: past_forecasts(self._plan(step)) for step in steps}
+        self._result: Latest[Backtest | None] = Latest()
 
     def _plan(self, step: int) -> Plan:
         """With the outlook's candidates, if there can be an outlook."""
@@ -57,6 +58,9 @@ class Record:
     def result(self, units: str) -> Backtest | None:
         """None until the quick methods are done. The slow ones join later."""
         check_choice("units", units, self._paths.scale.units)
+        return self._result.get((units, self.milestone), lambda: self._in_units(units))
+
+    def _in_units(self, units: str) -> Backtest | None:
         runs = {}
         for step, evaluation in self.evaluations.items():
             run = self._paths.sound(evaluation)

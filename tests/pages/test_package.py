@@ -1,0 +1,63 @@
+"""A package takes what the pages have computed, and is the same as one that is computed afresh."""
+
+import pandas as pd
+import pytest
+
+from bmtlib import Analysis
+from bmtlib.report.export.replication import Replication
+from bmtlib.stepwise import finished
+from bmtlib.ui.running import batches
+from tests.pages.running import open_page, ran
+from tests.samples import quarterly
+
+DATA = quarterly()
+ANALYSIS = Analysis(
+    target="y", horizon=1, methods=["bmt", "lasso"], cause="x1", refit_every=20, outlook_horizons=2, score_in_units=True
+)
+
+
+def after_its_jobs(app):
+    for name, job in ran(app).session_state.filtered_state.items():
+        if name.startswith("job "):
+            job.wait(120)
+    return ran(app)
+
+
+def built(app):
+    app.session_state["forecast tab"] = "Export"
+    next(button for button in ran(app).button if button.label == "Build the package").click()
+    job = after_its_jobs(app).session_state["job package"]
+    assert job.finished, job.error
+    return job.work
+
+
+@pytest.mark.long
+def test_nothing_is_fitted_twice_and_the_tables_are_the_same(monkeypatch):
+    app = after_its_jobs(open_page("Select", dataset=DATA, analysis=ANALYSIS, views={"select tab": "Trust"}))
+    app = after_its_jobs(app.switch_page("pages/Effect.py"))
+    app = after_its_jobs(app.switch_page("pages/Forecast.py"))
+    sent = []
+    spread = batches.spread
+
+    def counting(pool, ticket, function, items, slow):
+        items = list(items)
+        sent.extend(items)
+        return spread(pool, ticket, function, items, slow)
+
+    monkeypatch.setattr(batches, "spread", counting)
+    package = built(app)
+    assert len(sent) == 1  # the writing
+    assert package._computed.effect is not None
+    afresh = finished(Replication(ANALYSIS, DATA))
+    assert package.script == afresh.script
+    assert list(package.document.tables) == list(afresh.document.tables)
+    for name, table in afresh.document.tables.items():
+        pd.testing.assert_frame_equal(package.document.tables[name].frame, table.frame)
+
+
+def test_a_result_for_other_choices_is_not_taken():
+    app = after_its_jobs(open_page("Forecast", dataset=DATA, analysis=ANALYSIS.replace(methods=["ocmt"], cause=None)))
+    changed = app.session_state["analysis"].replace(target_lags=2)
+    app.session_state["analysis"] = changed
+    forecasts = built(app).document.tables["forecasts"].frame
+    pd.testing.assert_frame_equal(forecasts, finished(Replication(changed, DATA)).document.tables["forecasts"].frame)
