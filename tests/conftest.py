@@ -61,6 +61,14 @@ def fred_server(monkeypatch, tmp_path):
         server.shutdown()
 
 
+@pytest.fixture
+def without_workers(monkeypatch):
+    """Pages' jobs compute on their own threads. A worker would not see what a test has patched."""
+    monkeypatch.setattr(
+        "bmtlib.ui.running.batches.spread", lambda pool, ticket, function, items, slow: map(function, items)
+    )
+
+
 @pytest.fixture(scope="session")
 def browser():
     if CHROMIUM is None:

@@ -16,7 +16,6 @@ from bmtlib.selection.methods import METHODS, Entry
 from bmtlib.selection.problems.problem import prepare
 from bmtlib.selection.settings.kinds import Probability, Text
 from bmtlib.stepwise import finished
-from bmtlib.ui.running import batches
 from tests.pages.running import open_page, ran, tables, words
 from tests.samples import quarterly
 
@@ -37,11 +36,9 @@ def screen(y, X, controls=None, *, ending="", least=None):
 
 
 @pytest.fixture(autouse=True)
-def _entry(monkeypatch):
+def _entry(monkeypatch, without_workers):
     settings = [Text("ending", "Names ending in"), Probability("least", "Least correlation", unset="The highest")]
     monkeypatch.setitem(METHODS, "screen", Entry("Screen", screen, settings, "a screen on correlations"))
-    # A worker reads the table of methods from the source, where this entry is not.
-    monkeypatch.setattr(batches, "spread", lambda pool, ticket, function, items, slow: map(function, items))
 
 
 def test_it_is_chosen_and_set_on_the_page():

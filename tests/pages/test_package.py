@@ -17,7 +17,7 @@ ANALYSIS = Analysis(
 
 
 def after_its_jobs(app):
-    for name, job in ran(app).session_state.filtered_state.items():
+    for name, job in ran(app).session_state.items():
         if name.startswith("job "):
             job.wait(120)
     return ran(app)

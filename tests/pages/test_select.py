@@ -190,7 +190,7 @@ def test_a_target_older_than_the_candidates_is_one_click_from_a_sample(shared_da
 
 
 @pytest.mark.parametrize(("title", "tab"), [("Select", "Regression"), ("Effect", "Tables")])
-def test_a_slow_method_follows_the_others(title, tab, monkeypatch):
+def test_a_slow_method_follows_the_others(title, tab, monkeypatch, without_workers):
     may_finish, tune = threading.Event(), Tuner.tune
     monkeypatch.setattr(Tuner, "tune", lambda *arguments: may_finish.wait(60) and tune(*arguments))
     app = open_page(title, dataset=DATA, analysis=Analysis(target="y", cause="x1", methods=["bmt"]))
