@@ -1,6 +1,5 @@
 """A package takes what the pages have computed, and is the same as one that is computed afresh."""
 
-import pandas as pd
 import pytest
 
 from bmtlib import Analysis
@@ -52,12 +51,12 @@ def test_nothing_is_fitted_twice_and_the_tables_are_the_same(monkeypatch):
     assert package.script == afresh.script
     assert list(package.document.tables) == list(afresh.document.tables)
     for name, table in afresh.document.tables.items():
-        pd.testing.assert_frame_equal(package.document.tables[name].frame, table.frame)
+        assert package.document.tables[name].to_csv() == table.to_csv()
 
 
 def test_a_result_for_other_choices_is_not_taken():
     app = after_its_jobs(open_page("Forecast", dataset=DATA, analysis=ANALYSIS.replace(methods=["ocmt"], cause=None)))
     changed = app.session_state["analysis"].replace(target_lags=2)
     app.session_state["analysis"] = changed
-    forecasts = built(app).document.tables["forecasts"].frame
-    pd.testing.assert_frame_equal(forecasts, finished(Replication(changed, DATA)).document.tables["forecasts"].frame)
+    forecasts = built(app).document.tables["forecasts"].to_csv()
+    assert forecasts == finished(Replication(changed, DATA)).document.tables["forecasts"].to_csv()

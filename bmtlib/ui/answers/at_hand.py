@@ -20,7 +20,7 @@ def computed(analysis: Analysis, data: Dataset) -> Computed:
     if has_outlook(analysis, data):
         outlook = jobs.kept_work("outlook", outlook_task(analysis, data, lead(analysis)), finished=False)
     return Computed(
-        fits=current_analysis.slow_fits_at_hand(analysis, data),
+        fits=current_analysis.fits_at_hand(analysis, data),
         effect=jobs.kept_result(slow, (analysis.replace(pinned=()), data)),
         checks=jobs.kept_work("trust", (analysis, data)),
         backtest=jobs.kept_work("backtest", backtest_task(analysis, data), finished=False),

@@ -52,10 +52,12 @@ def results_of(analysis: Analysis, data: Dataset) -> Results:
     return Results(sample, fits, analysis, data)
 
 
-def slow_fits_at_hand(analysis: Analysis, data: Dataset) -> dict[str, Selection]:
+def fits_at_hand(analysis: Analysis, data: Dataset) -> dict[str, Selection]:
     """Those that `results_of` has finished, by label."""
-    key = _sample_key(analysis, data)
-    fits = {method.label: jobs.kept_result(method.label, (key, method)) for method in analysis.methods}
+    fits = {}
+    for method in analysis.methods:
+        key = (_sample_key(analysis, data), method)
+        fits[method.label] = state.recalled(f"fit {method.label}", key) or jobs.kept_result(method.label, key)
     return {label: fit for label, fit in fits.items() if fit is not None}
 
 
