@@ -1,7 +1,10 @@
 """What the pages have computed already, so that a package need not compute it again."""
 
+from typing import Any
+
 from bmtlib.analysis import Analysis
-from bmtlib.analysis.choices.derived import for_forecasts
+from bmtlib.analysis.choices.declaring import Part
+from bmtlib.analysis.choices.derived import for_forecasts, only
 from bmtlib.analysis.questions.forecast import backtest_task, has_outlook, lead, outlook_task
 from bmtlib.data import Dataset
 from bmtlib.errors import listing
@@ -14,16 +17,21 @@ from bmtlib.ui.session import state
 
 def computed(analysis: Analysis, data: Dataset) -> Computed:
     """Each is looked up under the name and key that its page gives it."""
-    slow = listing(method.label for method in analysis.methods if is_slow(method))
     in_real_time = for_forecasts(analysis).replace(vintages=analysis.vintages, against=analysis.against)
     outlook = None
     if has_outlook(analysis, data):
         outlook = jobs.kept_work("outlook", outlook_task(analysis, data, lead(analysis)), finished=False)
     return Computed(
         fits=current_analysis.fits_at_hand(analysis, data),
-        effect=jobs.kept_result(slow, (analysis.replace(pinned=()), data)),
+        effect=_on_the_effect_page("effects", analysis, data),
         checks=jobs.kept_work("trust", (analysis, data)),
         backtest=jobs.kept_work("backtest", backtest_task(analysis, data), finished=False),
         outlook=outlook,
         real_time=jobs.kept_work("real time", (in_real_time, tuple(state.vintages().values()))),
     )
+
+
+def _on_the_effect_page(name: str, analysis: Analysis, data: Dataset) -> Any:
+    key = (only(analysis, Part.SAMPLE, Part.EFFECT, Part.METHODS), data)
+    slow = listing(method.label for method in analysis.methods if is_slow(method))
+    return state.recalled(name, key) or jobs.kept_result(f"{slow} for the {name}", key)
