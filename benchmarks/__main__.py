@@ -18,6 +18,7 @@ PARTS = [
     "nowcast",
     "panels",
     "logit",
+    "responses",
 ]
 
 if __name__ == "__main__":

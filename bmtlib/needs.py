@@ -22,6 +22,7 @@ class Situation:
     absorbs: bool = False
     clustered: bool = False
     weighted: bool = False
+    instrumented: bool = False
     horizon: int = 0
     controls: bool = True
 
@@ -125,6 +126,13 @@ OUTLOOK = [
     Need(_dated, "The rows have no dates, so there is no outlook to draw."),
 ]
 EFFECT = [Need(_linear, "An effect is estimated by least squares, not a logit. Change the model.")]
+RESPONSES = [
+    Need(_dated, "The rows have no dates, so an effect cannot be followed over time."),
+    Need(
+        lambda now: not now.instrumented,
+        "Responses over time cannot use instruments yet. Remove them, or estimate one effect at each horizon.",
+    ),
+]
 RESIDUAL_TESTS = [
     Need(
         lambda now: _linear(now) and not now.absorbs,

@@ -1,4 +1,4 @@
-"""The paper's two applications and three more, computed live and told as stories."""
+"""The paper's two applications and four more, computed live and told as stories."""
 
 import streamlit as st
 

@@ -24,6 +24,7 @@ from bmtlib.analysis.questions.forecast import outlook_length
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.real_time import real_time_evaluations
 from bmtlib.analysis.questions.record import backtest_in_units
+from bmtlib.analysis.questions.responses import Responses
 from bmtlib.analysis.questions.select import Results
 from bmtlib.analysis.questions.specifications import Specifications
 from bmtlib.analysis.sample.candidates import check_names
@@ -106,6 +107,8 @@ class Analysis(Choices):
         differences, but those of `target_transformation`.
     instruments
         For `effect`: series that move the cause, for two-stage least squares. Errors are then clustered, or hc1.
+    response_horizons, periods_before
+        The defaults of `responses`.
     pinned
         Other analyses of the same data, for `side_by_side`.
 
@@ -209,6 +212,26 @@ class Analysis(Choices):
             An `Effect` for each method's label, with a `table` of every estimate, `notes` and `warnings`.
         """
         return EffectResults(self, self._checked(data))
+
+    def responses(
+        self, data: Dataset, *, horizons: int | None = None, before: int | None = None, level: float = 0.95
+    ) -> pd.DataFrame:
+        """The change in the target's level after one unit of `cause`, by local projections with selected controls.
+
+        The table is indexed by (method, horizon), with `estimate`, `std_error`, `lower` and `upper`. Unless the
+        analysis says otherwise, the horizons are 0 to 12, or fewer in a short sample. In a panel whose cause is a
+        switch that stays on it is an event study, to which `before=3` adds horizons -3 to -1.
+
+        Its `attrs` have `warnings`, `notes`, `event_study`, the `selected` and the `removed` series and, by horizon,
+        the estimate `without_candidates`, the `rows`, and an event study's `switching` and `untreated` units.
+        Its `plot()` draws the first method's response, or that of `method=`.
+
+        >>> from bmtlib import bundled_data
+        >>> oil = Analysis(target="CPIAUCSL", cause="OILPRICEx", target_lags=4, end="2019Q4", candidates=[])
+        >>> oil.responses(bundled_data(), horizons=4).loc["BMT", "estimate"].round(3).tolist()[::4]
+        [0.021, 0.05]
+        """
+        return Responses(self, self._checked(data), horizons, before).table(level)
 
     def side_by_side(self, data: Dataset, *, method: str | None = None, effect: bool = False) -> Specifications:
         """Fit the regressions of the `pinned` analyses and of this one, for `bmtlib.compare`.

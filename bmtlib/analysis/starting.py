@@ -42,7 +42,9 @@ def starting(style: Style, choices: C, data: Dataset) -> C:
     start = type(choices)(**subject, methods=methods, exclude=ids)
     data = with_new_series(possible_recipes(start.new_series, data), data)
     if data.kind is RowKind.PANEL:
-        start = with_settings(replace(start, unit_effects=True, date_effects=True), {"cov": "cluster"})
+        start = with_settings(
+            replace(start, unit_effects=True, date_effects=True, periods_before=4), {"cov": "cluster"}
+        )
     if data.kind is RowKind.TIME_SERIES:
         horizon = 0 if start.target in data.unpublished else 1
         start = replace(start, horizon=horizon, outlook_units=_usual_units(start, data))

@@ -12,7 +12,18 @@ from bmtlib.errors import BmtError
 from bmtlib.stepwise import finished
 from bmtlib.teaching.known_data import data_saved_with
 
-PRINTED = ["effect", "regression", "close-calls", "placebo", "forecast-scores", "next-forecast", "outlook", "real-time"]
+PRINTED = [
+    "responses",
+    "event-study",
+    "effect",
+    "regression",
+    "close-calls",
+    "placebo",
+    "forecast-scores",
+    "next-forecast",
+    "outlook",
+    "real-time",
+]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,6 +11,7 @@ from bmtlib.analysis import Results
 from bmtlib.analysis.questions.effect import EffectResults
 from bmtlib.analysis.questions.forecast import lead
 from bmtlib.analysis.questions.outlook import Outlook
+from bmtlib.analysis.questions.responses import Responses
 from bmtlib.analysis.questions.specifications import Specifications
 from bmtlib.analysis.sample.sample import removals_in_words
 from bmtlib.checks import check_choice
@@ -23,7 +24,7 @@ from bmtlib.report.figures.stages import t_ratio_path
 from bmtlib.report.simulation import views
 from bmtlib.report.tables.comparison import compare
 from bmtlib.report.tables.table import Table
-from bmtlib.report.topics import effects, forecasts, outlook
+from bmtlib.report.topics import effects, forecasts, outlook, responses
 from bmtlib.selection import PenalisedSelection, Selection, StagedSelection
 
 Labels = Mapping[Any, str] | None
@@ -110,4 +111,5 @@ def _leftovers(found: Estimate) -> go.Figure:
 
 figure_of.register(Backtest, forecasts.forecasts_figure)
 figure_of.register(EffectResults, effects.estimates_figure)
+figure_of.register(Responses, responses.path_figure)
 figure_of.register(pd.DataFrame, views.simulation_figure)

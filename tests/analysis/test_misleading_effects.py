@@ -297,3 +297,12 @@ def test_the_headline_is_in_the_users_units():
     assert words.startswith(f"Having 10% more of hours goes with x0 that is {abs(effect) * np.log(1.1):.3g}")
     words, effect = said("owner", "x0", methods=LOGIT)
     assert f"a probability of owner being 1 that is {100 * effect:.1f} percentage points higher" in words
+
+
+def test_candidates_that_make_up_the_cause_are_named():
+    rng = np.random.default_rng(0)
+    frame = normals(rng, 300)
+    frame["d"] = (frame["x0"] - frame["x1"]).round(2)
+    data = Dataset(frame.assign(y=frame["d"] + rng.normal(size=300)))
+    remedy = warning_of(asked().effect(data), "cause made up").remedy
+    assert (set(remedy.exclude), is_near(remedy.effect(data), 1)) == ({"x0", "x1"}, True)

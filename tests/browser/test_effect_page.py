@@ -4,6 +4,7 @@ import pytest
 import statsmodels.formula.api as smf
 
 from bmtlib.report.tables.table import number
+from bmtlib.teaching.examples import castle
 from tests.samples import before_and_after
 
 pytestmark = pytest.mark.long
@@ -18,3 +19,13 @@ def test_difference_in_differences_from_two_columns(visitor, tmp_path):
     visitor.click("Add the series").choose("Cause", "treated × post").click("Always control for treated and post")
     textbook = smf.ols("y ~ treated * post", frame).fit(cov_type="HC3")
     visitor.sees(f"(effect {number(textbook.params.iloc[-1], 3)}; standard error {number(textbook.bse.iloc[-1], 3)})")
+
+
+def test_an_event_study_by_clicking_and_by_its_link(visitor):
+    visitor.open("Effect").sees("What does dearer oil do to consumer prices?").sees("Quarters after the impulse")
+    visitor.click(castle.QUESTION).sees("This is an event study").type("Periods after", 0).sees("at once")
+    visitor.tab("One coefficient").sees("post starts at 5 different dates").tab("Over time").click("Copy link")
+    link = visitor.page.locator("code").filter(has_text="?analysis=").inner_text()
+    visitor.page.keyboard.press("Escape")
+    visitor.type("Periods after", 2).sees("1 year later")
+    visitor.open(link.removeprefix(f"{visitor.address}/")).sees("at once")

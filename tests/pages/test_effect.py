@@ -58,3 +58,23 @@ def test_the_institutions_story_says_when_the_first_stage_is_weak(candidates):
     found = institutions.specification(candidates).effect(institutions.data())["BMT"]
     assert f"is {found.first_stage_f:.3g}" in words(app)
     assert ("The first stage is weak" in words(app)) == (found.first_stage_f < 10)
+
+
+def test_dated_data_leads_with_the_response_and_only_saved_work_has_a_lag():
+    app = open_page("Effect")
+    assert [tab.label for tab in app.tabs][:2] == ["Over time", "One coefficient"]
+    app = ran(app.number_input(key="choice response_horizons").set_value(2))
+    assert ("higher 2 quarters later" in words(app), "a surprise, given the past" in words(app)) == (True, True)
+    app.session_state["effect tab"] = "One coefficient"
+    assert "Its lag" not in [each.label for each in ran(app).number_input]
+    assert not app.warning
+    lagged = open_page("Effect", analysis=Analysis(target="UNRATE", cause="FEDFUNDS", cause_lag=4, methods=["bmt"]))
+    assert (lagged.tabs[0].label, lagged.number_input(key="choice cause_lag").value) == ("One coefficient", 4)
+
+
+def test_the_castle_example_has_its_event_study_beside_the_single_coefficient():
+    app = ran(open_page("Examples").segmented_control(key="example").set_value("Castle laws"))
+    assert ("Year by year" in words(app), "As one coefficient" in words(app)) == (True, True)
+    app = press(app, "Open in Effect")
+    assert ("This is an event study" in words(app), len(app.warning)) == (True, 0)
+    assert app.number_input(key="choice periods_before").value == 4

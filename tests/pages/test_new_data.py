@@ -81,7 +81,7 @@ def test_effects_and_clusters_are_clicks_that_reset_what_they_rule_out():
 
 
 def test_the_effect_page_asks_for_a_cause_or_opens_an_example():
-    app = open_page("Effect", dataset=firms(), analysis=starter(firms()))
+    app = open_page("Effect", dataset=firms(), analysis=starter(firms()), views={"effect tab": "One coefficient"})
     app = ran(app.selectbox(key="choice cause").set_value("d"))
     assert f"effect {starter(firms()).replace(cause='d').effect(firms())['BMT'].estimate:.3f};" in words(app)
     assert (len(app.get("plotly_chart")), "causal only if" in words(app)) == (4, True)

@@ -37,7 +37,8 @@ def test_a_selection_and_an_effect_plot_what_their_pages_show():
     results, effects = ANALYSIS.select(DATA), ANALYSIS.effect(DATA)
     assert as_sent(results.plot()) in plotted(open_page("Select", **session))
     assert "x1 · Housing starts" in set(figure_data(results.plot(method="OCMT"))["label"])
-    on_the_page = plotted(open_page("Effect", **session))
+    assert as_sent(ANALYSIS.responses(DATA).plot()) == plotted(open_page("Effect", **session))[0]
+    on_the_page = plotted(open_page("Effect", **session, views={"effect tab": "One coefficient"}))
     assert [as_sent(effects.plot()), as_sent(effects["BMT"].plot())] == on_the_page[:2]
     with pytest.raises(BmtError, match="method must be one of 'BMT', 'OCMT'"):
         results.plot(method="Lasso")

@@ -31,6 +31,7 @@ from bmtlib.selection.diagnostics.influence import left_by_controls
 from bmtlib.selection.problems.basis import SPAN, squares, unit_of
 
 IDENTITY = 2e-4  # the share of the target that is left. Published totals are rounded
+CAUSE_LEFT = 0.01
 ONE_ROW = 0.5  # its share of what is left of the cause
 
 
@@ -38,7 +39,8 @@ def effect_warnings(posed: CauseSample, found: Effect) -> list[AnalysisWarning]:
     """The gravest first."""
     moved = _as_moved(posed, found)
     warnings = [
-        identity(posed, found),
+        _identity(posed, found),
+        _cause_made_up(posed, found),
         _weak_instruments(found),
         _one_cluster(posed, found),
         _ingredients(posed),
@@ -46,11 +48,11 @@ def effect_warnings(posed: CauseSample, found: Effect) -> list[AnalysisWarning]:
         gappy_confounder(moved, found),
         _switch_against_changes(posed),
         _staggered(posed),
-        unclustered(posed),
+        _unclustered(posed),
         _seasons(posed, found),
         the_past(moved, found),
-        one_row(posed, found),
-        gaps(posed),
+        _one_row(posed, found),
+        _gaps(posed),
         short_panel(posed.plan.choices, posed.sample),
     ]
     return [warning for warning in warnings if warning]
@@ -69,7 +71,21 @@ def _weak_instruments(found: Effect) -> AnalysisWarning | None:
     return None
 
 
-def identity(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
+def projection_warnings(posed: CauseSample, found: Effect, *, event: bool) -> list[AnalysisWarning]:
+    """Those that apply to horizon 0 of a response, whose past is controlled for already."""
+    warnings = [
+        _one_cluster(posed, found),
+        None if event else _ingredients(posed),
+        gappy_confounder(posed, found),
+        _unclustered(posed),
+        _seasons(posed, found),
+        _one_row(posed, found),
+        _gaps(posed),
+    ]
+    return [warning for warning in warnings if warning]
+
+
+def _identity(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     fit = found.fit
     absorb = posed.roles.get("absorb")
     fixed = posed.controls.drop(columns=posed.cause)
@@ -83,9 +99,7 @@ def identity(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     if fit.nobs < 2 * len(fit.params) or left > max(IDENTITY * total, SPAN**2):  # many terms fit anything
         return None
     parts = [name for name in fit.selected if unexplained([x for x in fit.selected if x != name]) > 2 * left + SPAN**2]
-    terms = posed.plan.candidates
-    columns = [factor for name in parts for factor in terms.factors.get(name, [name])]
-    series = list(dict.fromkeys(terms.sources[name][0] for name in columns if name in terms.sources))
+    series = _series_in(parts, posed)
     if not series:
         text = f"{target} follows all but exactly from {listing(posed.controls.columns)}: an identity, not an effect."
         return AnalysisWarning("identity", text)
@@ -93,6 +107,36 @@ def identity(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     text = f"{target} is {relation} {listing(parts, 8)}. That identity leaves nothing for {posed.cause} to move."
     remedy = replace(posed.choices, exclude=[*posed.choices.exclude, *series])
     return AnalysisWarning("identity", text, remedy, "Leave it out" if len(series) == 1 else "Leave its parts out")
+
+
+def _cause_made_up(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
+    """As a spread is by its two rates."""
+    selected = found.fit.selected
+    others = posed.controls.drop(columns=posed.cause)
+
+    def unexplained(names: list[str]) -> float:
+        left = left_by_controls(posed.controls[posed.cause], others.join(posed.X[names]), posed.roles.get("absorb"))
+        return float(squares(left.to_numpy()))
+
+    left = unexplained(selected)
+    if found.fit.nobs < 2 * len(found.fit.params) or left > CAUSE_LEFT * unexplained([]):
+        return None
+    parts = [name for name in selected if unexplained([x for x in selected if x != name]) > 2 * left]
+    series = _series_in(parts, posed)
+    if not series:
+        return None
+    text = (
+        f"With {listing(parts, 4)}, the controls explain over {1 - CAUSE_LEFT:.0%} of {posed.cause}, so the estimate "
+        "rests on what little is left. A series that only repeats the cause, or a part of it, is no confounder."
+    )
+    remedy = replace(posed.choices, exclude=[*posed.choices.exclude, *series])
+    return AnalysisWarning("cause made up", text, remedy, f"Leave out {listing(series, 2)}")
+
+
+def _series_in(names: list[str], posed: CauseSample) -> list[str]:
+    terms = posed.plan.candidates
+    columns = [factor for name in names for factor in terms.factors.get(name, [name])]
+    return list(dict.fromkeys(terms.sources[name][0] for name in columns if name in terms.sources))
 
 
 def _one_cluster(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
@@ -112,8 +156,8 @@ def _ingredients(posed: CauseSample) -> AnalysisWarning | None:
     others = posed.controls.drop(columns=posed.cause)
     loose = []
     for name in dict.fromkeys(ingredients(recipe)):
-        values = plan.rows.lag(raw[name].to_numpy(), choices.cause_lag)[posed.positions]
-        if name == choices.target or (name, choices.cause_lag) in plan.controls.sources.values():
+        values = plan.rows.lag(raw[name].to_numpy(), plan.choices.cause_lag)[posed.positions]
+        if name == choices.target or (name, plan.choices.cause_lag) in plan.controls.sources.values():
             continue
         left = left_by_controls(posed.y * 0 + np.nan_to_num(values), others, posed.roles.get("absorb"))
         if left.abs().max() > SPAN:
@@ -124,7 +168,7 @@ def _ingredients(posed: CauseSample) -> AnalysisWarning | None:
         f"The cause is {formula(recipe)}, so it also picks up the effect of {listing(loose)} alone. Selection may "
         "miss that, and the textbook regression always controls for it."
     )
-    remedy = with_controls(choices, loose, choices.cause_lag)
+    remedy = with_controls(choices, loose, plan.choices.cause_lag)
     return AnalysisWarning("ingredients", text, remedy, f"Always control for {listing(loose)}")
 
 
@@ -176,7 +220,7 @@ def _staggered(posed: CauseSample) -> AnalysisWarning | None:
     return AnalysisWarning("staggered", text)
 
 
-def unclustered(posed: CauseSample) -> AnalysisWarning | None:
+def _unclustered(posed: CauseSample) -> AnalysisWarning | None:
     if "clusters" not in posed.roles or posed.cov == "cluster":
         return None
     text = (
@@ -193,7 +237,7 @@ def _seasons(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     return AnalysisWarning("seasons", text, replace(posed.choices, seasonal=True), "Add seasonal dummies")
 
 
-def one_row(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
+def _one_row(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     """Of an amount. Whoever treats a single row knows it."""
     shares = found.fit.shares
     if posed.cov == "cluster" or shares.max() <= ONE_ROW or posed.controls[posed.cause].nunique() == 2:
@@ -208,11 +252,15 @@ def one_row(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     return AnalysisWarning("one row", text, remedy, f"Leave out {name}")
 
 
-def gaps(posed: CauseSample) -> AnalysisWarning | None:
-    """Judged without the cause's lags, since no remedy could win back the rows that those cost."""
+def _gaps(posed: CauseSample) -> AnalysisWarning | None:
+    """Judged without the cause and its lags, since no remedy could win back the rows that those cost."""
     choices = posed.choices
     asked = posed.plan.choices
-    plain = replace(asked, lagged_controls=choices.lagged_controls, controls=[*asked.controls, posed.series])
+    plain = replace(
+        asked,
+        lagged_controls=choices.lagged_controls,
+        controls=[name for name in asked.controls if name != posed.series],
+    )
     purpose = ForEffect(0, barred(posed.series, choices) | {"the target": {choices.target}})
     warning = gaps_warning(make_plan(plain, posed.plan.data, for_effect=purpose), posed.plan.data)
     return warning and replace(warning, remedy=with_gaps_mended(choices, warning.remedy))

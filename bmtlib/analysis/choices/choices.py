@@ -317,6 +317,23 @@ class Choices:
         needs=[DATES],
         help="No series is differenced, and logs stay. Unit effects and clustered errors allow for trends.",
     )
+    response_horizons: int | None = declare(
+        None,
+        LAGS,
+        "Periods after",
+        part=Part.EFFECT,
+        unset="Automatic",
+        needs=[DATES],
+        help="How far the response is followed: up to 12 periods, unless you ask for more.",
+    )
+    periods_before: int = declare(
+        0,
+        LAGS,
+        "Periods before",
+        part=Part.EFFECT,
+        needs=[DATES],
+        help="They show whether the units that switch were already moving differently.",
+    )
     effect_cov: str | None = declare(
         None,
         OneOf(COV.options),

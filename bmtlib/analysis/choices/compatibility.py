@@ -26,6 +26,7 @@ def situation(choices: Choices, data: Dataset) -> Situation:
         absorbs=bool(absorbed(choices)),
         clustered=clustered_by(choices, data) is not None,
         weighted=choices.weights is not None,
+        instrumented=bool(choices.instruments),
         horizon=choices.horizon,
         controls=has_controls(choices),
     )

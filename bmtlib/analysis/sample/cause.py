@@ -20,6 +20,7 @@ from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.sample import Sample, build_sample
 from bmtlib.analysis.warning import GapsError
 from bmtlib.data import Dataset
+from bmtlib.data.rows import during
 from bmtlib.effects.double_selection import Question
 from bmtlib.effects.estimating import usual_errors
 from bmtlib.errors import BmtError
@@ -108,10 +109,13 @@ def checked_cause(choices: Choices, data: Dataset) -> str:
     return cause
 
 
-def switch_of(name: str, data: Dataset) -> pd.Series | None:
+def switch_of(name: str, data: Dataset, end: str | None = None) -> pd.Series | None:
     """The known values of a dated series of 0 and 1, or of two categories. None for any other."""
     values = data.frame[name].dropna()
-    if not data.dated or values.nunique() != 2:
+    if not data.dated:
+        return None
+    values = values[during(values.index, None, end)]
+    if values.nunique() != 2:
         return None
     if name in data.categories:
         return (values == values.max()).astype(float)
@@ -125,9 +129,9 @@ def switchings(switch: pd.Series) -> pd.Series:
     return switch.diff()
 
 
-def stays_on(name: str, data: Dataset) -> bool:
+def stays_on(name: str, data: Dataset, end: str | None = None) -> bool:
     """Whether the series is a switch that goes on somewhere, and never off."""
-    switch = switch_of(name, data)
+    switch = switch_of(name, data, end)
     if switch is None:
         return False
     moves = switchings(switch)

@@ -23,6 +23,7 @@ from bmtlib.analysis.questions.forecast import (
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.real_time import RealTime
 from bmtlib.analysis.questions.record import Record
+from bmtlib.analysis.questions.responses import Responses
 from bmtlib.analysis.sample.sample import removals_in_words
 from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.data import Dataset
@@ -37,7 +38,7 @@ from bmtlib.report.figures.stages import t_ratio_path
 from bmtlib.report.tables import sets
 from bmtlib.report.tables.comparison import compare
 from bmtlib.report.tables.table import Table
-from bmtlib.report.topics import effects, forecasts, outlook, trust
+from bmtlib.report.topics import effects, forecasts, outlook, responses, trust
 from bmtlib.report.topics.families import term_tables
 from bmtlib.report.words import sentences
 from bmtlib.report.words.methods_text import methods_paragraph
@@ -128,6 +129,7 @@ class Replication:
         self._write_warnings(self.results.warnings)
         self.document.heading("Methods")
         self.document.say(methods_paragraph(self.analysis, self.data, self.results, run))
+        over_time = self._write_responses() if self.analysis.cause and self.data.dated else []
         effect = self._write_effect() if self.analysis.cause else []
         self._write_selection()
         if self._checks:
@@ -136,6 +138,7 @@ class Replication:
         self._is_about(sentences.forecast_words(self.analysis, self.data), self.results.sample)
         self.document.say(self.no_forecasts)
         lines = [
+            over_time,
             effect,
             script.select_lines(self.analysis),
             script.trust_lines(self.analysis),
@@ -166,6 +169,34 @@ class Replication:
         for warning in warnings:
             self.document.warning(warning.text, f"Remedy: {warning.action}." if warning.remedy else "")
 
+    def _write_effect_warnings(self, warnings: list[AnalysisWarning]) -> None:
+        said = [warning.text for warning in self.effect_warnings]
+        new = [warning for warning in warnings if warning.text not in said]
+        self.effect_warnings += new
+        self._write_warnings(new)
+
+    def _write_responses(self) -> list[str]:
+        """Returns the script's lines, if they could be estimated."""
+        page = self.document
+        page.heading(f"The effect of {self.analysis.cause} over time")
+        try:
+            found = Responses(self.analysis, self.data)
+        except BmtError as error:
+            page.say(str(error))
+            return []
+        target = sentences.target_named(self.analysis, self.data)
+        self._is_about(f"the response of {target} to {self.analysis.cause}", found.posed.sample)
+        label, first = next(iter(found.selections.items()))
+        self._errors_used.add(found.posed.cov)
+        self._write_effect_warnings(found.warnings)
+        page.finding(*responses.reading(found, label), responses.condition(found))
+        page.say(responses.method(found), *responses.controls_reading(found, label), *found.notes)
+        page.say(*responses.reading(found, label), responses.condition(found))
+        page.figure(responses.path_figure(found, label), "Each horizon with its 95% band")
+        page.table("event-study" if found.event else "responses", responses.path_table(found, label))
+        page.table("response-controls", effects.controls_table(first, found.posed.sample))
+        return script.RESPONSES
+
     def _write_effect(self) -> list[str]:
         """Returns the script's lines, if it could be estimated."""
         page = self.document
@@ -180,8 +211,7 @@ class Replication:
         )
         label, first = next(iter(found.items()))
         self._errors_used.add(found.cov)
-        self.effect_warnings = found.warnings
-        self._write_warnings(found.warnings)
+        self._write_effect_warnings(found.warnings)
         page.say(effects.how(found))
         page.finding(*effects.reading(found, label), effects.condition(found))
         page.say(*effects.reading(found, label), effects.condition(found))

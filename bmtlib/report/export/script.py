@@ -7,6 +7,7 @@ from typing import Any
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.choices.derived import changed
 from bmtlib.analysis.questions.forecast import drawn_units, lead, outlook_task
+from bmtlib.analysis.questions.responses import Responses
 from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.data import Dataset, bundled_data, recipes
 from bmtlib.errors import BmtError
@@ -17,6 +18,11 @@ from bmtlib.selection.methods import family_of
 
 DATA_FILE = "data.csv"
 VINTAGES_FOLDER = "vintages"
+RESPONSES = [
+    "responses = analysis.responses(data)",
+    "print(responses.to_string())",
+    "print(*responses.attrs['notes'], *responses.attrs['warnings'], sep='\\n')",
+]
 SELECT = [
     "results = analysis.select(data)",
     "print(results.sample)",
@@ -47,6 +53,14 @@ def select_lines(analysis: Analysis) -> list[str]:
     for method in analysis.methods:
         lines += [f"print(results.{call}({method.label!r}))" for call in views_of(family_of([method]).name).calls]
     return [*lines, "print(bmtlib.compare(analysis.side_by_side(data)))"] if analysis.pinned else lines
+
+
+def response_lines(analysis: Analysis, data: Dataset) -> list[str]:
+    """Empty if the effect cannot be followed over time."""
+    with suppress(BmtError):
+        Responses(analysis.replace(methods=["bmt"]), data, horizons=0)
+        return RESPONSES
+    return []
 
 
 def effect_lines(analysis: Analysis) -> list[str]:

@@ -11,6 +11,7 @@ from bmtlib.analysis.choices.derived import averages
 from bmtlib.analysis.questions.effect import EffectResults
 from bmtlib.analysis.sample.cause import CauseSample
 from bmtlib.data.periods import steps_in_words
+from bmtlib.data.rows import rows_of
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.effects.double_selection import Effect, Estimate
 from bmtlib.effects.instruments import InstrumentedEffect
@@ -19,7 +20,6 @@ from bmtlib.report.figures.fits import hover_names
 from bmtlib.report.figures.style import FAINT, GREY, figure, method_colour, plain, shortened
 from bmtlib.report.tables.table import Table, number
 from bmtlib.report.words.effect_units import Impulse, Outcome, if_a_log
-from bmtlib.report.words.sentences import sample_words
 from bmtlib.selection import Selection
 
 COLUMNS = ["Effect", "Standard error", "Lower", "Upper", "Candidates in"]
@@ -66,6 +66,9 @@ def reading(effects: EffectResults, label: str) -> Iterator[str]:
     elif found.fit.selected:
         sign = ", of the other sign" if plainest.estimate * found.estimate < 0 else ""
         yield f"With {name.lower()} it is {number(plainest.estimate, 3)}{sign}."
+    choices = effects.posed.choices
+    if (choices.target, choices.cause_lag) in effects.posed.plan.controls.sources.values():
+        yield f"It holds {choices.target} fixed at the cause's own date, and so leaves out what the cause does at once."
     if not np.isnan(found.std_error):  # otherwise a warning says why
         yield from (note for note in found.notes if note not in map(str, effects.warnings))
 
@@ -163,10 +166,21 @@ def controls_table(found: Effect, sample: Sample) -> Table:
     return Table(table if table["Label"].any() else table.drop(columns="Label"), notes=notes)
 
 
-def sample_line(posed: CauseSample) -> str:
+def sample_line(posed: CauseSample, target_code: int) -> str:
     """How the target and the cause enter, and the sample."""
-    roles = {"Target": posed.choices.target, "Cause": posed.series}
-    forms = [f"{role}: {TRANSFORMATIONS[posed.code(name)].lower()}" for role, name in roles.items()]
+    controls = counted(posed.controls.shape[1] - 1, "control")
+    if "absorb" in posed.roles:
+        controls += f", and effects for {listing(posed.roles['absorb'].columns)}"
+    parts = [
+        f"Target: {TRANSFORMATIONS[target_code].lower()}",
+        f"Cause: {TRANSFORMATIONS[posed.code(posed.series)].lower()}",
+        f"T = {rows_of(posed.y).in_words()}",
+        f"n = {counted(posed.X.shape[1], 'candidate')}",
+        controls,
+        f"left out: {counted(len(posed.plan.rows.index) - len(posed.y), 'row')}",
+    ]
     if posed.choices.instruments:
-        forms.append(f"Instruments: {listing(posed.choices.instruments, 3)}")
-    return " · ".join([*forms, sample_words(posed.sample)])
+        parts.insert(2, f"Instruments: {listing(posed.choices.instruments, 3)}")
+    if "weights" in posed.roles:
+        parts.append(f"weighted by {posed.choices.weights}")
+    return " · ".join(parts)

@@ -32,6 +32,12 @@ PLUG_IN = (
     "Belloni, A., Chen, D., Chernozhukov, V. and Hansen, C. (2012). Sparse models and methods for optimal "
     "instruments with an application to eminent domain. Econometrica 80, 2369–2429."
 )
+OF_RESPONSES = {  # by their tables
+    "responses": "Jordà, Ò. (2005). Estimation and inference of impulse responses by local projections. American "
+    "Economic Review 95, 161–182.",
+    "event-study": "Dube, A., Girardi, D., Jordà, Ò. and Taylor, A. M. (2023). A local projections approach to "
+    "difference-in-differences. NBER Working Paper 31184.",
+}
 OF_METHODS = {
     "bmt": "Kapetanios, G., Sarafidis, V. and Ventouri, A. Model Selection in High-Dimensional Linear Regression "
     "using Boosting with Multiple Testing. arXiv 2602.19705.",
@@ -82,6 +88,7 @@ def references(analysis: Analysis, data: Dataset, tables: Mapping[str, Table], e
         *(PLUG_IN for method in analysis.methods if method.settings.get("tuning") == "plugin"),
         *map(OF_STANDARD_ERRORS.get, errors),
         *(source for name, source in OF_DATA.items() if name in data.source),
+        *map(OF_RESPONSES.get, tables),
         *_of_forecasts(analysis, tables),
         COMPONENTS if analysis.components else None,
         DOUBLE_SELECTION if "effect" in tables and not analysis.instruments else None,

@@ -20,15 +20,15 @@ from bmtlib.ui.keeping import links
 from bmtlib.ui.session import history, state
 
 
-def show(after_target: Callable[[Dataset], None] | None = None, *, average: bool = True) -> None:
+def show(after_target: Callable[[Dataset], None] | None = None, *, average: bool = True, horizon: bool = True) -> None:
     data = state.series()
     methods = method_settings.of_the_analysis()
     with st.sidebar:
         with st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall"):
             history.undo_button()
             links.copy_button()
-        _target(data)
-        if average and state.analysis().horizon > 1:
+        _target(data, horizon)
+        if horizon and average and state.analysis().horizon > 1:
             choices.show("average")
         if after_target:
             after_target(data)
@@ -52,13 +52,13 @@ def choose_target(name: str, codes: Mapping[str, int] | None = None) -> None:
     st.session_state["ask target"] = False
 
 
-def _target(data: Dataset) -> None:
+def _target(data: Dataset, horizon: bool) -> None:
     analysis = state.analysis()
     names = including(data.frame.columns.tolist(), analysis.target)
     synced(
         st.selectbox, "Target", "choice target", analysis.target, choose_target, options=names, **series_options(data)
     )
-    if not choices.is_offered("horizon"):
+    if not (horizon and choices.is_offered("horizon")):
         _transformation(data)
         return
     left, right = st.columns([10, 3], gap="xxsmall")

@@ -5,6 +5,7 @@ import streamlit as st
 from bmtlib.analysis.adapting import has_a_usual_target
 from bmtlib.analysis.choices.derived import with_settings
 from bmtlib.analysis.sample.cause import IN_LEVELS, stays_on
+from bmtlib.analysis.sample.horizons import is_event
 from bmtlib.analysis.sample.instruments import other_uses
 from bmtlib.data import Dataset
 from bmtlib.needs import EFFECT, allows
@@ -34,19 +35,36 @@ def _choose_cause(data: Dataset, **look: int) -> None:
     choices.show("cause", options=data.frame.columns.drop(state.analysis().target, errors="ignore"), **look)
 
 
-def in_sidebar(data: Dataset) -> None:
+def in_sidebar(data: Dataset, *, over_time: bool) -> None:
+    """The cause, and the choices that the open tab reads."""
     analysis = state.analysis()
     if analysis.cause is None:
         return
     _choose_cause(data)
+    if over_time:
+        _periods(data)
+    else:
+        _of_one_coefficient(data)
+    choices.show("effect_cov")
+
+
+def _periods(data: Dataset) -> None:
+    with st.container(horizontal=True, wrap=False):
+        if is_event(state.analysis(), data):
+            choices.show("periods_before")
+        choices.show("response_horizons")
+
+
+def _of_one_coefficient(data: Dataset) -> None:
+    analysis = state.analysis()
     choices.show("instruments", options=data.frame.columns.drop(list(other_uses(analysis)), errors="ignore"))
-    choices.show("cause_lag")
-    if analysis.cause in data.frame and not stays_on(analysis.cause, data):
+    if analysis.cause_lag:
+        choices.show("cause_lag")
+    if analysis.cause in data.frame and not stays_on(str(analysis.cause), data):
         choices.show("cause_history")
     differenced = any(code in IN_LEVELS for code in {**data.codes, **analysis.transformations}.values())
     if differenced and (data.kind is RowKind.PANEL or analysis.effect_in_levels):
         choices.show("effect_in_levels")
-    choices.show("effect_cov")
 
 
 def ask_for_cause() -> None:

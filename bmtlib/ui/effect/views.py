@@ -1,19 +1,25 @@
-"""The Effect page's tabs on one coefficient."""
+"""The Effect page's tabs."""
+
+from collections.abc import Callable
 
 import streamlit as st
 
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.questions.effect import EffectResults
+from bmtlib.needs import RESPONSES, allows
 from bmtlib.report.export import script
 from bmtlib.report.figures.stages import t_ratio_path
 from bmtlib.report.tables.comparison import compare
 from bmtlib.report.topics import effects
 from bmtlib.selection import StagedSelection
 from bmtlib.ui.answers import pins, saving
-from bmtlib.ui.effect import answering
+from bmtlib.ui.effect import answering, over_time
 from bmtlib.ui.elements.display import show_figure, show_table
 from bmtlib.ui.elements.text import caption, escape, glossary, say
 from bmtlib.ui.session import state
+
+OVER_TIME = "Over time"
+ONE_COEFFICIENT = "One coefficient"
 
 
 def _effects() -> EffectResults:
@@ -22,7 +28,7 @@ def _effects() -> EffectResults:
 
 def estimates() -> None:
     found = _effects()
-    caption(effects.sample_line(found.posed))
+    caption(effects.sample_line(found.posed, found.posed.code(found.posed.choices.target)))
     answering.show_warnings(found.warnings)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         label = answering.method_among(list(found))
@@ -54,6 +60,7 @@ def estimates() -> None:
 
 def tables() -> None:
     found = _effects()
+    answering.show_warnings(found.warnings)
     pins.show(effect=True)
     show_table(effects.estimates_table(found), "Effects")
     caption("In the regressions below, only the cause's coefficient is an effect.")
@@ -64,4 +71,16 @@ def tables() -> None:
 
 
 def export() -> None:
-    saving.export(script.effect_lines(state.analysis()))
+    saving.export(script.response_lines(state.analysis(), state.dataset()), script.effect_lines(state.analysis()))
+
+
+def tabs() -> dict[str, Callable[[], None]]:
+    """Dated data leads with the response over time, except for saved work that asked about one lag."""
+    rest = {"Tables": tables, "Export": export}
+    if not state.dataset().dated:
+        return {"Estimates": estimates} | rest
+    if not allows(RESPONSES, state.situation()):
+        return {ONE_COEFFICIENT: estimates} | rest
+    if state.analysis().cause_lag:
+        return {ONE_COEFFICIENT: estimates, OVER_TIME: over_time.show} | rest
+    return {OVER_TIME: over_time.show, ONE_COEFFICIENT: estimates} | rest

@@ -82,13 +82,18 @@ def _links(table: Callable[[], Table], stem: str, endings: list[str], wording: s
         download(wording.format(EXPORTS[ending][0]), partial(content, ending), f"{stem}.{ending}")
 
 
+def open_tab(titles: list[str], key: str) -> str:
+    """The one that `show_tabs` is about to draw."""
+    wanted = [st.session_state.get(key), st.session_state.get("views", {}).get(key), *titles]
+    return next(title for title in wanted if title in titles)
+
+
 def show_tabs(views: Mapping[str, Callable[..., None]], key: str, *arguments: Any) -> None:
     """Draw only the open tab, as `view(*arguments)`. It is still the open one after a visit to another page."""
     opened = st.session_state.setdefault("views", {})
     # With other titles it is another widget, which would open on its first tab.
     if st.session_state.get(key) not in views or st.session_state.get(f"{key} titles") != list(views):
-        wanted = [st.session_state.get(key), opened.get(key), *views]
-        st.session_state.update({key: next(title for title in wanted if title in views), f"{key} titles": list(views)})
+        st.session_state.update({key: open_tab(list(views), key), f"{key} titles": list(views)})
     for (title, view), tab in zip(views.items(), st.tabs(list(views), key=key, on_change="rerun"), strict=True):
         if tab.open:
             opened[key] = title
