@@ -163,3 +163,13 @@ def long_hole(frame):
 def test_what_cannot_be_done_is_refused(data, options, message):
     with pytest.raises(BmtError, match=message):
         BMT.outlook(data, **options)
+
+
+def test_an_outlook_that_builds_on_a_freak_latest_value_says_so():
+    def incomplete(frame):
+        frame.iloc[-1, 0] /= 2
+
+    analysis = BMT.replace(refit_every=20)
+    assert analysis.outlook(quarterly(), horizons=1).attrs["notes"] == []
+    [note] = analysis.outlook(edited(quarterly(), incomplete), horizons=1).attrs["notes"]
+    assert note.startswith("The latest value of y, for 2017Q2, was far outside")

@@ -16,13 +16,14 @@ from bmtlib.forecasting.averaged import fit_averaged
 from bmtlib.forecasting.loop import Evaluation
 from bmtlib.forecasting.passes import in_passes, passes_done
 from bmtlib.forecasting.rivals import AVERAGED
-from bmtlib.forecasting.units import around, errors_needed
+from bmtlib.forecasting.units import around, errors_needed, reach
 from bmtlib.forecasting.windows import Window
 from bmtlib.selection.methods import fit_on_part
 from bmtlib.selection.problems.weighting import Weighting
 from bmtlib.stepwise import Latest, Steps
 
 CONTROLS = "(the controls)"
+SURPRISE = 4  # times the reach of a 90% interval
 
 _Path = tuple[np.ndarray, tuple[np.ndarray, np.ndarray]]  # the forecasts; and the past ones with their outcomes
 
@@ -120,7 +121,7 @@ class Outlook:
         if AVERAGED in latest[1].rivals:
             fitted[AVERAGED] = list(latest)
         table.attrs = {
-            "notes": self.notes(table, level),
+            "notes": [*self.notes(table, level), *filter(None, [self.surprise()])],
             "selected": {
                 label: {h: latest[h].selected[label].iloc[0] for h in fitted[label]} for label in latest[1].selected
             },
@@ -179,6 +180,21 @@ class Outlook:
         window = latest_window(self.plans[horizon - 1])
         shares = pd.Series(fit_averaged(window, self.choices.seed).shares, window.X.columns)
         return shares.dropna().sort_values(ascending=False, kind="stable")
+
+    def surprise(self) -> str:
+        """A sentence if the latest value, on which the path builds, lay far outside what was forecast for it."""
+        run = self.past().get(1)
+        latest = self.paths.levels.index[self.origin]
+        if run is None or run.errors.empty or run.target_dates[-1] != latest:
+            return ""
+        errors = (run.outcomes - run.forecasts.iloc[:, 0]).to_numpy()
+        if not abs(errors[-1]) > SURPRISE * reach(errors[:-1], 0.9) > 0:
+            return ""
+        return (
+            f"The latest value of {self.choices.target}, for {period_name(latest)}, was far outside what had been "
+            "forecast. The outlook builds on it, so its intervals may be much too narrow. If that value is provisional "
+            "or incomplete, end the sample earlier."
+        )
 
     def notes(self, table: pd.DataFrame, level: float) -> list[str]:
         """On a finished table."""

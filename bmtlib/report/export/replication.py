@@ -323,6 +323,7 @@ class Replication:
         horizon = outlook.headline_step(work, self.analysis)
         units = work.scale.nearest(self.analysis.outlook_units)
         page.heading("Outlook")
+        page.warning(work.surprise())
         self._is_about(
             f"{sentences.target_named(self.analysis, self.data)}, {work.scale.words(units)}", self.results.sample
         )

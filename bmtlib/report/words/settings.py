@@ -15,7 +15,8 @@ OPENINGS = {Style.RECOMMENDED: "Recommended settings", Style.PAPER: "As in the p
 
 def settings_line(choices: Choices, own: Departure) -> str:
     line = f"{OPENINGS[own.style]}: {listing(_what_is_on(choices), 12) or 'no further settings'}."
-    labels = [DECLARED[name].label for name in own.choices if DECLARED[name].part in (Part.SAMPLE, Part.FORECASTS)]
+    changed = [name for name in own.choices if name != "horizon"]  # the title has that
+    labels = [DECLARED[name].label for name in changed if DECLARED[name].part in (Part.SAMPLE, Part.FORECASTS)]
     for method in choices.methods:
         labels += [each.label for each in METHODS[method.name].settings if each.name in own.settings[method.label]]
     if labels:

@@ -17,8 +17,10 @@ from bmtlib.ui.data.upload import Upload
 from bmtlib.ui.elements.text import bullets, caption, escape, say
 from bmtlib.ui.elements.widgets import including, synced
 
-GUESS, NO_DATES = "Work it out", "No dates"
-PREVIEW_ROWS, PREVIEW_COLUMNS = 40, 30
+GUESS = "Work it out"
+NO_DATES = "No dates"
+PREVIEW_ROWS = 40
+PREVIEW_COLUMNS = 30
 MOST_NAMES = 500
 
 
@@ -31,7 +33,8 @@ def uploader() -> None:
         for upload in uploads:
             upload.read()
             if upload is not uploads[-1]:
-                upload.raw, upload.grid = b"", None  # only the last can be corrected
+                upload.raw = b""
+                upload.grid = None  # only the last can be corrected
         st.session_state["uploads"] += 1
         st.session_state["uploaded"] = [upload for upload in uploads[:-1] if upload.error] + uploads[-1:]
         if uploads and (uploads[-1].error or not vintage_of(uploads[-1].name)):
@@ -52,7 +55,8 @@ def errors() -> None:
 
 
 def show() -> None:
-    if not (uploads := st.session_state.get("uploaded")):
+    uploads = st.session_state.get("uploaded")
+    if not uploads:
         say(
             "Upload a file in the sidebar, just as you downloaded it.",
             "This tab then shows what was made of it beside its own cells, and lets you correct the guesses.",
@@ -78,7 +82,8 @@ def show() -> None:
 
 def _main_options(upload: Upload) -> None:
     """Each is offered only where the file leaves a choice."""
-    seen, options = upload.seen, upload.options
+    seen = upload.seen
+    options = upload.options
     if len(upload.sheets) > 1:
         _option(upload, "Sheet", "sheet", upload.sheets)
     if len(seen.tables) > 1:
@@ -87,7 +92,8 @@ def _main_options(upload: Upload) -> None:
     if len(seen.frequencies) > 1 or options.frequency:
         _option(upload, "Frequency", "frequency", {letter: ROW_FREQUENCIES[letter] for letter in seen.frequencies})
     if seen.keyed or options.key:
-        held, words = several(options.key), "The columns that tell the series apart. In a panel the first is the unit."
+        held = several(options.key)
+        words = "The columns that tell the series apart. In a panel the first is the unit."
         names = including(seen.columns[:MOST_NAMES], *held)
         about = {"options": names, "placeholder": GUESS, "select_all": False, "help": words}
         synced(st.multiselect, "Key", "file key", held, lambda new: upload.set("key", new or None), **about)
@@ -138,7 +144,8 @@ def _more_options(upload: Upload) -> None:
         if upload.options.encoding or (upload.grid and upload.grid.encoding_guessed):
             _option(upload, "Encoding", "encoding", ENCODINGS)
     held = list(upload.data.categories if upload.data else upload.options.categories)
-    if names := including(upload.data.frame.columns[:MOST_NAMES] if upload.data else [], *held):
+    names = including(upload.data.frame.columns[:MOST_NAMES] if upload.data else [], *held)
+    if names:
         words = "A category enters a model as dummies. Take one out of this list to call it a number."
         about = {"options": names, "placeholder": "None", "select_all": False, "help": words}
         synced(st.multiselect, "Categories", "file categories", held, upload.set_categories, **about)

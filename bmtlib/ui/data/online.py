@@ -25,9 +25,12 @@ class Download(threading.Thread):
 
     def __init__(self, month: str) -> None:
         super().__init__(daemon=True)
-        self.month, self.received, self.total = month, 0, 0
+        self.month = month
+        self.received = 0
+        self.total = 0
         self.data: Dataset | None = None
-        self.error, self.cancelled = "", False
+        self.error = ""
+        self.cancelled = False
 
     def run(self) -> None:
         try:
@@ -38,7 +41,8 @@ class Download(threading.Thread):
     def _note(self, received: int, total: int | None) -> None:
         if self.cancelled:
             raise BmtError("The download was cancelled.")
-        self.received, self.total = received, total or 0
+        self.received = received
+        self.total = total or 0
 
 
 def vintages() -> None:
@@ -114,7 +118,8 @@ def _own_key() -> str | None:
 
 def _key() -> str:
     """The server's key is never shown, and is only for its owner: FRED's terms ask each user to have her own."""
-    if not _serves_others() and (key := _own_key()):
+    key = "" if _serves_others() else _own_key()
+    if key:
         return key
     words = f"A key is [free]({KEY_PAGE}). It is kept for this visit only, and is in no export."
     return st.text_input(
@@ -139,7 +144,8 @@ def fred_series() -> None:
         with errors_shown(), st.spinner("Searching"):
             st.session_state["fred found"] = search_fred(text, api_key=_given(key))
     ticked: list[str] = []
-    if (found := st.session_state.get("fred found")) is not None:
+    found = st.session_state.get("fred found")
+    if found is not None:
         caption("Tick the series to fetch." if len(found) else "FRED found nothing.")
         rows = st.dataframe(
             found, height=210, on_select="rerun", key=f"found {hash(tuple(found.index))}"

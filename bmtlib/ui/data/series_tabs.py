@@ -25,7 +25,8 @@ def _codes() -> dict[str, int]:
 
 
 def _transform(codes: Mapping[str, int]) -> None:
-    analysis, own = state.analysis(), state.dataset().codes
+    analysis = state.analysis()
+    own = state.dataset().codes
     changed = {name: code for name, code in {**analysis.transformations, **codes}.items() if code != own.get(name, 1)}
     state.update(transformations=changed, **({"target_transformation": None} if analysis.target in codes else {}))
     st.session_state["edits"] = st.session_state.get("edits", 0) + 1

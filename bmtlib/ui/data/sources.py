@@ -25,7 +25,8 @@ def in_use() -> Join:
             return made
     name = next((name for name, source in state.sources().items() if source is data), None)
     if name is None:
-        state.sources()[name := f"{data.source or 'Data'} (opened)"] = data
+        name = f"{data.source or 'Data'} (opened)"
+        state.sources()[name] = data
     return Join((name,))
 
 
@@ -59,7 +60,8 @@ def _panels() -> list[Dataset]:
 
 def add(data: Dataset) -> None:
     """Keep a source and use it: alone, or in place of its namesake if that was being joined."""
-    current, name = in_use(), data.source
+    current = in_use()
+    name = data.source
     state.sources()[name] = data
     use(current if name in current.names and len(current.names) > 1 and _joinable(data) else Join((name,)))
 
@@ -107,7 +109,8 @@ def _conversion(current: Join, chosen: list[Dataset]) -> None:
         base = without_nowcast(current) if name == "frequency" else current
         synced(widget, label, f"join {name}", value, lambda new: use(replace(base, **{name: new})), **options)
 
-    order, now = list(FREQUENCIES), frequency_of(state.dataset().frame.index)
+    order = list(FREQUENCIES)
+    now = frequency_of(state.dataset().frame.index)
     slowest = min(order.index(source.frame.index.freqstr[0]) for source in chosen)
     words = FREQUENCIES | {str(now): frequency_words(state.dataset().frame.index)}
     change("Rows are", "frequency", now, st.selectbox, options=order[: slowest + 1], format_func=words.get)
@@ -117,7 +120,8 @@ def _conversion(current: Join, chosen: list[Dataset]) -> None:
         def set_how(how: str, name: str = name) -> None:
             use(replace(current, how={**current.how, name: how}))
 
-        how, label = current.how.get(name, "mean"), escape(f"Convert {name} by its")
+        how = current.how.get(name, "mean")
+        label = escape(f"Convert {name} by its")
         synced(st.selectbox, label, f"join how {name}", how, set_how, options=list(HOW), format_func=HOW.get)
     if faster:
         change("Use incomplete periods", "keep_incomplete", current.keep_incomplete, st.checkbox)

@@ -7,7 +7,9 @@ from bmtlib.ui.data import sources
 from bmtlib.ui.elements.widgets import synced
 from bmtlib.ui.session import state
 
-WHOLE, ONE, SIDE_BY_SIDE = "Whole panel", "One unit", "Units side by side"
+WHOLE = "Whole panel"
+ONE = "One unit"
+SIDE_BY_SIDE = "Units side by side"
 
 
 def choose_units() -> None:
@@ -15,7 +17,9 @@ def choose_units() -> None:
     data = state.dataset()
     made, panel, view, unit = st.session_state.get("panel view", (None, data, WHOLE, ""))
     if made is not data:
-        panel, view, unit = data, WHOLE, ""
+        panel = data
+        view = WHOLE
+        unit = ""
     if not panel.units:
         return
     unit = unit or panel.units[0]

@@ -35,7 +35,9 @@ class Upload:
 
     def read(self, *, use: bool = True) -> None:
         """Put the file to use. If it cannot be read, the data in use stays."""
-        self.error, self.seen, self.data = "", Seen(), None
+        self.error = ""
+        self.seen = Seen()
+        self.data = None
         try:
             if self.grid is None:
                 self.grid = read_grid(self.raw, self.options)
@@ -43,7 +45,8 @@ class Upload:
             data = self.data = interpret(self.grid, self.name, self.options, self.seen)
             if not use:
                 return
-            if (month := vintage_of(self.name)) and data.groups and data.frame.index.dtype == "period[Q-DEC]":
+            month = vintage_of(self.name)
+            if month and data.groups and data.frame.index.dtype == "period[Q-DEC]":
                 sources.add_vintage(month, as_vintage(data, month))
             else:
                 sources.add(data)

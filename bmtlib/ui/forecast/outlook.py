@@ -11,7 +11,7 @@ from bmtlib.report.tables.table import Table
 from bmtlib.report.topics import outlook
 from bmtlib.ui.answers import current_analysis
 from bmtlib.ui.elements.display import show_figure, show_table
-from bmtlib.ui.elements.text import caption, escape, glossary, say
+from bmtlib.ui.elements.text import caption, escape, glossary, say, warn
 from bmtlib.ui.elements.widgets import switch
 from bmtlib.ui.running import jobs
 from bmtlib.ui.running.scheduler import Job
@@ -42,6 +42,7 @@ def headline(units: str) -> None:
 
     def view(work: Outlook, step: int, _: bool) -> None:
         st.markdown(f"**{escape(outlook.reading(work, label, units, step))}**")
+        warn(work.surprise())
 
     _watch(label, view, status=False)
 
