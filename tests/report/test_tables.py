@@ -104,7 +104,7 @@ def test_labels_on_a_crowded_path_do_not_overlap():
     factor = rng.normal(size=(100, 1))
     layout = t_ratio_path(ocmt(factor[:, 0], factor + rng.normal(size=(100, 30)))).layout
     heights = np.sort([label.ay for label in layout.annotations]) / layout.yaxis.range[1]
-    assert np.diff(heights).min() * (layout.height - 90) >= 18
+    assert np.diff(heights).min() * (layout.height - 100) >= 18
     assert 0 < heights[0] < heights[-1] < 1
     assert layout.annotations[-1].text == "and 19 more"
 

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from bmtlib.report.figures.path_labels import label_winners
 from bmtlib.report.figures.style import FAINT, GREY, RED, described, figure, method_colour, plain, shortened
 from bmtlib.selection import StagedSelection
 
 MOST_LINES = 2_000  # beyond this, lines only darken the band that is already drawn
-MOST_LABELS = 12
-LABEL_PIXELS = 19
 
 
 def t_ratio_path(fit: StagedSelection, labels: Mapping[str, str] | None = None, *, height: int = 400) -> go.Figure:
@@ -55,11 +54,14 @@ def t_ratio_path(fit: StagedSelection, labels: Mapping[str, str] | None = None, 
         hoverinfo="skip",
         showlegend=False,
     )
-    return path.update_layout(
-        annotations=_labels(entries, stages, top, height, colour),
-        xaxis={"range": [0.85, stages + 0.15 + 0.08 * stages], "dtick": 1 + stages // 25, "showgrid": False},
+    # The axis runs on to the right for as far as the labels need, but it numbers only the stages.
+    numbered = list(range(1, stages + 1, 1 + stages // 16))
+    path.update_layout(
+        xaxis={"range": [0.85 - stages / 50, None], "autorange": "max", "tickvals": numbered, "showgrid": False},
         yaxis={"range": [0, top], "showgrid": False},
     )
+    skyline = np.fmax(t.max(axis=1).clip(upper=top / 1.04), critical)
+    return label_winners(path, entries, skyline, colour)
 
 
 def _highest(t: pd.DataFrame, critical: pd.Series) -> float:
@@ -78,33 +80,6 @@ def _lines(t: pd.DataFrame, labels: Mapping[str, str], top: float) -> dict[str, 
         "hovertext": np.repeat(names, len(t) + 1),
         "hovertemplate": "%{hovertext}<br>stage %{x}: |t| = %{customdata:.2f}<extra></extra>",
     }
-
-
-def _labels(entries: list[tuple[Any, int, float]], stages: int, top: float, height: int, colour: str) -> list[Any]:
-    """Each label sits beside its point, or as near as the labels above it allow."""
-    gap = top * LABEL_PIXELS / (height - 90)
-    reach = stages / 4
-    most = min(MOST_LABELS, int(top / gap) - 2)
-    ranked = sorted(entries, key=lambda entry: -entry[2])
-    texts = [plain(shortened(name, 22)) for name, _, _ in ranked[:most]]
-    if len(ranked) > most:
-        texts[-1] = f"and {len(ranked) - most + 1} more"
-    placed: list[tuple[int, float]] = []
-    for _, stage, level in ranked[:most]:
-        ceiling = min((y - gap for x, y in placed if abs(x - stage) <= reach), default=top - gap / 2)
-        floor = gap * (0.5 + sum(abs(x - stage) <= reach for _, x, _ in ranked[len(placed) + 1 : most]))
-        placed.append((stage, min(max(level + gap / 2, floor), ceiling)))
-    return [
-        {
-            **{"x": stage, "y": level, "ax": 22, "ay": y, "ayref": "y", "xanchor": "left", "text": text},
-            **{"arrowcolor": colour, "arrowwidth": 1, "arrowhead": 0, "standoff": 5, "borderpad": 1},
-            **{
-                "bgcolor": colour,
-                "font": {"color": "black" if colour != method_colour("bmt") else "white", "size": 12},
-            },
-        }
-        for text, (_, stage, level), (_, y) in zip(texts, ranked, placed, strict=False)
-    ]
 
 
 def stage_ranking(

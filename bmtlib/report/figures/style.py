@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from plotly.colors import find_intermediate_color, hex_to_rgb, label_rgb
 
 from bmtlib.forecasting.rivals import RIVALS
 from bmtlib.selection import METHODS
@@ -52,6 +53,15 @@ def method_lines(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
         earlier = sum(line["color"] == colour for line in lines.values())
         lines[label] = {"color": colour, "dash": DASHES[(earlier + (colour == GREY)) % len(DASHES)], "width": 2}
     return lines
+
+
+def paler(colour: str, share_of_white: float) -> str:
+    return find_intermediate_color(label_rgb(hex_to_rgb(colour)), "rgb(255, 255, 255)", share_of_white, colortype="rgb")
+
+
+def tag(colour: str) -> dict[str, Any]:
+    """The look of a label on a figure. It brings its own background, so it reads on whatever lies behind it."""
+    return {"bgcolor": paler(colour, 0.75), "borderpad": 0, "font": {"color": "black", "size": 12}}
 
 
 def plain(text: object) -> str:

@@ -163,7 +163,7 @@ async function separateLabels(sheet) {
     .filter((note) => "ax" in note)
     .map((note) => ({ ...note, ...onItsPoint, font: { ...note.font, size: FONT.size } }));
   if (!labels.length) return;
-  await Plotly.relayout(sheet, { annotations: labels });
+  await Plotly.relayout(sheet, { annotations: labels, "xaxis.autorange": false });
 
   const frame = centred(sheet.querySelector(".nsewdrag"));
   const boxes = labels
