@@ -10,12 +10,12 @@ from tests.browser.driving import Visitor, chromium, serving
 # A link, and a slider whose every step needs new samples.
 LESSONS = [
     ({"lesson": "One stage at a time", "rows": 800}, "Rows T"),
-    ({"lesson": "Why a threshold", "T": 250, "n": 240, "errors": "HAC"}, "Noise series n"),
+    ({"lesson": "Why a threshold", "T": 250, "n": 240, "errors": "HAC"}, "Number of noise series n"),
     ({"lesson": "The wedge", "k": 5}, "Rows T"),
-    ({"lesson": "Where BMT fails", "case": "Many weak signals", "weak_rows": 400}, "Signals"),
+    ({"lesson": "Where BMT fails", "case": "Many weak signals", "weak_rows": 400}, "Number of signals"),
     ({"lesson": "After selection"}, "Correlation of the two signals"),
     ({"lesson": "One odd year", "span": 400, "odd": "Set aside"}, "Size of the shock"),
-    ({"lesson": "For y alone"}, "Their share in d"),
+    ({"lesson": "For y alone"}, "How much they explain of d"),
 ]
 PLOTTED = "JSON.stringify(document.querySelector('.js-plotly-plot')?.data)"
 

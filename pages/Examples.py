@@ -4,12 +4,21 @@ import streamlit as st
 
 from bmtlib.teaching.examples import EXAMPLES
 from bmtlib.ui import page
+from bmtlib.ui.elements import screen
 from bmtlib.ui.elements.text import errors_shown
 from bmtlib.ui.teaching import stories
 
 page.start("Examples")
-chosen = st.sidebar.segmented_control(
-    "Example", list(EXAMPLES), default="Phillips curve", wrap=True, required=True, key="example", bind="query-params"
+screen.measure()
+chosen = st.segmented_control(
+    "Example",
+    list(EXAMPLES),
+    default="Phillips curve",
+    wrap=True,
+    required=True,
+    key="example",
+    bind="query-params",
+    label_visibility="collapsed",
 )
 with errors_shown():
     stories.show(EXAMPLES[chosen])

@@ -4,14 +4,16 @@ import streamlit as st
 
 from bmtlib.teaching.lessons import LESSONS
 from bmtlib.ui import page
+from bmtlib.ui.elements import screen
 from bmtlib.ui.elements.text import errors_shown
 from bmtlib.ui.teaching import lessons
-from bmtlib.ui.teaching.inputs import SidebarInputs
 
 page.start("Learn")
+screen.measure()
+screen.hide_empty_sidebar()
 titles = list(LESSONS)
 chosen = st.segmented_control(
     "Lesson", titles, default=titles[0], required=True, key="lesson", bind="query-params", label_visibility="collapsed"
 )
 with errors_shown():
-    lessons.show(chosen, LESSONS[chosen](SidebarInputs(in_address=True)))
+    lessons.show(chosen, LESSONS[chosen])

@@ -2,17 +2,21 @@
 
 import streamlit as st
 
+from bmtlib.report.simulation.names import PRESET_TITLES
 from bmtlib.simulation import stored
 from bmtlib.ui import page
-from bmtlib.ui.elements.widgets import switch
+from bmtlib.ui.elements import screen
+from bmtlib.ui.elements.widgets import kept
 from bmtlib.ui.simulate import own_run, stored_runs
 
-SOURCES = {name: f"Stored run: {name} preset" for name in stored.commands()} | {"own": "My own run"}
+SOURCES = {name: PRESET_TITLES[name] for name in stored.commands()} | {"own": "My own run"}
 
 page.start("Simulate")
+screen.measure()
 with st.container(horizontal=True, vertical_alignment="center"):
-    st.subheader("How often does each method find the truth?", anchor=False)
-    source = switch("Run", "simulation source", list(SOURCES), SOURCES.__getitem__)
+    st.subheader("How often does each method find the true model?", anchor=False)
+    look = {"required": True, "wrap": True, "label_visibility": "collapsed"}
+    source = kept(st.segmented_control, "Run", "simulation source", list(SOURCES), format_func=SOURCES.get, **look)
 if source == "own":
     own_run.show()
 else:

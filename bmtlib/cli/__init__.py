@@ -12,7 +12,7 @@ COMMANDS = {"run": (run, "repeat a saved analysis"), "simulate": (simulate, "run
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(prog="bmtlib", description="Without a command, opens the dashboard.")
+    parser = argparse.ArgumentParser(prog="bmtlib", description="With no command, open the dashboard.")
     parser.add_argument("--version", action="version", version=f"bmtlib {VERSION}")
     dashboard.add_arguments(parser)
     parser.set_defaults(command=dashboard.run)

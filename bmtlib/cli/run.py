@@ -28,7 +28,7 @@ PRINTED = [
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("analysis", type=Path, help="a saved analysis (.json) or a replication package (.zip)")
-    parser.add_argument("--data", type=Path, help="the data, unless it is in the package or ships with bmtlib")
+    parser.add_argument("--data", type=Path, help="the data file; not needed if the package or bmtlib has the data")
     parser.add_argument("--out", type=Path, metavar="DIR", help="a new or empty folder for the report and the tables")
 
 
@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     out = arguments.out
     if out is not None and out.exists() and (out.is_file() or any(out.iterdir())):
-        raise BmtError(f"{out} is not empty, and nothing in it is to be overwritten. Name another folder.")
+        raise BmtError(f"{out} is not empty, and bmtlib does not overwrite files. Name another folder with --out.")
     content = arguments.analysis.read_bytes()
     analysis, packaged = open_saved(content)
     data = _read(arguments.data, analysis) if arguments.data else packaged or _at_hand(analysis)
@@ -70,7 +70,7 @@ def _read(path: Path, analysis: Analysis) -> Dataset:
     try:
         return _remade(path, record.recipe)
     except TypeError:
-        raise BmtError("The saved analysis is damaged: its data has an option that is not known.") from None
+        raise BmtError("The saved analysis is damaged: it reads its data with an unknown option.") from None
 
 
 def _remade(path: Path, recipe: recipes.Recipe) -> Dataset:
@@ -84,4 +84,4 @@ def _at_hand(analysis: Analysis) -> Dataset:
     data = data_saved_with(analysis)
     if data:
         return data
-    raise BmtError("The data that this analysis was saved with is not at hand. Give the file with --data.")
+    raise BmtError("bmtlib cannot find the data that this analysis was saved with. Give the file with --data.")

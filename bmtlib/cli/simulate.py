@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from bmtlib.errors import BmtError, listing
 from bmtlib.selection import METHODS, Method
@@ -18,17 +19,28 @@ from bmtlib.simulation.study import Methods
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--preset", choices=PRESETS, default="published", help="the designs and settings to start from")
-    add("--methods", default="bmt,ocmt", help=f"any of {','.join([*METHODS, ORACLE])} (default: bmt,ocmt)")
-    add("--reps", type=int, default=500, help="replications of each design (default: 500)")
-    add("--seed", type=int, default=0)
-    add("--out", type=Path, default=Path("results.csv"), help="the CSV to write; OUT.checkpoint records progress")
     add(
-        "--design", action="append", default=[], metavar="NAME=V,V", help="replace a parameter's values, as in T=50,100"
+        "--preset",
+        choices=PRESETS,
+        default="published",
+        help="the paper's 180 designs to start from: 'described' follows its text, and 'published' (the default) has "
+        "the settings that we inferred from its tables",
     )
-    add("--setting", action="append", default=[], metavar="NAME=V", help="set it in every method that has it: p=0.01")
-    add("--workers", type=int, help="processes (default: one for each core)")
-    add("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")
+    add("--methods", default="bmt,ocmt", help=f"any of {','.join([*METHODS, ORACLE])} (default: bmt,ocmt)")
+    add("--reps", type=int, default=500, help="how many samples to simulate for each design (default: 500)")
+    add("--seed", type=int, default=0, help="the random seed (default: 0)")
+    add(
+        "--out",
+        type=Path,
+        default=Path("results.csv"),
+        help="the CSV file to write (default: results.csv). Progress is kept in OUT.checkpoint, so the same command "
+        "resumes an interrupted run",
+    )
+    repeatable: dict[str, Any] = {"action": "append", "default": []}
+    add("--design", metavar="NAME=V,V", help="give a parameter other values, as in T=50,100", **repeatable)
+    add("--setting", metavar="NAME=V", help="change a setting in each method that has it, as in p=0.01", **repeatable)
+    add("--workers", type=int, help="how many processes to use (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -79,7 +91,7 @@ def _progress() -> Callable[[int, int], None]:
         first.append(done)
         pace = (time.monotonic() - start) / max(done - first[0], 1)
         minutes = math.ceil(pace * (total - done) / 60)
-        left = f", at most about {minutes} min left" if first[0] < done < total else ""
+        left = f", about {minutes} min left or less" if first[0] < done < total else ""
         print(f"{done} of {total} designs done{left}", file=sys.stderr, flush=True)
 
     return report

@@ -38,4 +38,4 @@ def steps(first: float, last: float, step: float) -> list[float]:
 
 
 def random_draw(ask: Inputs) -> int:
-    return ask.dial("Random draw", "draw", range(1, 21), 1)
+    return ask.dial("Random seed", "draw", range(1, 21), 1, help="Another seed gives other simulated data.")

@@ -77,7 +77,7 @@ async def visit(address, titles):
                 await client.show(title)
             assert client.pages == ["Home", *SHOWN]
         await client.show("")
-        assert client.sees("BMT keeps M2REAL")
+        assert client.sees("BMT selects M2REAL")
 
 
 @pytest.mark.parametrize("title", SHOWN)
@@ -99,7 +99,7 @@ def test_each_first_address_in_a_browser(browser, from_a_wheel, title):
         visitor = Visitor(browser, address).open(title).sees(SHOWN[title])
         links = visitor.page.get_by_test_id("stTopNavLink").all_inner_texts()
         assert [link.split()[-1] for link in links] == ["Home", *SHOWN]
-        visitor.go("Home").sees("BMT keeps M2REAL").context.close()
+        visitor.go("Home").sees("BMT selects M2REAL").context.close()
 
 
 @pytest.mark.long

@@ -5,9 +5,9 @@ from tests.browser.driving import Visitor
 
 @pytest.mark.long
 def test_playing_runs_to_the_last_stage(visitor):
-    visitor.open("Learn?signals=2").sees("admits only the strongest")
+    visitor.open("Learn?signals=2").sees("adds only the strongest")
     visitor.page.get_by_role("button", name="Play").click()
-    visitor.sees("Pause").sees("BMT has stopped, holding 2 signals").sees("Play")
+    visitor.sees("Pause").sees("BMT has stopped, and has selected 2 signals").sees("Play")
     visitor.page.wait_for_url("**stage=3**")
 
 

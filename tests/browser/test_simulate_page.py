@@ -13,7 +13,7 @@ def test_an_own_run_fills_in_and_can_be_cancelled(visitor):
     page.locator(".gl-container canvas").first.wait_for()
     visitor.tab("Beside the paper").sees("The mean absolute gap")
 
-    visitor.click("My own run").tab("Heat maps").click("Design, methods and replications")
+    visitor.click("My own run").tab("Heat maps").click("Set up the simulation")
     visitor.type("Rows T", ",".join(map(str, range(50, 90)))).type("Replications", 200)
     page.get_by_role("button", name="Run", exact=True).click()
     visitor.sees(re.compile("of 120, .* left")).sees("MCC runs from")

@@ -17,9 +17,9 @@ def emissions_page(**session):
 
 def test_the_phillips_story_follows_its_switches():
     app = open_page("Examples")
-    assert "on the bundled panel" in words(app)
+    assert "use the data that comes with bmtlib" in words(app)
     assert "BMT selects M2REAL and TB3MS" in words(app)
-    assert "printed as 2.32%; ours is 11.73%" in words(app)
+    assert "2.32% in the paper; ours is 11.73%" in words(app)
     app = ran(app.select_slider(key="phillips lags").set_value(4))
     chosen = phillips.specification(prices="group", target_lags=4).select(bundled_data())["BMT"].selected
     assert f"BMT selects {chosen[0]}" in words(app)
@@ -42,7 +42,7 @@ def test_the_papers_vintage_is_used_when_at_hand(route, paper_vintage, shared_da
     if route == "folder":
         monkeypatch.setenv("BMTLIB_DATA_DIR", str(shared_data / "fred-qd"))
     app = open_page("Examples", vintages={"2025-03": paper_vintage} if route == "upload" else {})
-    assert "on FRED-QD 2025-03" in words(app)
+    assert "use the paper's data, FRED-QD 2025-03" in words(app)
     assert "ours is 33.85%" in words(app)
     assert "|t| = 7.48" in words(ran(app.segmented_control(key="example").set_value("Emissions")))
 
@@ -55,7 +55,7 @@ def test_an_uploaded_penalty_joins_the_controls():
     app = upload(emissions_page(), made_up)
     assert any("penalty(t-1)" in table for table in tables(app))
     assert "6 controls" in words(app)
-    assert "one unit more of penalty(t-1)" in words(app)
+    assert "10% more of penalty" in words(app)
     app = upload(app, made_up.replace("1991,1\n", "1991,0\n"))
     assert "fines is zero or negative in 1991" in words(app)
     assert "5 controls" in words(app)
@@ -65,9 +65,9 @@ def test_the_printed_reading_and_its_one_row(paper_vintage):
     app = open_page("Examples", vintages={"2025-03": paper_vintage})
     app = ran(app.radio(key="phillips rows").set_value(True))
     assert "".join(tables(app)).count(">-1632.6<") == "".join(tables(app)).count(">-1592.2<") == 2
-    assert re.search("2020Q2 holds .*89% of M1REAL.* 80% of USLAH", words(app))
-    assert "BMT loses 1 of its 3, and selects M2REAL and TB3MS" in words(app)
-    assert "OCMT loses 8 of its 9, and selects M2REAL." in words(app)
+    assert re.search("2020Q2 accounts for .*89% of the variance of M1REAL.* 80% of the variance of USLAH", words(app))
+    assert "BMT loses 1 of its 3 series, and selects M2REAL and TB3MS" in words(app)
+    assert "OCMT loses 8 of its 9 series, and selects M2REAL." in words(app)
 
 
 def test_the_search_for_breaks_finds_1998():
@@ -85,7 +85,7 @@ def test_the_growth_story_follows_its_switch():
 
 def test_the_recession_story_opens_in_forecast():
     app = ran(open_page("Examples").segmented_control(key="example").set_value("Recession"))
-    assert re.search(r"chance that 2027Q2 is a quarter of recession at \d+%", words(app))
+    assert re.search(r"chance of a recession in 2027Q2 at \d+%", words(app))
     assert "only 8 recessions" in words(app)
     app = ran(next(button for button in app.button if button.label == "Open in Forecast").click())
     app.session_state["job backtest"].wait(60)

@@ -43,5 +43,5 @@ def test_an_impossible_link_falls_back(bad):
 
 
 def test_stages_can_be_stepped():
-    assert "admits only the strongest" in words(link(stage="99"))
-    assert "BMT has stopped, holding 3 signals. The truth" in words(link(stage="4"))
+    assert "adds only the strongest" in words(link(stage="99"))
+    assert "BMT has stopped, and has selected 3 signals. The true model has 3" in words(link(stage="4"))

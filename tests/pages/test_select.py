@@ -28,7 +28,7 @@ def widget(app, label):
 
 def test_home_shows_a_live_result():
     fit = starter(bundled_data()).select(bundled_data())["BMT"]
-    assert f"BMT keeps {' and '.join(fit.selected)}" in words(open_page())
+    assert f"BMT selects {' and '.join(fit.selected)}" in words(open_page())
 
 
 CLICKS = [

@@ -22,7 +22,7 @@ def test_every_tab_warns_of_saturation(tab):
     views = {"score": "rmse_selected", "stored First axis": "vif", "stored Second axis": "pi", "stored at k": 1}
     app = open_page("Simulate", views=views | {"stored tab": tab})
     assert app.get("plotly_chart") or "Mean rank" in "".join(tables(app))
-    assert "close to saturation" in words(app)
+    assert "nearly as many variables as rows" in words(app)
 
 
 @pytest.mark.parametrize(

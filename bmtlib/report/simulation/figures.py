@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.colors import find_intermediate_color, hex_to_rgb, label_rgb
 
-from bmtlib.report.figures.style import FAINT, GREY, figure, method_colour
+from bmtlib.report.figures.style import FAINT, GREY, figure, method_colour, paler, tag
 from bmtlib.report.figures.subplots import subplots
 from bmtlib.report.simulation.names import PARAMETERS, method_title, point, score_title, value_text
 from bmtlib.simulation.scores import ORACLE, ROOT_MEAN_SQUARES
@@ -86,12 +85,13 @@ def surfaces(cut: Slice) -> go.Figure:
     camera = {"eye": {"x": -1.3, "y": -2, "z": 0.4}, "center": {"z": -0.03}, "projection": {"type": "orthographic"}}
     box = {"x": 2.2, "y": 2.2, "z": 1.2}
     scene = {"xaxis": across, "yaxis": up, "zaxis": wall | height, "aspectratio": box, "camera": camera}
+    scene["annotations"] = _heights(cut, cut.methods[0])
     # A fixed revision keeps the reader's angle while a run fills in.
     return drawn.update_layout(scene=scene, uirevision="angle", legend_itemsizing="constant")
 
 
 def _surface(cut: Slice, method: str) -> list[Any]:
-    """A mesh on a paler sheet. The first method's heights are written on it."""
+    """A mesh on a paler sheet."""
     x, y = np.meshgrid(*(np.arange(len(values)) for values in cut.axes.values()))
     colour = method_colour(method)
     z = cut.matrix(method, cut.score)
@@ -101,12 +101,23 @@ def _surface(cut: Slice, method: str) -> list[Any]:
     mesh.update(hovertext=_mesh(np.array(cut.hover(method))), hoverinfo="text")
     if method == ORACLE and len(cut.methods) > 1:  # it would hide whichever method comes near it
         return [mesh.update(visible="legendonly")]
-    if method == cut.methods[0] and z.size <= MOST_WRITTEN:
-        text = [f"{height:.2f}" if height is not None and np.isfinite(height) else "" for height in _mesh(z)]
-        mesh.update(mode="lines+markers+text", text=text, textfont_size=14)
-    pale = find_intermediate_color(label_rgb(hex_to_rgb(colour)), "rgb(255, 255, 255)", 0.45, colortype="rgb")
+    pale = paler(colour, 0.45)
     look = {"colorscale": [[0, pale], [1, pale]], "showscale": False, "lighting": {"ambient": 1, "diffuse": 0}}
     return [go.Surface(x=x, y=y, z=z, opacity=0.9, hoverinfo="skip", **named, **look), mesh]
+
+
+def _heights(cut: Slice, method: str) -> list[dict[str, Any]]:
+    """A label above each of the method's points, unless there are too many to read."""
+    values = cut.matrix(method, cut.score)
+    if values.size > MOST_WRITTEN:
+        return []
+    places = np.log10(values) if cut.logarithmic else values
+    look = tag(method_colour(method)) | {"showarrow": False, "yshift": 15}
+    return [
+        {"x": x, "y": y, "z": places[y, x], "text": f"{value:.2f}", **look}
+        for (y, x), value in np.ndenumerate(values)
+        if np.isfinite(value)
+    ]
 
 
 def _mesh(grid: np.ndarray) -> list[Any]:
@@ -157,12 +168,12 @@ def relative_lines(cut: Slice, base: str) -> go.Figure:
             )
     drawn.update_xaxes(cut.ticks()[0], zeroline=False).update_yaxes(type="log", gridcolor=FAINT)
     wide = ratios[cut.methods].max().max() > WIDE_RANGE
-    title = f"{score_title(cut.score)}: times {method_title(base)}'s"
+    title = f"{score_title(cut.score)}, relative to {method_title(base)}"
     return drawn.update_layout(yaxis_title=title).update_yaxes(dtick=1 if wide else None, minorloglabels="complete")
 
 
 def against_printed(cells: pd.DataFrame, score: str) -> go.Figure:
-    drawn = figure(f"Printed: {score_title(score)}", "Ours", height=HEIGHT - 70)
+    drawn = figure(f"{score_title(score)} in the paper", f"Our {score_title(score)}", height=HEIGHT - 70)
     both = pd.concat([cells["ours"], cells["printed"]])
     ends = [both.min(), both.max()]
     drawn.add_scatter(x=ends, y=ends, mode="lines", name="Equal", line={"color": GREY, "width": 1}, showlegend=False)
@@ -171,7 +182,7 @@ def against_printed(cells: pd.DataFrame, score: str) -> go.Figure:
             **{"x": own["printed"], "y": own["ours"], "name": method_title(method), "mode": "markers"},
             marker={"color": method_colour(method), "size": 6, "opacity": 0.75},
             hovertext=[point(design) for design in own[GRID].to_dict("records")],
-            hovertemplate="%{hovertext}<br>printed %{x:.3f}, ours %{y:.3f}",
+            hovertemplate="%{hovertext}<br>paper %{x:.3f}, ours %{y:.3f}",
         )
     scale = {"type": "log", "dtick": 1} if _is_wide(both, score) else {}
     return drawn.update_xaxes(scale, zeroline=False).update_yaxes(scale, zeroline=False, gridcolor=FAINT)

@@ -9,37 +9,58 @@ PARAMETERS = {
     "T": "Rows T",
     "n": "Candidates n",
     "k": "Signals k",
-    "alpha": "Lag's coefficient α",
-    "vif": "Collinearity VIF",
-    "pi": "Common factor's share π",
-    "persistence": "Persistence",
-    "noise_persistence": "Persistence of noise",
-    "r2": "Fit R²",
+    "alpha": "Coefficient on lagged y, α",
+    "vif": "Collinearity (VIF)",
+    "pi": "Share from the common factor, π",
+    "persistence": "Autocorrelation",
+    "noise_persistence": "Autocorrelation of noise",
+    "r2": "R² of the signals",
     "errors": "Errors",
     "coefficients": "Coefficients",
-    "shock": "Shock",
+    "shock": "Size of a shock",
 }
-SYMBOLS = {"alpha": "α", "vif": "VIF", "pi": "π", "r2": "R²", "noise_persistence": "persistence of noise"}
+MEANINGS = {
+    "T": "The number of observations in each sample.",
+    "n": "The number of series that a method chooses from.",
+    "k": "The number of candidates that truly affect y.",
+    "alpha": "How strongly y depends on its own last value.",
+    "vif": "How closely the signals move with each other and with their proxies. At 1 they are uncorrelated.",
+    "pi": "The share of that collinearity that comes from a factor which moves the noise series too.",
+    "persistence": "The AR(1) coefficient of the candidates.",
+    "noise_persistence": "The AR(1) coefficient of the part of each noise series that is not the common factor.",
+    "r2": "The share of the variance of y, given its last value, that the signals explain.",
+    "errors": "The distribution of the error in y.",
+    "coefficients": "One number for each signal, separated by commas.",
+    "shock": "Two adjacent rows in which y and a third of the noise series jump. A size of 1 is like 2020.",
+}
+SYMBOLS = {"alpha": "α", "vif": "VIF", "pi": "π", "r2": "R²", "noise_persistence": "autocorrelation of noise"}
+SYMBOLS |= {"persistence": "autocorrelation"}
 SCORES = {
-    "mcc": ("MCC", "The correlation between being selected and being a signal: 1 is perfect, 0 is chance."),
-    "f1": ("F1", "The harmonic mean of TDR and TPR: 1 is perfect."),
-    "tdr": ("TDR", "The share of the selected that are signals."),
-    "fdr": ("FDR", "The share of the selected that are not signals."),
-    "tpr": ("TPR", "The share of the signals that are selected."),
-    "fpr": ("FPR", "The share of the other candidates that are selected."),
-    "size": ("Model size", "How many candidates are selected. The right number is k."),
-    "rmse": ("RMSE, all", "The error in all n coefficients, as the paper defines RMSE."),
+    "mcc": (
+        "MCC",
+        "The Matthews correlation coefficient, between being selected and being a signal (a series that truly affects "
+        "y). 1 is perfect, and 0 is no better than chance.",
+    ),
+    "f1": ("F1", "The harmonic mean of the true discovery rate (TDR) and the true positive rate (TPR). 1 is perfect."),
+    "tdr": ("TDR", "The true discovery rate: the share of the selected series that are signals."),
+    "fdr": ("FDR", "The false discovery rate: the share of the selected series that are not signals."),
+    "tpr": ("TPR", "The true positive rate: the share of the signals that are selected."),
+    "fpr": ("FPR", "The false positive rate: of the candidates that are not signals, the share that is selected."),
+    "size": ("Model size", "How many candidates are selected. The right number is k, the number of signals."),
+    "rmse": ("RMSE, all", "The root mean squared error of all n coefficients. This is how the paper defines RMSE."),
     "rmse_selected": (
         "RMSE, selected",
-        "The error in the selected coefficients only. That the paper prints this one is inferred.",
+        "The root mean squared error of the selected series' coefficients only. We infer that this is the RMSE in the "
+        "paper's tables.",
     ),
-    "rmsfe": ("RMSFE", "The error of a forecast one step ahead."),
+    "rmsfe": ("RMSFE", "The root mean squared error of a forecast one period ahead."),
 }
+PRESET_TITLES = {"published": "Closest to the paper's tables", "described": "As the paper's text says"}
 PRESETS = {
-    "published": "The paper's designs, with settings inferred from its tables, not stated by the authors: the noise's "
-    "own part is serially uncorrelated, and the Lassos select without the lag of y.",
-    "described": "The paper's designs as its text describes them: all parts are AR(1), and the Lassos control for "
-    "the lag of y.",
+    "published": "The paper's simulations, with two settings that we inferred from its tables and that the authors do "
+    "not state: the noise series have no autocorrelation of their own, and the Lassos select without the lag of y.",
+    "described": "The paper's simulations as its text describes them: every series is autocorrelated, as an AR(1), and "
+    "the Lassos control for the lag of y.",
 }
 
 

@@ -12,19 +12,19 @@ from bmtlib.simulation.study import GRID
 
 SUMMARY = {
     "median": ("Median", ".3f"),
-    "iqr": ("IQR", ".3f"),
+    "iqr": ("Interquartile range", ".3f"),
     "min": ("Lowest", ".3f"),
     "max": ("Highest", ".3f"),
     "good": (f"Above {summaries.GOOD}", ".0%"),
     "rank": ("Mean rank", ".2f"),
-    "first": ("First", ".0%"),
+    "first": ("Ranked first", ".0%"),
 }
 GAPS = {
-    "cells": ("Cells", "d"),
-    "mean_absolute": ("Mean |gap|", ".4f"),
+    "cells": ("Designs", "d"),
+    "mean_absolute": ("Mean gap", ".4f"),
     "median_absolute": ("Median", ".4f"),
     "largest": ("Largest", ".3f"),
-    "mean": ("Signed", "+.3f"),
+    "mean": ("Ours minus paper", "+.3f"),
 }
 CROWDED = 0.5  # a mean model size above this share of T puts some replications close to saturation
 
@@ -44,13 +44,15 @@ def summary_reading(results: pd.DataFrame, score: str) -> str:
     if len(first) < 2:
         return f"{score_title(score)} over {designs}."
     leaders = listing(map(method_title, first.index[first == first.max()]))
-    return (
-        f"The best {score_title(score)} is most often that of {leaders}: in {first.max():.0%} of {designs}, with ties."
-    )
+    share = f"{first.max():.0%} of {designs}"
+    return f"The best {score_title(score)} most often comes from {leaders}: in {share}, counting ties."
 
 
 def gaps_table(cells: pd.DataFrame) -> Table:
-    notes = ["Signed is the mean of ours minus printed. Both have simulation error. Misprints are left out."]
+    notes = [
+        "A gap is the absolute difference between our score and the paper's. The last column is the mean difference "
+        "with its sign. Both scores have simulation error. Values that we take for misprints are left out."
+    ]
     return _by_method(summaries.gaps(cells), GAPS, notes)
 
 
@@ -59,14 +61,14 @@ def gaps_reading(cells: pd.DataFrame, score: str) -> str:
     worst = cells.loc[cells["gap"].abs().idxmax()]
     each = listing(f"{gap:.3f} for {method_title(method)}" for method, gap in gaps.items())
     return (
-        f"The mean absolute gap to the printed {score_title(score)} is {each}. The largest is "
-        f"{method_title(worst['method'])}'s at {point(worst[GRID])}: "
-        f"{worst['ours']:.3f} against {worst['printed']:.3f}."
+        f"The mean absolute gap between our {score_title(score)} and the paper's is {each}. The largest gap is for "
+        f"{method_title(worst['method'])} at {point(worst[GRID])}, where we get {worst['ours']:.3f} and the paper "
+        f"has {worst['printed']:.3f}."
     )
 
 
 def cells_table(cells: pd.DataFrame) -> Table:
-    numbers = {"ours": "Ours", "se": "S.e.", "printed": "Printed", "gap": "Gap"}
+    numbers = {"ours": "Ours", "se": "Standard error", "printed": "Paper", "gap": "Ours minus paper"}
     frame = cells.assign(method=cells["method"].map(method_title)).reset_index(drop=True)
     formats = dict.fromkeys(SYMBOLS.values(), "g") | dict.fromkeys(numbers.values(), ".3f")
     return Table(frame.rename(columns=SYMBOLS | numbers | {"method": "Method"}), formats=formats)
@@ -80,7 +82,7 @@ def slice_reading(cut: Slice) -> str:
         if method != ORACLE or len(ranges) == 1
     )
     error = cut.rows[f"{cut.score}_se"].max()
-    return f"{score_title(cut.score)} runs from {each}. The largest Monte Carlo standard error is {error:.3f}."
+    return f"{score_title(cut.score)} runs from {each}. Simulation standard errors are at most {error:.3f}."
 
 
 def relative_reading(cut: Slice, base: str) -> str:
@@ -88,7 +90,7 @@ def relative_reading(cut: Slice, base: str) -> str:
     if medians.empty:
         return "Choose a second method to compare."
     each = listing(f"{ratio:.2f} for {method_title(method)}" for method, ratio in medians.items())
-    return f"Above 1 is worse than {method_title(base)}. The median ratio here is {each}."
+    return f"A ratio above 1 means larger errors than {method_title(base)} makes. The median ratio is {each}."
 
 
 def saturation_warning(results: pd.DataFrame, score: str) -> str:
@@ -97,6 +99,7 @@ def saturation_warning(results: pd.DataFrame, score: str) -> str:
         return ""
     return (
         f"In {counted(len(crowded), 'case')} here, {listing(map(method_title, crowded['method'].unique()))} selects "
-        "more than half as many variables as there are rows. Fits close to saturation have huge errors, so a few "
-        "replications decide these values and their standard errors are unreliable. Saturated fits are minimum-norm."
+        "more than half as many variables as there are rows. With nearly as many variables as rows, a regression has "
+        "huge errors. So a few samples decide these values, and their standard errors are unreliable. Where there are "
+        "too many variables for one least-squares solution, we use the one with the smallest coefficients."
     )

@@ -59,14 +59,23 @@ def as_penalty(data: Dataset, column: str) -> Dataset:
 
 
 def switches(ask: Inputs, _: Dataset) -> dict[str, Any]:
-    form = "Annual means of the quarterly series, either as they are or after each one's transformation code."
-    penalty = "A dated file, summed by year. Its lagged log joins the controls. EPA publishes penalties in ECHO."
-    breaks = "A step from each year joins the candidates. Switch the 1998 terms off to see whether it is found."
+    form = "Each quarterly series is averaged over the year: as it is, or after its usual transformation."
+    terms = "More industries began to report in 1998. The dummy is 1 in that year, and the step is 1 from then on."
+    penalty = (
+        "Upload a file of penalties with dates. They are summed by year, and the log of last year's total becomes a "
+        "control. The US Environmental Protection Agency (EPA) publishes them in its ECHO database."
+    )
+    breaks = (
+        "For each year, adds a candidate that is 0 before it and 1 from then on. Switch the 1998 dummy and step off "
+        "to see whether BMT finds that break by itself."
+    )
     return {
-        "terms_1998": ask.pick("1998 dummy and step", "emissions terms", ["On", "Off"]) == "On",
+        "terms_1998": ask.pick("1998 dummy and step", "emissions terms", ["On", "Off"], help=terms) == "On",
         "find_breaks": ask.pick("Search for breaks", "emissions breaks", ["Off", "On"], help=breaks) == "On",
-        "levels": ask.pick("Candidates in", "emissions form", list(FORMS), words=FORMS.__getitem__, help=form),
-        "critical": ask.pick("Threshold", "emissions critical", list(CRITICAL), words=CRITICAL.__getitem__),
+        "levels": ask.pick("Form of the candidates", "emissions form", list(FORMS), words=FORMS.__getitem__, help=form),
+        "critical": ask.pick(
+            "Distribution for the threshold", "emissions critical", list(CRITICAL), words=CRITICAL.__getitem__
+        ),
         "penalty": ask.series("Add a penalty series", "penalty", as_penalty, help=penalty),
     }
 
@@ -79,7 +88,7 @@ def tell(
     analysis = with_terms[terms_1998].replace(find_breaks=find_breaks)
     data = annual[levels]
     others = {
-        f"{FORMS[form]}, {'with' if on else 'without'} the 1998 terms": (with_terms[on], annual[form])
+        f"{FORMS[form]}, {'with' if on else 'without'} the 1998 dummy and step": (with_terms[on], annual[form])
         for form in FORMS
         for on in with_terms
     }
@@ -101,11 +110,11 @@ def _parts(analysis: Analysis, data: Dataset, panel: Dataset) -> Iterator[Part]:
     penalties = (
         "Your penalty series is among the controls."
         if PENALTY in analysis.lagged_controls
-        else "We lack the penalties, so this is an adaptation."
+        else "We do not have the penalties, so our model differs from the paper's."
     )
     yield (
-        "The paper explains US releases by their own past, EPA's penalties, a trend and a common factor, then asks "
-        f"which series adds to that. {penalties}"
+        "The paper explains US toxic releases to air by their own past, penalties for polluters, a trend and a factor "
+        f"common to all the candidates. It then asks which series explains more. {penalties}"
     )
     yield story.the_data(analysis, data, results, panel)
     yield from story.the_path(results, _runners_up(fit, data))
@@ -114,9 +123,9 @@ def _parts(analysis: Analysis, data: Dataset, panel: Dataset) -> Iterator[Part]:
         "emissions",
         results,
         scores,
-        f"The printed BIC appears to include T(1 + log 2π), which ours omits (our inference). With those "
-        f"{constant:.1f} added, ours for BMT would be {fit.bic + constant:.1f}.",
-        "The paper gives neither its years nor how it made the series annual, so ours are inferred.",
+        f"We infer that the paper's BIC includes a constant, T(1 + log 2π) = {constant:.1f}, which ours leaves out. "
+        f"With it, our BIC for BMT would be {fit.bic + constant:.1f}.",
+        "The paper does not say which years it uses or how it made the series annual, so we inferred both.",
     )
     if analysis.cause:
         yield from _effect_of_penalties(analysis, data)
@@ -131,11 +140,13 @@ def _parts(analysis: Analysis, data: Dataset, panel: Dataset) -> Iterator[Part]:
     yield Points(
         [
             f"Reported releases jump {releases['1998'] / releases['1997'] - 1:.0%} in 1998, when power plants and six "
-            "other sectors began to report. Without terms for that, any series with a kink there looks relevant.",
-            "Trending series in levels can fit one another by accident. The placebo on Select's Trust tab measures "
-            "how often.",
-            f"With only {fit.nobs} rows, a normal threshold is too lenient; Student's t is safer.",
-            "The starting specification, levels with the 1998 terms, is one of several that we tried.",
+            "other sectors began to report. Without the 1998 dummy and step, any series that also shifts then "
+            "looks relevant.",
+            "Series that trend can fit one another by accident. To see how often, open this example in Select: the "
+            "placebo test on its Trust tab repeats the selection for made-up targets.",
+            f"With only {fit.nobs} rows, the normal distribution gives too low a threshold. Student's t is safer.",
+            "This example starts in levels, with the 1998 dummy and step. That is one of several specifications that "
+            "we tried.",
         ]
     )
 
@@ -161,7 +172,8 @@ def _breaks(analysis: Analysis, data: Dataset) -> Iterator[Part]:
     results = steps_alone(analysis).select(data)
     years = [name.removeprefix("step ") for name in results["BMT"].selected]
     words = [
-        f"Told nothing of 1998, and offered only a step from each year, BMT selects {listing(years) or 'none'}.",
+        "Here we leave out the 1998 dummy and step. The only candidates are steps: one for each year, which is 0 "
+        f"before that year and 1 from then on. BMT selects {listing(years) or 'none'}.",
         "Searching for breaks goes beyond the paper, whose theorems do not cover it.",
     ]
     yield Heading("Finding the break")
@@ -171,14 +183,17 @@ def _breaks(analysis: Analysis, data: Dataset) -> Iterator[Part]:
 def _runners_up(fit: StagedSelection, data: Dataset, count: int = 5) -> str:
     ranked = fit.t_ratios.loc[1].abs().nlargest(count + 1).index[1:]
     groups = {data.group(name) for name in ranked}
-    return f"Next in line at stage 1 were {listing(ranked)}" + (
+    return f"The next strongest at stage 1 were {listing(ranked)}" + (
         f", all from “{groups.pop()}”." if len(groups) == 1 else "."
     )
 
 
 def _held_out_reading(scores: pd.DataFrame) -> str:
     parts = [
-        f"over the last {years} years {scores[name].idxmin()} has the lowest RMSFE, {number(scores[name].min(), 2)}"
+        f"over the last {years} years {scores[name].idxmin()} does best, with {number(scores[name].min(), 2)}"
         for years, name in [(2, "rmsfe_2"), (4, "rmsfe_4")]
     ]
-    return f"Selecting again without the held-out years, {'; '.join(parts)}. So few forecasts cannot rank the methods."
+    return (
+        f"We hold out the last years, select again without them, and forecast them. By root mean squared forecast "
+        f"error, {'; '.join(parts)}. So few forecasts cannot show which method is best."
+    )

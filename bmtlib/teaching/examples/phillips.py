@@ -18,8 +18,8 @@ from bmtlib.teaching.examples.story import Heading, Part, Picture, Points, Story
 from bmtlib.teaching.inputs import Inputs
 
 PRICE_NAMES = ("CPI", "PPI", "PCE", "CUSR", "WPS", "WPU")
-PRICE_RULES = {"name": "By name", "group": "By group", "none": "Keep them"}
-READINGS = {False: "The training rows", True: "All rows, as printed (inferred)"}
+PRICE_RULES = {"name": "Leave out by name", "group": "Leave out the Prices group", "none": "Keep them"}
+READINGS = {False: "The first four fifths", True: "All rows, as we infer the paper did"}
 
 
 def specification(*, prices: str, target_lags: int = 0, horizon: int = 1, as_printed: bool = False) -> Analysis:
@@ -38,15 +38,18 @@ def _as_printed(analysis: Analysis) -> Analysis:
 
 
 def switches(ask: Inputs, panel: Dataset) -> dict[str, Any]:
-    why = "The paper's table is matched by selecting on all rows with HC1 errors. That is our inference."
-    as_printed = ask.pick("Select on", "phillips rows", list(READINGS), words=READINGS.__getitem__, help=why)
+    why = (
+        f"On FRED-QD {story.PAPER_VINTAGE}, we match the paper's table by selecting on all rows with robust (HC1) "
+        "standard errors. We inferred this: the authors do not say so."
+    )
+    as_printed = ask.pick("Rows to select on", "phillips rows", list(READINGS), words=READINGS.__getitem__, help=why)
     prices = ask.pick(
-        "Leave prices out",
+        "Other price series",
         "phillips prices",
         list(PRICE_RULES),
         "group" if panel is bundled_data() else "name",
         words=PRICE_RULES.__getitem__,
-        help=f"By name drops series containing {', '.join(PRICE_NAMES)}. We infer that the paper does so.",
+        help=f"We infer that the paper leaves out series whose names contain any of {', '.join(PRICE_NAMES)}.",
     )
     lags = ask.dial("Lags of the target", "phillips lags", range(5), 0)
     horizon = ask.dial("Horizon, in quarters", "phillips horizon", range(1, 9), 1)
@@ -60,10 +63,14 @@ def tell(panel: Dataset, **chosen: Any) -> Story:
 
 def _parts(analysis: Analysis, data: Dataset) -> Iterator[Part]:
     results = analysis.select(data)
-    use = "the last fifth of the sample is kept back to judge the winners" if analysis.holdout else "every row is used"
+    use = (
+        "The last fifth of the sample is held out, to test the forecasts."
+        if analysis.holdout
+        else "No row is held out."
+    )
     yield (
-        "The Phillips curve says that slack does. Here many measures of activity, jobs, money and credit compete "
-        f"on equal terms, and {use}."
+        "The Phillips curve says that slack in the economy, such as unemployment, predicts inflation. Here we let many "
+        f"measures of activity, jobs, money and credit compete on equal terms. {use}"
     )
     yield story.the_data(analysis, data, results, data)
     yield from story.the_path(results)
@@ -81,11 +88,14 @@ def _parts(analysis: Analysis, data: Dataset) -> Iterator[Part]:
     real_money = [name for name in results["BMT"].selected if data.label(name).startswith("Real money")]
     yield Points(
         [
-            *(f"{name} is deflated by consumer prices, so it carries current inflation itself." for name in real_money),
-            "The change in inflation tends to reverse. A series that only echoes the latest change can look like a "
-            "predictor, and lags of the target put that to the test.",
-            "One split is one draw, and the last fifth contains the pandemic. Open the example in Forecast to roll "
-            "the origin, or to leave 2020 out.",
+            *(
+                f"{name} is deflated by consumer prices, so it already contains current inflation."
+                for name in real_money
+            ),
+            "A rise in inflation tends to be followed by a fall. So a series that only reflects the latest change can "
+            "look like a predictor. Add lags of the target to test that.",
+            "The forecasts are tested on one period only, and it contains the pandemic. Open the example in Forecast "
+            "to select again at each date, or to leave 2020 out.",
         ]
     )
     others = {
@@ -104,16 +114,18 @@ def _beside_the_paper(results: Results) -> Iterator[Part]:
     in_print = story.printed("phillips")["methods"]["BMT"]["r2_oos"]
     if "r2_oos" in scores:
         remarks = [
-            f"BMT's out-of-sample R² is printed as {in_print:.2%}; ours is {scores.at['BMT', 'r2_oos']:.2%}.",
-            "The paper says that it selects on the training rows, as we do here. The sidebar has another reading, "
-            f"which matches its table on FRED-QD {story.PAPER_VINTAGE}.",
+            f"BMT's out-of-sample R² is {in_print:.2%} in the paper; ours is {scores.at['BMT', 'r2_oos']:.2%}.",
+            "The paper says that it selects without the held-out rows, as we do here. But on FRED-QD "
+            f"{story.PAPER_VINTAGE} we match its table only by selecting on all rows. "
+            "Try that under “Rows to select on”.",
         ]
     else:
         scores = scores.assign(bic=scores["bic"] + story.bic_constant(results["BMT"].nobs))
         remarks = [
-            "This reading selects on all rows, with HC1 errors and a Lasso validated on later rows, and adds "
-            "T(1 + log 2π) to BIC. It is our inference from the printed figures, and the authors may know of another.",
-            "We cannot yet explain the printed Lasso's BIC or the three out-of-sample R².",
+            "Here we select on all rows with robust (HC1) standard errors, choose the Lasso's penalty by forecasting "
+            "later rows, and add T(1 + log 2π) to the BIC. We inferred these steps from the paper's figures, and the "
+            "authors may have taken others.",
+            "We cannot explain the paper's BIC for the Lasso, or its three values of the out-of-sample R².",
         ]
     return story.beside_the_paper("phillips", results, scores, *remarks)
 
@@ -128,26 +140,28 @@ def _one_row(analysis: Analysis, data: Dataset) -> Iterator[Part]:
     name = shares.max().idxmax()
     row = shares[name].idxmax()
     share = shares[name].max()
-    yield Heading("One row")
+    yield Heading("Does one row decide the result?")
     if share < 0.5:
         yield (
-            f"On all rows of this sample, none holds more than {share:.0%} of a selected series' variation. In the "
-            "paper's own sample one row holds most of M1REAL's, and decides much of its table. To see that, load "
-            f"FRED-QD {story.PAPER_VINTAGE} on the Data page and keep the switches as they start."
+            f"In this sample, no single row accounts for more than {share:.0%} of the variance of a selected series. "
+            "In the paper's sample, one row accounts for most of the variance of M1REAL, and decides much of the "
+            f"paper's table. To see that, load FRED-QD {story.PAPER_VINTAGE} on the Data page, and leave this "
+            "example's settings as they start."
         )
         return
     heavy = shares.loc[row].loc[lambda each: each >= 0.5].sort_values(ascending=False)
     sentences = [
-        f"With all rows and HC1 errors, the row dated {period_name(row)} holds "
-        f"{listing(f'{part:.0%} of {series}' for series, part in heavy.items())}, by variation. Such a series acts as "
-        "a dummy for that row, and robust errors cannot see the risk: the row's residual is nearly zero."
+        f"When we select on all rows with robust (HC1) standard errors, the row for {period_name(row)} accounts for "
+        f"{listing(f'{part:.0%} of the variance of {series}' for series, part in heavy.items())}. Such a series acts "
+        "as a dummy variable for that row. Robust errors do not reveal this, because the row's residual is nearly zero."
     ]
     for method in analysis.methods[:2]:
         before = results[method.label].selected
         after = method(y.drop(row), X.drop(row), controls.drop(row)).selected
         lost = sum(series not in after for series in before)
         sentences.append(
-            f"Without it, {method.label} loses {lost} of its {len(before)}, and selects {listing(after) or 'nothing'}."
+            f"Without that row, {method.label} loses {lost} of its {len(before)} series, and selects "
+            f"{listing(after) or 'nothing'}."
         )
     drawn = figure(y=f"{name}, transformed", height=320, showlegend=True)
     drawn.add_scatter(name=plain(name), x=dates(X.index), y=X[name], line_color=GREY)

@@ -43,7 +43,7 @@ def specification(*, horizon: int = 4, cov: str = "classical") -> Analysis:
 
 
 def switches(ask: Inputs, _: Dataset) -> dict[str, Any]:
-    why = "Recessions come in runs, which HAC errors allow for."
+    why = "A quarter of recession tends to follow another. HAC standard errors allow for such autocorrelation."
     return {
         "horizon": ask.dial("Horizon, in quarters", "recession horizon", range(1, 5), 4),
         "cov": ask.pick("Standard errors", "recession errors", list(ERRORS), words=ERRORS.__getitem__, help=why),
@@ -64,14 +64,16 @@ def _parts(analysis: Analysis) -> Iterator[Part]:
     origin = latest.index[0]
     scores = run.scores()
     yield (
-        f"From the data of {origin}, BMT's logit puts the chance that {origin + analysis.horizon} is a quarter of "
-        f"recession at {latest.iloc[0]:.0%}. Since 1960, {results.sample.y.mean():.0%} of quarters have been."
+        f"BMT selects the predictors for a logit, a model of the probability of a recession. With data up to {origin}, "
+        f"it puts the chance of a recession in {origin + analysis.horizon} at {latest.iloc[0]:.0%}. Since 1960, the US "
+        f"has been in recession in {results.sample.y.mean():.0%} of quarters."
     )
     past = run.forecasts[["BMT"]].set_axis(run.target_dates)
     yield Picture("Probabilities", over_shaded_outcomes(outcomes[past.index[0] :], past, "Recession"))
     yield Aside(
-        f"Each probability was made {counted(analysis.horizon, 'quarter')} earlier, selecting afresh on earlier rows. "
-        f"Data: the NBER's dates and {bundled_data().source}. {sample_words(results.sample)}."
+        f"Each probability is a forecast made {counted(analysis.horizon, 'quarter')} before, by a model that was "
+        "selected on earlier rows only. Data: the recession dates of the National Bureau of Economic Research (NBER), "
+        f"and {bundled_data().source}. {sample_words(results.sample)}."
     )
     yield from story.the_path(results)
     yield Heading("Would it have helped?")
@@ -82,11 +84,13 @@ def _parts(analysis: Analysis) -> Iterator[Part]:
     in_all, scored = (_runs(outcomes[start:]) for start in (None, past.index[0]))
     yield Points(
         [
-            f"There are only {in_all} recessions to learn from, and {scored} to be scored on.",
-            "A quarter counts if two of its months do, so the recession of March and April 2020 is not among them.",
-            "The NBER dates a recession many months after it begins. The backtest acts as if each quarter's state were "
-            "known at once, and uses today's revised data. Both flatter it.",
-            "Recessions come in runs, so classical t-ratios are too large. Try HAC errors, or the placebo on Select.",
+            f"There are only {in_all} recessions to learn from, and only {scored} on which to test the forecasts.",
+            "We count a quarter as a recession if two of its months are. March and April 2020 fall in different "
+            "quarters, so that recession is not counted.",
+            "The NBER dates a recession many months after it begins, but our test assumes that it was known at once. "
+            "The test also uses today's revised data. Both make the forecasts look better than they would have been.",
+            "A quarter of recession tends to follow another, so classical t-ratios are too large. Try HAC standard "
+            "errors, or the placebo test on the Trust tab of Select.",
         ]
     )
 

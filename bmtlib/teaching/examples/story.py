@@ -23,7 +23,7 @@ from bmtlib.report.words.sentences import named, reading, sample_words, target_w
 from bmtlib.selection import StagedSelection
 
 PAPER_VINTAGE = "2025-03"
-NAMES = SCORE_NAMES | {"rmsfe_2": "RMSFE, last 2", "rmsfe_4": "RMSFE, last 4", "named": "Series"}
+NAMES = SCORE_NAMES | {"rmsfe_2": "RMSFE, last 2 years", "rmsfe_4": "RMSFE, last 4 years", "named": "Series"}
 FORMATS = {"Selected": ".0f", "BIC": ".1f", "Out-of-sample R²": ".2%"}
 
 
@@ -79,10 +79,10 @@ def printed(example: str) -> dict[str, Any]:
 
 def the_data(analysis: Analysis, data: Dataset, results: Results, panel: Dataset) -> Aside:
     which = (
-        f"Computed now on the bundled panel, {panel.source}; the paper's FRED-QD {PAPER_VINTAGE} is used once you "
-        "load it on the Data page."
+        f"These results use the data that comes with bmtlib, {panel.source}. To use the paper's data, load FRED-QD "
+        f"{PAPER_VINTAGE} on the Data page."
         if panel is bundled_data()
-        else f"Computed now on FRED-QD {PAPER_VINTAGE}, the paper's vintage."
+        else f"These results use the paper's data, FRED-QD {PAPER_VINTAGE}."
     )
     return Aside(f"{which} Target: {target_words(analysis, data)}. {sample_words(results.sample)}.")
 
@@ -108,7 +108,7 @@ def the_path(results: Results, *more: str) -> Iterator[Part]:
 
 def beside_the_paper(example: str, results: Results, scores: pd.DataFrame, *remarks: str) -> Iterator[Part]:
     yield Heading("Beside the paper")
-    yield " ".join([*_differences(example, results, scores), *remarks])
+    yield Points([*_differences(example, results, scores), *remarks])
     yield Exhibit("Ours and printed", _beside_printed(example, results, scores))
     yield Exhibit("Regression", compare(results), folded_under="Our regressions in full")
 
@@ -126,14 +126,17 @@ def _beside_printed(example: str, results: Results, scores: pd.DataFrame) -> Tab
         ours = {name: scores.at[label, name] for name in theirs if name in scores}
         in_print = [name for name in theirs["named"] if name in results[label].selected]
         names = dict.fromkeys([*in_print, *results[label].selected])
-        rows[label, "ours"] = ours | {"named": listing(names, 4) or "nothing"}
-        rows[label, "printed"] = theirs | {"named": listing(theirs["named"] + [""] * unnamed, 4) or "nothing"}
+        rows[label, "Ours"] = ours | {"named": listing(names, 4) or "nothing"}
+        rows[label, "Paper"] = theirs | {"named": listing(theirs["named"] + [""] * unnamed, 4) or "nothing"}
     table = pd.DataFrame.from_dict(rows, orient="index").rename(columns=NAMES).rename_axis(["Method", "Source"])
-    notes = ["“Printed” rows are Kapetanios, Sarafidis and Ventouri's, and do not follow the switches."]
+    notes = [
+        "The “Paper” rows are from Kapetanios, Sarafidis and Ventouri, and do not change with your settings.",
+        "BIC is the Bayesian information criterion. Among models fitted to the same rows, lower is better.",
+    ]
     saturated = [label for label, fit in results.items() if fit.saturated]
     if saturated:
-        notes.append(f"Saturated, so without RMSE or BIC: {listing(saturated)}.")
-    three_places = dict.fromkeys(["RMSE", "RMSFE, last 2", "RMSFE, last 4"], ".3f")
+        notes.append(f"There is no RMSE or BIC for {listing(saturated)}: too many series were selected for the rows.")
+    three_places = dict.fromkeys(["RMSE", "RMSFE, last 2 years", "RMSFE, last 4 years"], ".3f")
     return Table(table, formats=FORMATS | three_places, notes=notes)
 
 
@@ -142,18 +145,18 @@ def _differences(example: str, results: Results, scores: pd.DataFrame) -> Iterat
     ours = results["BMT"].selected
     theirs = paper["BMT"]["named"]
     if set(ours) == set(theirs):
-        yield f"BMT selects what the paper prints: {listing(ours)}."
+        yield f"BMT selects the same series as in the paper: {listing(ours)}."
     else:
         labelled = listing(named(name, results.sample.labels) for name in theirs)
-        yield f"For BMT the paper prints {labelled}; we find {listing(ours) or 'nothing'}."
+        yield f"In the paper, BMT selects {labelled}. Here it selects {listing(ours) or 'nothing'}."
         absent = [name for name in theirs if name not in results.sample.X]
         if absent:
-            yield f"Not among our candidates: {listing(absent)}."
-    for score, name in {"bic": "BIC", "rmsfe_4": "RMSFE over the last 4 years"}.items():
+            yield f"Our candidates do not include {listing(absent)}."
+    for score, name in {"bic": "BIC", "rmsfe_4": "forecast error (RMSFE) over the last 4 years"}.items():
         if score in paper["BMT"]:
             best = scores.index[scores[score] <= scores[score].min() + 1e-12]
             leader = min(paper, key=lambda label: paper[label][score])
-            yield f"The lowest {name} is {leader}'s in print; here it belongs to {listing(best)}."
+            yield f"In the paper, {leader} has the lowest {name}. Here it is lowest for {listing(best)}."
 
 
 def _fragility(specifications: dict[str, tuple[Analysis, Dataset]]) -> Table:
@@ -164,7 +167,7 @@ def _fragility(specifications: dict[str, tuple[Analysis, Dataset]]) -> Table:
         best = fit.t_ratios.loc[1].abs().max()
         critical = fit.critical_values[1]
         rows[title] = [listing(fit.selected), best, critical, bool(best > critical)]
-    columns = ["BMT selects", "Stage 1 |t|", "Threshold", "Passes"]
+    columns = ["BMT selects", "Largest |t| at stage 1", "Threshold", "Passes"]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("Specification")
     return Table(table, formats=dict.fromkeys(columns[1:3], ".2f"))
 
@@ -174,7 +177,7 @@ def _fragility_reading(table: Table) -> str:
     answers = frame["BMT selects"].nunique()
     failing = int((~frame["Passes"]).sum())
     agreement = "the same answer" if answers == 1 else f"{answers} different answers"
-    words = f"These {len(frame)} specifications give {agreement}."
+    words = f"The {len(frame)} specifications in the table below give {agreement}."
     if failing:
-        words += f" In {failing} of them nothing clears the threshold, and the winner enters only untested."
+        words += f" In {failing} of them no series passes the threshold, but stage 1 always adds the best one."
     return words

@@ -21,14 +21,17 @@ DOUBLE = "Double selection"
 
 
 def lesson(ask: Inputs) -> Lesson:
-    for_y = ask.dial("The candidates' share in y", "in_y", steps(0.1, 0.8, 0.1), 0.2)
-    for_d = ask.dial("Their share in d", "in_d", steps(0, 0.8, 0.1), 0.8)
+    meaning = "The share of its variance that the candidates explain. For y, this leaves aside the part due to d."
+    for_y = ask.dial("How much the candidates explain of y", "in_y", steps(0.1, 0.8, 0.1), 0.2, help=meaning)
+    for_d = ask.dial("How much they explain of d", "in_d", steps(0, 0.8, 0.1), 0.8, help=meaning)
     table = estimates(for_y, for_d, random_draw(ask))
     return Lesson(
-        f"y = {TRUTH} d + confounders + error. Once d is in the model, a confounder that mostly moves d adds too "
-        "little to be selected, and d takes its credit.",
+        f"We want the effect of d on y, which is {TRUTH}. Some candidates are confounders: they affect both. If we "
+        "select controls only by how well they predict y, we miss those that mainly affect d, and the estimate is "
+        "biased. Double selection also keeps the controls that predict d.",
         Slide(picture(table), reading(table)),
-        "Lower the share in d, and the bias goes. Raise the share in y, and the main confounders get selected anyway.",
+        "Let the candidates explain less of d, and the bias disappears. Or let them explain more of y: the main "
+        "confounders are then selected anyway.",
     )
 
 
@@ -65,13 +68,13 @@ def estimates(for_y: float, for_d: float, seed: int, samples: int = SAMPLES) -> 
 
 
 def picture(table: pd.DataFrame) -> go.Figure:
-    drawn = figure("Sample, in order of its estimate", "Effect of d, with 95% interval", height=HEIGHT)
+    drawn = figure("Samples, sorted by their estimate", "Effect of d, with 95% interval", height=HEIGHT)
     for shift, (way, colour) in enumerate({ALONE: GREY, DOUBLE: method_colour("bmt")}.items()):
         rows = table[table["way"] == way].sort_values("estimate")
         bars = {"array": rows["upper"] - rows["estimate"], "width": 0, "thickness": 1.5}
         x = np.arange(len(rows)) + 1 + shift / 3
         drawn.add_scatter(name=way, x=x, y=rows["estimate"], error_y=bars, mode="markers", marker_color=colour)
-    return drawn.add_scatter(name="The truth", x=[0, len(rows) + 1], y=[TRUTH] * 2, mode="lines", line=THRESHOLD_LINE)
+    return drawn.add_scatter(name="True effect", x=[0, len(rows) + 1], y=[TRUTH] * 2, mode="lines", line=THRESHOLD_LINE)
 
 
 def reading(table: pd.DataFrame) -> str:
@@ -79,7 +82,7 @@ def reading(table: pd.DataFrame) -> str:
     alone = means.loc[ALONE]
     double = means.loc[DOUBLE]
     return (
-        f"Selecting for y alone, the estimate averages {alone['estimate']:.2f} and its interval holds the truth in "
-        f"{alone['covers']:.0%} of {len(table) // 2} samples. Selecting for d too, it averages "
-        f"{double['estimate']:.2f} and covers in {double['covers']:.0%}."
+        f"When we select for y alone, the estimate averages {alone['estimate']:.2f}, and its confidence interval "
+        f"contains the true effect in {alone['covers']:.0%} of {len(table) // 2} samples. With double selection, it "
+        f"averages {double['estimate']:.2f}, and the interval contains the true effect in {double['covers']:.0%}."
     )

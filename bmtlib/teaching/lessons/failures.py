@@ -92,29 +92,33 @@ FAILURES = {
         strong_proxy,
         ("Proxy's correlation with each signal", "proxy", steps(0, 0.7, 0.05), 0.6),
         200,
-        "A proxy for two signals at once can beat each of them. BMT never drops what it has admitted.",
-        "Add rows: it does not help. Lower the correlation below 0.5, and it does.",
+        "The proxy P1 does not affect y, but it is correlated with both signals, S1 and S2. So it can predict y better "
+        "than either signal alone, and enter first. BMT never drops a series once it has added it.",
+        "Add rows, and see that this does not help. Then lower the correlation below 0.5, which does.",
     ),
     "Many weak signals": Failure(
         weak_signals,
-        ("Signals", "weak", [1, 2, 4, 6, 8, 10, 12], 10),
+        ("Number of signals", "weak", [1, 2, 4, 6, 8, 10, 12], 10),
         100,
-        "The signals together explain half of y. The more they are, the less each can show against the threshold.",
+        "Together, the signals explain half of the variance of y. The more signals there are, the weaker each one is, "
+        "and the less likely it is to pass the threshold.",
         "Cut the signals to two, or add rows.",
     ),
     "A short sample": Failure(
         short_sample,
         ("Each signal's coefficient", "slope", steps(0.25, 2, 0.25), 0.75),
         30,
-        "Three clear signals, but few rows. Those not yet in the model act as noise, and hide one another.",
+        "There are three strong signals, but few rows. The signals that are not yet in the model are part of its "
+        "error, so each makes the others harder to detect.",
         "Go from 20 rows to 100, and watch the signals rise above the threshold.",
     ),
     "A hidden signal": Failure(
         hidden_signal,
         ("Correlation of the two signals", "hidden", steps(0.1, 0.9, 0.1), 0.6),
         200,
-        "S2 matters, yet is uncorrelated with y: its effect cancels what it borrows from S1. A later stage sees it.",
-        "Weaken the correlation, and S2's coefficient with it, until the second stage misses it too.",
+        "The signal S2 lowers y, but it also moves with S1, which raises y. The two cancel, so S2 is uncorrelated with "
+        "y and stage 1 misses it. Once S1 is in the model, BMT can find S2.",
+        "Lower the correlation. S2's coefficient shrinks with it, until stage 2 misses S2 as well.",
     ),
 }
 
@@ -141,8 +145,11 @@ def outcomes(stages: pd.DataFrame, cast: pd.Series) -> dict[str, float]:
 
 
 def picture(example: StagedSelection, stages: pd.DataFrame, roles: pd.Series) -> go.Figure:
-    titles = [f"One sample: BMT selects {listing(example.selected, 4)}", f"{len(stages)} samples"]
-    drawn = subplots(titles, height=HEIGHT, gap=0.09, shared=False)
+    titles = [
+        f"One sample: BMT selects {listing(example.selected, 4)}",
+        f"How often each is selected, in {len(stages)} samples",
+    ]
+    drawn = subplots(titles, height=HEIGHT, gap=0.11, shared=False)
     t = example.t_ratios.abs()
     left = {"row": 1, "col": 1}
     last = len(t)
@@ -173,7 +180,7 @@ def picture(example: StagedSelection, stages: pd.DataFrame, roles: pd.Series) ->
         yaxis={"title": "Absolute t-ratio", "range": [0, 1.15 * max(t.max().max(), critical.max())], "showgrid": False},
         xaxis2={"tickangle": -90, "tickfont_size": 11, "dtick": 1},
         yaxis2={
-            "title": "Selected in",
+            "title": "Share of samples",
             "tickformat": ".0%",
             "range": [0, 1.02],
             "gridcolor": FAINT,
@@ -185,10 +192,10 @@ def picture(example: StagedSelection, stages: pd.DataFrame, roles: pd.Series) ->
 def reading(stages: pd.DataFrame, roles: pd.Series) -> str:
     found = outcomes(stages, roles)
     signals = roles.index[roles == SIGNAL]
-    proxy = f"It admits the proxy in {found['proxy']:.0%}. " if PROXY in set(roles) else ""
+    proxy = f"It selects the proxy in {found['proxy']:.0%}. " if PROXY in set(roles) else ""
     return (
-        f"BMT selects exactly the signals in {found['exact']:.0%} of samples, and finds {found['signals']:.1f} of "
-        f"{counted(len(signals), 'signal')} on average. {proxy}It admits some noise in {found['noise']:.0%}."
+        f"BMT finds the true model in {found['exact']:.0%} of samples. On average it finds {found['signals']:.1f} of "
+        f"{counted(len(signals), 'signal')}. {proxy}It selects at least one noise series in {found['noise']:.0%}."
     )
 
 
@@ -197,6 +204,6 @@ def hidden_reading(example: StagedSelection, stages: pd.DataFrame) -> str:
     t = example.t_ratios["S2"].abs().dropna()
     path = ", then ".join(f"{value:.1f} at stage {stage}" for stage, value in t.head(2).items())
     return (
-        f"In the sample on the left, S2's absolute t-ratio is {path}. Over all samples it enters at stage 1 in "
+        f"In the one sample drawn here, S2's absolute t-ratio is {path}. Over all samples it enters at stage 1 in "
         f"{(hidden == 1).mean():.0%}, and at a later stage in {(hidden > 1).mean():.0%}."
     )

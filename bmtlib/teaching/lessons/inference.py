@@ -27,10 +27,11 @@ def lesson(ask: Inputs) -> Lesson:
     rho = ask.dial("Correlation of the two signals", "correlation", steps(0, 0.9, 0.1), 0.7)
     table = estimates(second, rho, random_draw(ask))
     return Lesson(
-        f"y = x₁ + b x₂ + error, among {CANDIDATES} candidates. "
-        "The oracle knows both signals; BMT may miss x₂, and x₁ then takes the credit.",
+        f"The true model is y = x₁ + b x₂ + error, and there are {CANDIDATES} candidates. If BMT misses x₂, its "
+        "estimate for x₁ has omitted-variable bias. We compare it with the oracle: least squares on the true model.",
         Slide(picture(table, rows), reading(table, rows)),
-        "Add rows until the two agree. Then shrink b: for any T, some b is small enough to miss, yet matters.",
+        "Add rows until BMT agrees with the oracle. Then lower b. However many rows there are, some b is small enough "
+        "to be missed, yet large enough to bias the estimate.",
     )
 
 
@@ -63,8 +64,8 @@ def averages(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def picture(table: pd.DataFrame, rows: int) -> go.Figure:
-    titles = [f"Estimates with T = {rows:,}", f"How often the {LEVEL:.0%} interval holds the truth"]
-    drawn = subplots(titles, height=HEIGHT, gap=0.09, shared=False)
+    titles = [f"Estimates with T = {rows:,}", f"How often the {LEVEL:.0%} interval contains the true value"]
+    drawn = subplots(titles, height=HEIGHT, gap=0.11, shared=False)
     here = table.loc[rows, "estimate"]
     edges = np.histogram_bin_edges(here, 45)
     coverage = averages(table)["covers"].unstack()
@@ -80,16 +81,16 @@ def picture(table: pd.DataFrame, rows: int) -> go.Figure:
         drawn.add_scatter(
             **line, **name, marker_size=[14 if rows == T else 6 for T in LENGTHS], showlegend=False, row=1, col=2
         )
-    marks = {"mode": "lines", "line": THRESHOLD_LINE, "row": 1, "name": f"The truth, and {LEVEL:.0%}"}
+    marks = {"mode": "lines", "line": THRESHOLD_LINE, "row": 1, "name": f"True value, and {LEVEL:.0%} line"}
     drawn.add_scatter(x=[TRUTH] * 2, y=[0, top], col=1, **marks)
     drawn.add_scatter(x=[LENGTHS[0], LENGTHS[-1]], y=[LEVEL] * 2, col=2, showlegend=False, **marks)
     return drawn.update_layout(
         barmode="overlay",
         bargap=0.03,
-        xaxis={"title": "The first signal's coefficient (0 if not selected)", "zeroline": False},
+        xaxis={"title": "Estimated coefficient of x₁ (0 if not selected)", "zeroline": False},
         yaxis={"title": "Share of samples", "tickformat": ".0%", "range": [0, top], "showgrid": False},
         xaxis2={"title": "Rows T", "type": "log", "tickvals": LENGTHS},
-        yaxis2={"tickformat": ".0%", "range": [0, 1.03], "gridcolor": FAINT},
+        yaxis2={"title": "Share of samples", "tickformat": ".0%", "range": [0, 1.03], "gridcolor": FAINT},
     )
 
 
@@ -99,8 +100,8 @@ def reading(table: pd.DataFrame, rows: int) -> str:
     oracle = means.loc[rows, "oracle"]
     longest = means.loc[LENGTHS[-1], "bmt"]
     return (
-        f"With {rows:,} rows BMT finds the second signal in {bmt['second']:.0%} of {SAMPLES:,} samples. Its estimate "
-        f"of the first averages {bmt['estimate']:.2f} against a truth of {TRUTH:g}, and its interval covers in "
-        f"{bmt['covers']:.0%}; the oracle's in {oracle['covers']:.0%}. With {LENGTHS[-1]:,} rows, BMT's covers in "
-        f"{longest['covers']:.0%}."
+        f"With {rows:,} rows, BMT finds x₂ in {bmt['second']:.0%} of {SAMPLES:,} samples. Its estimate for x₁ averages "
+        f"{bmt['estimate']:.2f}, and the true value is {TRUTH:g}. BMT's confidence interval contains that value in "
+        f"{bmt['covers']:.0%} of samples, and the oracle's in {oracle['covers']:.0%}. With {LENGTHS[-1]:,} rows, BMT's "
+        f"does in {longest['covers']:.0%}."
     )

@@ -21,7 +21,13 @@ CAST = cast_of(SIGNALS, SIGNALS)
 
 
 def lesson(ask: Inputs) -> Lesson:
-    shock = ask.dial("Size of the shock", "shock", steps(0, 1.5, 0.25), 1.0, help="1 is about the size of 2020.")
+    shock = ask.dial(
+        "Size of the shock",
+        "shock",
+        steps(0, 1.5, 0.25),
+        1.0,
+        help="A shock of 1 is about as large as the pandemic in 2020.",
+    )
     rows = ask.dial("Rows T", "span", [100, 200, 400], 200)
     set_aside = ask.pick("Outlying rows", "odd", ["Kept", "Set aside"]) == "Set aside"
     design = Design(T=rows, n=CANDIDATES, k=SIGNALS, vif=2, pi=0.25, shock=shock)
@@ -29,11 +35,11 @@ def lesson(ask: Inputs) -> Lesson:
     (y, example) = fitted(design, set_aside, draw, 0)
     chosen = selections(design, set_aside, draw)
     return Lesson(
-        "In two rows y collapses and rebounds, and a third of the noise series leap too. Each is then a dummy for "
-        "those rows.",
+        "A shock makes y collapse in one row and rebound in the next. A third of the noise series jump in the same two "
+        "rows. Each of them then acts as a dummy variable for those rows, and seems to explain y.",
         Slide(picture(y, example, chosen), reading(design, example, chosen, set_aside)),
-        "Raise the shock from 0 and watch noise get selected. Then set the outlying rows aside: the next row may go "
-        "too, since its lag holds the shock. This remedy is beyond the paper's theorems.",
+        "Raise the shock from 0, and watch noise get selected. Then set the outlying rows aside. The row after them "
+        "may be set aside too, because its lag of y contains the shock. The paper's theorems do not cover this remedy.",
     )
 
 
@@ -50,8 +56,11 @@ def selections(design: Design, set_aside: bool, seed: int) -> pd.DataFrame:
 
 
 def picture(y: np.ndarray, example: StagedSelection, chosen: pd.DataFrame) -> go.Figure:
-    titles = [f"One sample: BMT selects {listing(CAST.index[example.selected], 5)}", f"{len(chosen)} samples"]
-    drawn = subplots(titles, height=HEIGHT, gap=0.09, shared=False)
+    titles = [
+        f"One sample: BMT selects {listing(CAST.index[example.selected], 5)}",
+        f"How often each is selected, in {len(chosen)} samples",
+    ]
+    drawn = subplots(titles, height=HEIGHT, gap=0.11, shared=False)
     left = {"row": 1, "col": 1}
     drawn.add_scatter(x=np.arange(len(y)) + 1, y=y, name="y", line={"color": GREY, "width": 1.5}, **left)
     rows = example.outliers
@@ -65,7 +74,7 @@ def picture(y: np.ndarray, example: StagedSelection, chosen: pd.DataFrame) -> go
         yaxis={"title": "y", "showgrid": False},
         xaxis2={"tickangle": -90, "tickfont_size": 11, "dtick": 1},
         yaxis2={
-            "title": "Selected in",
+            "title": "Share of samples",
             "tickformat": ".0%",
             "range": [0, 1.02],
             "gridcolor": FAINT,
@@ -78,10 +87,10 @@ def reading(design: Design, example: StagedSelection, chosen: pd.DataFrame, set_
     noise = chosen.loc[:, CAST == NOISE]
     signals = chosen.loc[:, CAST == SIGNAL]
     words = (
-        f"With a shock of {design.shock:g} and {design.T} rows, BMT admits some noise in "
-        f"{noise.any(axis=1).mean():.0%} of {len(chosen)} samples, and finds "
-        f"{signals.sum(axis=1).mean():.1f} of {SIGNALS} signals on average."
+        f"With a shock of {design.shock:g} and {design.T} rows, BMT selects at least one noise series in "
+        f"{noise.any(axis=1).mean():.0%} of {len(chosen)} samples. On average it finds "
+        f"{signals.sum(axis=1).mean():.1f} of {SIGNALS} signals."
     )
     if set_aside:
-        words += f" On the left it sets aside {counted(len(example.outliers), 'row')}."
+        words += f" In the one sample drawn here, it sets aside {counted(len(example.outliers), 'row')}."
     return words

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from bmtlib.report.figures.style import RED
 
-HEIGHT = 390  # with a heading and a few lines, this fills a projector's 720 pixels
+HEIGHT = 360  # with a heading and a few lines, this fills a projector's 720 pixels
 THRESHOLD_LINE = {"color": RED, "dash": "dash", "width": 2}
 
 

@@ -18,15 +18,18 @@ NOUNS = {SIGNAL: ("signal", "signals"), PROXY: ("proxy", "proxies"), NOISE: ("no
 
 
 def lesson(ask: Inputs) -> Lesson:
-    k = ask.dial("Signals, each with a proxy", "signals", range(1, 7), 3)
-    vif = ask.dial("Collinearity VIF", "vif", [1, 1.5, 2, 3, 4, 6, 8], 4)
+    k = ask.dial("Number of signals", "signals", range(1, 7), 3)
+    meaning = "How closely the signals and proxies move together. At 1 they are uncorrelated."
+    vif = ask.dial("Collinearity (VIF)", "vif", [1, 1.5, 2, 3, 4, 6, 8], 4, help=meaning)
     rows = ask.dial("Rows T", "rows", [30, 50, 100, 200, 400, 800], 200)
     fits, cast = side_by_side(rows, k, vif, random_draw(ask))
     return Lesson(
-        "Proxies move with the signals but do nothing to y. "
-        "OCMT admits all that pass; BMT only the best, then looks again.",
+        "Signals (S) affect y. Proxies (P) are correlated with the signals but do not affect y. Noise series (N) are "
+        "unrelated to both. At each stage, BMT adds only the strongest candidate that passes the threshold. OCMT, an "
+        "older method, adds all that pass.",
         lambda stage: Slide(picture(fits, cast, stage), " ".join(reading(fit, cast, stage) for fit in fits.values())),
-        "Watch the proxies sink as BMT's signals enter. At a VIF of 1 they are only noise.",
+        "Press Play, and watch the proxies' t-ratios fall as BMT adds the signals. With a VIF of 1, the proxies are "
+        "just noise.",
         stages=max(len(fit.critical_values) for fit in fits.values()),
     )
 
@@ -43,7 +46,7 @@ def side_by_side(rows: int, k: int, vif: float, seed: int) -> tuple[dict[str, St
 def picture(fits: dict[str, StagedSelection], roles: pd.Series, stage: int) -> go.Figure:
     shown = {name: min(stage, len(fit.critical_values)) for name, fit in fits.items()}
     titles = [f"{name}, stage {at}" + (" (stopped)" if at < stage else "") for name, at in shown.items()]
-    drawn = subplots(titles, height=HEIGHT - 50, gap=0.03)
+    drawn = subplots(titles, height=HEIGHT - 30, gap=0.03)
     top = 1.12 * max(max(fit.t_ratios.abs().max().max(), fit.critical_values.max()) for fit in fits.values())
     for column, (name, fit) in enumerate(fits.items(), 1):
         t = fit.t_ratios.loc[shown[name]].abs()
@@ -75,14 +78,13 @@ def reading(fit: StagedSelection, roles: pd.Series, stage: int) -> str:
         passing = t.index[t > fit.critical_values[stage]]
         found = f"finds {_census(passing, roles)} above the threshold"
         if not len(passing):
-            return f"{fit.method} {found}, but admits {listing(entering)}: its first stage is not tested."
+            return f"{fit.method} {found}, but still adds {listing(entering)}: its first stage always adds one."
         if len(passing) > len(entering):
-            return f"{fit.method} {found}, and admits only the strongest, {listing(entering)}."
-        return f"{fit.method} {found}, and admits {listing(entering, 12)}."
+            return f"{fit.method} {found}, and adds only the strongest, {listing(entering)}."
+        return f"{fit.method} {found}, and adds {listing(entering, 12)}."
     signals = int(np.sum(roles == SIGNAL))
-    return (
-        f"{fit.method} has stopped, holding {_census(fit.selected, roles)}. The truth is {counted(signals, 'signal')}."
-    )
+    selected = _census(fit.selected, roles)
+    return f"{fit.method} has stopped, and has selected {selected}. The true model has {counted(signals, 'signal')}."
 
 
 def _census(names: Iterable[str], roles: pd.Series) -> str:

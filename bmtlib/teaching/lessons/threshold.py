@@ -20,20 +20,24 @@ RIGHT_EDGE = 8.0
 
 
 def lesson(ask: Inputs) -> Lesson:
-    n = ask.dial("Noise series n", "n", [1, 2, 5, 10, 20, 50, 100, 200, 240], 100)
+    n = ask.dial("Number of noise series n", "n", [1, 2, 5, 10, 20, 50, 100, 200, 240], 100)
     rows = ask.dial("Rows T", "T", [20, 31, 50, 100, 150, 250], 150)
     p = ask.dial("Significance level p", "p", [0.01, 0.025, 0.05, 0.1, 0.2], 0.05)
-    delta = ask.dial("Exponent δ", "delta", steps(0, 2, 0.25), 1.0)
-    cov = ask.pick("Standard errors", "errors", ["Classical", "HC1", "HAC"]).lower()
-    critical = ask.pick("Threshold", "threshold", ["Normal", "Student"]).lower()
+    meaning = "Each series is tested at the level p divided by n to the power δ. A larger δ raises the threshold."
+    delta = ask.dial("Strictness δ", "delta", steps(0, 2, 0.25), 1.0, help=meaning)
+    robust = "HC1 errors allow for heteroskedasticity. HAC errors also allow for autocorrelation."
+    cov = ask.pick("Standard errors", "errors", ["Classical", "HC1", "HAC"], help=robust).lower()
+    critical = ask.pick("Distribution for the threshold", "threshold", ["Normal", "Student"]).lower()
     threshold = Threshold(p, delta, 1.0, critical)
     largest = largest_t_ratios(rows, n, cov, SEED)
     value = threshold.value(n, rows - 2)
     promised = min(2 * n * threshold.tail(n), 1)
     return Lesson(
-        "None of these series has anything to do with y. Search enough of them, and the best still looks significant.",
+        "None of these series is related to y. But if you test enough of them, the best one looks significant by "
+        "chance. So BMT uses a threshold that rises with the number of series.",
         Slide(picture(largest, value), reading(largest, value, promised)),
-        "Raise n, then δ. Then cut T to 31, try HC1 and HAC, and see which of them Student's threshold repairs.",
+        "Raise n, and then δ. Next, cut T to 31 and try HC1 and HAC errors: noise passes too often. Does Student's "
+        "distribution mend that for each?",
     )
 
 
@@ -78,9 +82,10 @@ def picture(largest: np.ndarray, threshold: float) -> go.Figure:
 def reading(largest: np.ndarray, threshold: float, promised: float) -> str:
     share, error = false_alarms(largest, threshold)
     too_many = share > promised + 3 * (promised * (1 - promised) / len(largest)) ** 0.5
-    broken = " The promise is broken: here the t-ratios have heavier tails than the threshold assumes."
+    broken = " Noise passes too often here, because the t-ratios have heavier tails than the threshold assumes."
     return (
-        f"In {false_alarms(largest, SINGLE_TEST)[0]:.0%} of {len(largest)} samples, some noise series passes "
-        f"{SINGLE_TEST}. Against the threshold of {threshold:.2f} that share is {share:.1%} (s.e. {error:.1%}), "
-        f"where theory promises about {100 * promised:.3g}% or less.{broken if too_many else ''}"
+        f"In {false_alarms(largest, SINGLE_TEST)[0]:.0%} of {len(largest)} samples, at least one noise series passes "
+        f"the usual critical value of {SINGLE_TEST}. With BMT's threshold of {threshold:.2f}, that happens in "
+        f"{share:.1%} of them (standard error {error:.1%}). In theory it should happen in about {100 * promised:.3g}% "
+        f"or less.{broken if too_many else ''}"
     )

@@ -23,19 +23,22 @@ SHADES = [[0, "#3A3D42"], [1, "#F3EFD9"]]  # neutral, so that both methods' colo
 
 
 def lesson(ask: Inputs) -> Lesson:
-    k = ask.dial("Signals k", "k", range(2, 6), 2)
-    limit = f"No data exist from {largest_rho(k):.3f} on, so the slider ends there."
+    k = ask.dial("Number of signals k", "k", range(2, 6), 2)
+    limit = f"With {k} uncorrelated signals, {largest_rho(k):.3f} or more is impossible, so the slider ends there."
     # Each k has its own slider, since a correlation that is possible with two signals may not be with three.
     rho = ask.dial("Proxy's correlation ρ", f"rho{k}", possible_rhos(k), round(lasso_limit(k) + 0.05, 2), help=limit)
-    a = ask.dial("Each signal over the one before, a", "a", steps(0.2, 1, 0.05), 0.6)
+    meaning = "Each signal's coefficient is a times that of the signal before it. At 1, all are equally strong."
+    a = ask.dial("Ratio of coefficients a", "a", steps(0.2, 1, 0.05), 0.6, help=meaning)
     rows = ask.dial("Rows T", "length", [50, 100, 200, 500, 2000, 10000], 2000)
     chosen = Wedge(k, a, rho, rows, random_draw(ask))
     terms = " + ".join(["x₁", "a x₂", "a² x₃", "a³ x₄", "a⁴ x₅"][:k])
     return Lesson(
-        f"y = {terms} + error. "
-        "The signals are uncorrelated; one proxy is correlated ρ with each, and does nothing to y.",
+        f"The true model is y = {terms} + error, with uncorrelated signals. One proxy has correlation ρ with each "
+        "signal, but does not affect y. The wedge is the area between the two lines: there, with enough rows, BMT "
+        "finds the true model and the Lasso cannot be relied on to.",
         Slide(picture(chosen), reading(chosen)),
-        "Move ρ across both limits, then add signals. BMT stops near 95%: its last test is at p = 0.05.",
+        "Move ρ across both lines, and then add signals. BMT's success levels off near 95%, because its last test, at "
+        "p = 0.05, lets the proxy in 5% of the time.",
     )
 
 
@@ -128,10 +131,14 @@ def picture(chosen: Wedge) -> go.Figure:
             drawn.add_scatter(x=limits[owner], y=decays, name=name, mode="lines", line=line, hoverinfo="skip", **place)
         marker = {"color": RED, "size": 15, "line": {"color": "white", "width": 2}}
         drawn.add_scatter(x=[chosen.rho], y=[chosen.a], name="Your choice", mode="markers", marker=marker, **place)
-    bar = {"title": {"text": "Samples with exactly the signals", "side": "right"}, "tickformat": ".0%", "thickness": 12}
+    bar = {
+        "title": {"text": "Samples with the true model found", "side": "right"},
+        "tickformat": ".0%",
+        "thickness": 12,
+    }
     drawn.update_xaxes(title="The proxy's correlation ρ with each signal", range=[0, largest_rho(k)])
     return drawn.update_yaxes(range=[0.15, 1.05], showgrid=False).update_layout(
-        yaxis_title="Each signal over the one before, a",
+        yaxis_title="Ratio of coefficients a",
         coloraxis={"colorscale": SHADES, "cmin": 0, "cmax": 1, "colorbar": bar},
     )
 
@@ -141,14 +148,18 @@ def reading(chosen: Wedge) -> str:
     bmt = bmt_limit(chosen.k, chosen.a)
     rates = chosen.rates()
     if min(abs(chosen.rho - lasso), abs(chosen.rho - bmt)) < 1e-4:
-        place = "on a limit"
+        place = "exactly on a limit"
     elif chosen.rho < lasso:
-        place = "where both are consistent"
+        place = "where both methods are consistent"
     else:
         place = "in the wedge, where only BMT is consistent" if chosen.rho < bmt else "where both fail"
-    luck = " Past its limit that is luck: more rows leave it near one half." if chosen.rho > lasso else ""
+    luck = (
+        " Beyond its limit the Lasso succeeds only by luck: about half the time, even with many rows."
+        if chosen.rho > lasso
+        else ""
+    )
     return (
         f"In theory the Lasso needs ρ below {lasso:.3f} and BMT below {bmt:.3f}, so ρ = {chosen.rho:g} is {place}. "
-        f"In {POINT_SAMPLES:,} samples of {chosen.rows:,} rows, BMT selects exactly the signals in "
-        f"{rates['bmt']:.0%}, and some penalty makes the Lasso do so in {rates['lasso']:.0%}.{luck}"
+        f"In {POINT_SAMPLES:,} samples of {chosen.rows:,} rows, BMT finds the true model in {rates['bmt']:.0%}. The "
+        f"Lasso, given the best penalty for each sample, finds it in {rates['lasso']:.0%}.{luck}"
     )

@@ -11,7 +11,9 @@ import streamlit as st
 
 from bmtlib.report.figures.figure_data import figure_data
 from bmtlib.report.figures.style import toolbar
+from bmtlib.report.figures.subplots import stacked
 from bmtlib.report.tables.table import EXPORTS, Table, exports
+from bmtlib.ui.elements import screen
 from bmtlib.ui.elements.svg_download import svg_download
 from bmtlib.ui.elements.text import errors_shown
 
@@ -46,6 +48,8 @@ def _file_stem(name: str) -> str:
 
 def show_figure(figure: go.Figure, name: str, *, data: pd.DataFrame | None = None) -> None:
     """`name` is unique on the page, and names the files. `data` replaces the plotted points in the download."""
+    if screen.is_narrow():
+        figure = stacked(figure)
     with st.container(gap=None):
         st.plotly_chart(figure, key=f"figure {name}", config=toolbar(_file_stem(name)), alt=name)
         with st.container(horizontal=True, horizontal_alignment="right"):

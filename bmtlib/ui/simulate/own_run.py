@@ -8,6 +8,7 @@ import streamlit as st
 
 from bmtlib.errors import counted
 from bmtlib.simulation.study import Study
+from bmtlib.ui.elements import screen
 from bmtlib.ui.elements.display import show_tabs
 from bmtlib.ui.elements.text import caption, errors_shown
 from bmtlib.ui.running import jobs
@@ -20,7 +21,7 @@ JOB = "simulation"
 def show() -> None:
     job = jobs.current(JOB)
     asked = None
-    with st.expander("Design, methods and replications", icon=":material/tune:"):
+    with st.expander("Set up the simulation", icon=":material/tune:"):
         with errors_shown():
             asked = settings.study()
         is_new = asked is not None and (job is None or asked.settings != job.work.settings)
@@ -33,13 +34,14 @@ def show() -> None:
     study = job.work
     changed = asked is not None and asked.settings != study.settings
     caption(
-        f"{counted(len(study.designs), 'design')}, {study.reps:,} replications each, seed {study.seed}.",
-        "The settings above have changed since: press Run to use them." if changed else "",
+        f"This run has {counted(len(study.designs), 'design')} (combinations of parameters), with {study.reps:,}",
+        f"replications (simulated samples) of each. Its random seed is {study.seed}.",
+        "The settings above have changed since then: press Run to use them." if changed else "",
         "This is the earlier run: the settings above cannot be used as they are." if asked is None else "",
     )
-    with st.sidebar:
+    with screen.sidebar_or_fold("Choose what to show"):
         view = views.choose(study.plan(), "own")
-    show_tabs({title: partial(_live, tab) for title, tab in views.TABS.items()}, "own tab", job, view)
+    show_tabs({title: partial(_live, tab) for title, tab in views.tabs().items()}, "own tab", job, view)
 
 
 def _live(tab: Callable[[pd.DataFrame, views.View], None], job: Job[Study], view: views.View) -> None:

@@ -30,7 +30,7 @@ TYPED = {
     "coefficients": "",
     "shock": "",
 }
-HINTS = {"noise_persistence": "As the preset", "coefficients": "All 1", "shock": "None; 1 is like 2020"}
+HINTS = {"noise_persistence": "From “Other settings”", "coefficients": "All 1", "shock": "None"}
 
 
 def _own(name: str) -> dict[str, Any]:
@@ -39,10 +39,17 @@ def _own(name: str) -> dict[str, Any]:
 
 def study() -> Study:
     """Draw every widget, and only then judge them: a refusal must not hide the way to mend it."""
-    caption("Commas separate a parameter's values, and every combination is run. Coefficients are one for each signal.")
-    columns = st.columns(6) + st.columns(5)
+    caption("To try several values of a parameter, separate them with commas. Every combination is run.")
+    columns = st.columns(4) + st.columns(4) + st.columns(4)[:3]
     texts = {
-        name: column.text_input(names.PARAMETERS[name], text, placeholder=HINTS.get(name), max_chars=200, **_own(name))
+        name: column.text_input(
+            names.PARAMETERS[name],
+            text,
+            placeholder=HINTS.get(name),
+            help=names.MEANINGS[name],
+            max_chars=200,
+            **_own(name),
+        )
         for column, (name, text) in zip(columns, TYPED.items(), strict=True)
     }
     with st.container(horizontal=True, gap="medium"):
@@ -56,10 +63,16 @@ def study() -> Study:
             "Methods", offered, default=default, format_func=names.method_title, **several, **_own("methods")
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox("Preset", list(names.PRESETS), help=" Or: ".join(names.PRESETS.values()), **_own("preset"))
-        reps = st.number_input("Replications", 2, 1_000_000, 50, 50, **_own("reps"))
-        seed = st.number_input("Seed", 0, 2**32 - 1, **_own("seed"))
-        with st.popover("Methods' settings"):
+        name = st.selectbox(
+            "Other settings",
+            list(names.PRESETS),
+            format_func=names.PRESET_TITLES.__getitem__,
+            help="\n\n".join(f"**{names.PRESET_TITLES[each]}.** {words}" for each, words in names.PRESETS.items()),
+            **_own("preset"),
+        )
+        reps = st.number_input("Replications", 2, 1_000_000, 50, 50, help="Samples for each design.", **_own("reps"))
+        seed = st.number_input("Random seed", 0, 2**32 - 1, **_own("seed"))
+        with st.popover("Method settings"):
             methods = _methods(name, [each for each in METHODS if each in chosen])
 
     if not (chosen and errors):

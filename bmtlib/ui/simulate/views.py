@@ -1,5 +1,6 @@
 """The sidebar's choice of what to see, and the tabs that show it."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from bmtlib.report.tables.table import Table
 from bmtlib.simulation import grid, stored
 from bmtlib.simulation.scores import ORACLE, ROOT_MEAN_SQUARES
 from bmtlib.simulation.summaries import beside_printed
+from bmtlib.ui.elements import screen
 from bmtlib.ui.elements.display import download, show_figure, show_table
 from bmtlib.ui.elements.text import caption, say, warn
 from bmtlib.ui.elements.widgets import kept, switch
@@ -45,9 +47,9 @@ def choose(plan: pd.DataFrame, source: str) -> View:
     # A picture needs two axes, even if one of them has a single value.
     offered += [name for name in ("T", "n") if name not in varying][: max(2 - len(varying), 0)]
     axes: dict[str, list[Any]] = {}
-    for column, label in zip(st.columns(2), ["First axis", "Second axis"], strict=True):
+    for label in ["First axis", "Second axis"]:
         free = [name for name in offered if name not in axes]
-        name = kept(column.selectbox, label, f"{source} {label}", free, format_func=lambda n: names.SYMBOLS.get(n, n))
+        name = kept(st.selectbox, label, f"{source} {label}", free, format_func=names.PARAMETERS.__getitem__)
         axes[name] = varying.get(name) or plan[name].unique().tolist()
     fixed = {name: _level(name, values, source) for name, values in varying.items() if name not in axes}
     return View(score, axes, fixed)
@@ -55,14 +57,14 @@ def choose(plan: pd.DataFrame, source: str) -> View:
 
 def _level(name: str, values: list[Any], source: str) -> Any:
     default = values[values.index(OPENING[name])] if OPENING.get(name) in values else values[0]
-    options = {"format_func": names.value_text, "required": True}
+    options = {"format_func": names.value_text, "required": True, "help": names.MEANINGS[name]}
     return kept(st.segmented_control, names.PARAMETERS[name], f"{source} at {name}", values, default, **options)
 
 
 def surface(results: pd.DataFrame, view: View) -> None:
     cut = view.cut(results)
     if cut:
-        say(view.held, tables.slice_reading(cut), "Drag to rotate; click the legend to hide a method.")
+        say(view.held, tables.slice_reading(cut), "Drag the picture to rotate it.")
         show_figure(figures.surfaces(cut), "Surfaces", data=cut.rows.reset_index(drop=True))
         warn(tables.saturation_warning(cut.rows, view.score))
 
@@ -73,6 +75,8 @@ def heat_maps(results: pd.DataFrame, view: View) -> None:
         say(view.held, tables.slice_reading(cut))
         show_figure(figures.heat_maps(cut), "Heat maps", data=cut.rows.reset_index(drop=True))
         warn(tables.saturation_warning(cut.rows, view.score))
+    if not screen.has_webgl():
+        caption("This browser has no WebGL, so it cannot draw the same numbers as 3-D surfaces.")
 
 
 def relative_errors(results: pd.DataFrame, view: View) -> None:
@@ -93,11 +97,11 @@ def summary(results: pd.DataFrame, view: View) -> None:
         show_table(tables.summary_table(rows, view.score), f"Summary for k {k}")
     caption(
         "Rank 1 is best, and tied methods share the better rank.",
-        "Model size is ranked by its distance from k." if view.score == "size" else "",
-        "The oracle knows the signals, and is not ranked." if ORACLE in set(results["method"]) else "",
+        "Model size is ranked by how close it is to k, the number of signals." if view.score == "size" else "",
+        "The oracle is told the true model, so it is not ranked." if ORACLE in set(results["method"]) else "",
     )
     warn(tables.saturation_warning(results, view.score))
-    download("Every design, score and standard error", Table(results).to_csv, "simulation.csv")
+    download("All scores and standard errors, for every design", Table(results).to_csv, "simulation.csv")
 
 
 def beside_the_paper(results: pd.DataFrame, view: View) -> None:
@@ -113,4 +117,9 @@ def beside_the_paper(results: pd.DataFrame, view: View) -> None:
     show_table(tables.cells_table(grid.holding(cells, view.fixed).sort_values(list(view.axes), kind="stable")), "Cells")
 
 
-TABS = {"Surfaces": surface, "Heat maps": heat_maps, "Relative RMSE": relative_errors, "Summary": summary}
+def tabs() -> Mapping[str, Callable[[pd.DataFrame, View], None]]:
+    """The surfaces need WebGL, and more width than a phone has. The heat maps show the same numbers."""
+    flat = {"Heat maps": heat_maps, "Relative RMSE": relative_errors, "Summary": summary}
+    if screen.is_narrow() or not screen.has_webgl():
+        return flat
+    return {"Surfaces": surface, **flat}

@@ -1,10 +1,11 @@
-"""The sidebar's controls for a lesson or an example."""
+"""The controls for a lesson or an example."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from bmtlib.data import Dataset, read_data
 from bmtlib.ui.elements.text import caption, errors_shown
@@ -13,15 +14,16 @@ from bmtlib.ui.session import state
 
 
 @dataclass(frozen=True)
-class SidebarInputs:
+class Controls:
     """Values in the address make a link that restores them. The others last for the visit."""
 
+    place: DeltaGenerator
     in_address: bool
 
     def dial(self, label: str, key: str, values: Sequence[Any], default: Any, *, help: str | None = None) -> Any:
         if self.in_address:  # whatever else the address holds, even "nan", gives the default
-            return st.sidebar.select_slider(label, values, default, key=key, bind="query-params", help=help)
-        return kept(st.sidebar.select_slider, label, key, values, default, help=help)
+            return self.place.select_slider(label, values, default, key=key, bind="query-params", help=help)
+        return kept(self.place.select_slider, label, key, values, default, help=help)
 
     def pick(
         self,
@@ -37,8 +39,8 @@ class SidebarInputs:
         options: dict[str, Any] = {"format_func": words, "help": help, "horizontal": short}
         if self.in_address:
             first = 0 if default is None else values.index(default)
-            return st.sidebar.radio(label, values, first, key=key, bind="query-params", **options)
-        return kept(st.sidebar.radio, label, key, values, default, **options)
+            return self.place.radio(label, values, first, key=key, bind="query-params", **options)
+        return kept(self.place.radio, label, key, values, default, **options)
 
     def series(self, label: str, key: str, take: Callable[[Dataset, str], Dataset], *, help: str) -> Dataset | None:
         def read() -> None:
@@ -46,7 +48,7 @@ class SidebarInputs:
             with errors_shown():
                 st.session_state[f"{key} file"] = file and read_data(file)
 
-        with st.sidebar.expander(label, expanded=bool(st.session_state.get(f"{key} file"))):
+        with self.place.expander(label, expanded=bool(st.session_state.get(f"{key} file"))):
             caption(help)
             st.file_uploader(label, key=f"{key} upload", on_change=read, label_visibility="collapsed")
             file = st.session_state.get(f"{key} file")

@@ -5,25 +5,39 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from bmtlib.teaching.inputs import Inputs
 from bmtlib.teaching.lessons.slide import Lesson, Slide
 from bmtlib.ui.elements.display import show_figure
-from bmtlib.ui.elements.text import caption, escape, say
+from bmtlib.ui.elements.text import escape, say
+from bmtlib.ui.teaching.inputs import Controls
 
 SECONDS_A_STAGE = 2.0
+# Streamlit stacks the columns at this width. Two sliders to a row then leave room for the picture beneath them.
+TWO_IN_A_ROW = """<style>@media (max-width: 640px) {
+.st-key-dials {display: grid; grid-template-columns: 1fr 1fr; align-items: end}
+}</style>"""
 
 
-def show(title: str, lesson: Lesson) -> None:
+def show(title: str, make: Callable[[Inputs], Lesson]) -> None:
+    """The sliders are in the page, because on a phone a sidebar would cover the picture that they move."""
+    st.html(TWO_IN_A_ROW)
+    introduction = st.container()
+    left, right = st.columns([1, 4], gap="medium")
+    lesson = make(Controls(left.container(key="dials", border=True), in_address=True))
+
     def present(slide: Slide) -> None:
         show_figure(slide.picture, title)
         st.markdown("**Notice.** " + escape(slide.reading))
-        caption("Try this.", lesson.hint)
+        st.caption("**Try this.** " + escape(lesson.hint))
 
-    say(lesson.idea)
+    with introduction:
+        say(lesson.idea)
     slide = lesson.slide
-    if isinstance(slide, Slide):
-        present(slide)
-    else:
-        _play(lesson.stages, lambda stage: present(slide(stage)))
+    with right:
+        if isinstance(slide, Slide):
+            present(slide)
+        else:
+            _play(lesson.stages, lambda stage: present(slide(stage)))
 
 
 def _play(last: int, draw: Callable[[int], None]) -> None:

@@ -9,17 +9,20 @@ import streamlit as st
 from bmtlib.data import Dataset, bundled_data, list_vintages, load_vintage
 from bmtlib.teaching.examples.story import PAPER_VINTAGE, Aside, Caution, Exhibit, Heading, Part, Picture, Points, Story
 from bmtlib.ui import page
+from bmtlib.ui.elements import screen
 from bmtlib.ui.elements.display import set_subject, show_figure, show_table
 from bmtlib.ui.elements.text import bullets, caption, errors_shown, escape, say, warn
 from bmtlib.ui.session import state
-from bmtlib.ui.teaching.inputs import SidebarInputs
+from bmtlib.ui.teaching.inputs import Controls
 
 
 def show(example: ModuleType) -> None:
     data = _panel()
-    chosen = example.switches(SidebarInputs(in_address=False), data)
+    place = screen.sidebar_or_fold("Change this example")
+    chosen = example.switches(Controls(place, in_address=False), data)
     story = state.remember(example.__name__, (data, *chosen.items()), lambda: example.tell(data, **chosen), keep=4)
-    _open_buttons(story)
+    with place:
+        _open_buttons(story)
     set_subject(f"{story.question} From {story.data.source}.")
     st.header(story.question, anchor=False)
     _show_parts(story.parts)
@@ -39,9 +42,7 @@ def _panel() -> Dataset:
 def _open_buttons(story: Story) -> None:
     for title in story.pages:
         icon = f":material/{page.ICONS[title]}:"
-        if st.sidebar.button(
-            f"Open in {title}", icon=icon, width="stretch", help="This replaces your current analysis."
-        ):
+        if st.button(f"Open in {title}", icon=icon, width="stretch", help="This replaces your current analysis."):
             state.open_work(story.data, story.analysis)
             st.switch_page(page.named(title))
 
