@@ -26,3 +26,12 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     ('1 row', '1,200 rows', '2 series')
     """
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def possessive(name: str) -> str:
+    """A name as the owner of something.
+
+    >>> print(possessive("BMT"), possessive("Factors"))
+    BMT's Factors'
+    """
+    return f"{name}'" if name.endswith("s") else f"{name}'s"

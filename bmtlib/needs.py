@@ -74,19 +74,22 @@ BENCHMARK_WITH_CONTROLS = Need(lambda now: now.controls, options=["Controls only
 
 # Absorbed effects and clusters.
 HOLDOUT_WITHOUT_EFFECTS = Need(
-    _no_effects, "Absorbed effects are not estimated, so they cannot forecast held-out rows. Hold none out."
+    _no_effects,
+    "Fixed effects are absorbed (removed from the data) and not estimated, so the model cannot forecast held-out "
+    "rows. Hold none out, or switch the effects off.",
 )
 OUTLIERS_WITHOUT_EFFECTS = Need(
     _no_effects, "Outlying rows cannot be set aside while effects are absorbed. Switch one of them off."
 )
 CLUSTERS = Need(
     lambda now: now.clustered,
-    "Clustered errors need clusters: a label for each row. Choose some, or other errors.",
+    "Clustered errors need clusters: a label for each row. Choose a series to cluster by, or another kind of "
+    "standard error.",
     ["cluster"],
 )
 ROLLING_WITHOUT_CLUSTERS = Need(
     lambda now: not now.clustered,
-    "Validation on later rows would cut through the clusters. Tune another way.",
+    "Validation on later rows would cut through the clusters. Choose another way to tune the penalty.",
     ["rolling"],
 )
 
@@ -94,7 +97,8 @@ ROLLING_WITHOUT_CLUSTERS = Need(
 LOGIT_OF_TWO_VALUES = Need(lambda now: now.two_values, options=["logit"])
 LOGIT_WITHOUT_EFFECTS = Need(
     _no_effects,
-    "A logit's effects cannot be projected out. Make the groups a control, or use least squares.",
+    "In a logit, fixed effects cannot be projected out as they are in least squares. Add the series that defines the "
+    "groups as a control, or use least squares.",
     ["logit"],
 )
 LEAST_SQUARES = Need(_linear)
@@ -104,10 +108,12 @@ OUTLIERS_IN_LEAST_SQUARES = Need(
 PLUG_IN_IN_LEAST_SQUARES = Need(_linear, "The plug-in rule is for least squares. Tune a logit another way.", ["plugin"])
 AVERAGE_OF_AMOUNTS = Need(
     lambda now: _linear(now) or now.horizon <= 1,
-    "An average of outcomes is not yes or no. Switch the average off, or use least squares.",
+    "A logit needs a yes-or-no target, and an average of outcomes is not yes or no. Switch the average off, or use "
+    "least squares.",
 )
 RIVALS_IN_LEAST_SQUARES = Need(
-    _linear, "Probabilities are scored only against other logits. Drop the rivals and least squares."
+    _linear,
+    "Probabilities are scored only against other logits. Drop the rivals, and any method that uses least squares.",
 )
 BENCHMARK_IN_LEAST_SQUARES = Need(_linear, options=["No change", "Autoregression"])
 

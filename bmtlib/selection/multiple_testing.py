@@ -165,7 +165,10 @@ def _notes(run: Run, engine: LeastSquaresEngine, threshold: Threshold) -> Iterab
     count = engine.covariance.cluster_count
     if count:
         if count < FEW_CLUSTERS:
-            yield f"With {count} clusters, fewer than about {FEW_CLUSTERS}, a clustered stage has little power."
+            yield (
+                f"With {count} clusters, fewer than about {FEW_CLUSTERS}, tests with clustered errors have little "
+                "power, so real predictors may be missed."
+            )
     elif not FAMILIES[problem.family].score_tests and threshold.is_lenient(first.tests, first.df, engine.covariance):
         remedies = ["the Student's t threshold"] if threshold.critical == "normal" else []
         if engine.covariance.kind != "classical":
@@ -179,7 +182,10 @@ def _notes(run: Run, engine: LeastSquaresEngine, threshold: Threshold) -> Iterab
 def untested_notes(problem: Problem, constant: Iterable[int], spanned: Iterable[int]) -> Iterable[str]:
     effects = problem.basis.effects
     if effects and effects.alone:
-        yield f"{counted(effects.alone, 'row is', 'rows are')} alone in a group, and so can show nothing."
+        yield (
+            f"{counted(effects.alone, 'row is', 'rows are')} alone in a group. The group's fixed effect fits such a "
+            "row exactly, so it adds no information."
+        )
     unvarying = "explained wholly by the effects" if effects else "constant"
     for positions, cause in [(constant, unvarying), (spanned, "inside the span of the model")]:
         names = [problem.candidates.names[j] for j in positions]

@@ -206,6 +206,6 @@ def test_the_record_admits_a_loss_and_names_a_better_method():
     run = Analysis(target="y", horizon=1, methods=["bmt"], rivals=["factors"], refit_every=9).backtest(quarterly())
     worse = replace(run, forecasts=run.forecasts.assign(Factors=run.outcomes - 2 * run.errors["Autoregression"]))
     first, second = record_reading(worse, "Factors", "Training mean")
-    assert "Factors's errors were 100% larger than those of an autoregression, which is unlikely to be chance" in first
+    assert "Factors' errors were 100% larger than those of an autoregression, which is unlikely to be chance" in first
     assert f"BMT has done clearly better, with errors {1 - worse.rmsfe['BMT'] / worse.rmsfe['Factors']:.0%}" in second
     assert len(list(record_reading(run, "BMT", "Autoregression"))) == 1

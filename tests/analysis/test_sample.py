@@ -70,7 +70,7 @@ def test_outlier_limits_come_from_the_training_rows():
     expected = plain.X.clip(median - reach, median + reach, axis=1)
     assert_allclose(limited.X, expected)
     assert limited.y.equals(plain.y)
-    assert f"pulled in {((expected - plain.X).abs() > 1e-12).sum().sum()} values" in limited.notes[0]
+    assert f"capped {((expected - plain.X).abs() > 1e-12).sum().sum()} values" in limited.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -185,3 +185,9 @@ def test_moving_to_other_data_says_what_changed():
     ]
     assert adapted(BASE.replace(trend=True), UNDATED)[0] == Analysis(target="y")
     assert adapted(Analysis(target="GDP"), DATA)[0].target == starter(DATA).target == "y"
+
+
+def test_data_with_only_the_target_asks_for_a_second_series():
+    alone = Dataset(pd.DataFrame({"y": np.random.default_rng(0).normal(size=40)}))
+    with pytest.raises(BmtError, match=r"a second series is needed.*join it with the US panel on the Data page"):
+        Analysis(target="y").select(alone)

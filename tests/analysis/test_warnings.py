@@ -47,9 +47,19 @@ CASES = {
     "a log": (Y.replace(target_transformation=4, horizon=8), wandering, "persistence", "wanders"),
     "overlap": (Y.replace(horizon=8, average=True), lambda: dated(noise()), "overlap", "over 8 periods overlap"),
     "runs": (Y.replace(methods=[Method("bmt", family="logit")]), in_runs, "runs", "y comes in runs"),
-    "a hole": (Y, lambda: with_gaps(50, 3), "gaps", "Gaps in 3 cost every series 1 row inside the sample: 1972Q3"),
+    "a hole": (
+        Y,
+        lambda: with_gaps(50, 3),
+        "gaps",
+        "Gaps in 3 remove 1 row from the middle of the sample, for every series: 1972Q3",
+    ),
     "rows": (Y.replace(missing_limit=0.5), lambda: with_gaps(slice(40), 3), "gaps", "40 of the target's 120 rows"),
-    "candidates": (Y, lambda: with_gaps(slice(40), slice(3, None)), "gaps", "Gaps cost 18 of the 20 candidates"),
+    "candidates": (
+        Y,
+        lambda: with_gaps(slice(40), slice(3, None)),
+        "gaps",
+        "Missing values remove 18 of the 20 candidates",
+    ),
 }
 
 
@@ -135,7 +145,7 @@ def test_the_target_in_other_units_is_no_candidate():
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(80, 5)), columns=list("yabcd"))
     data = Dataset(frame.assign(percent=(100 * frame["y"] + 3).round(1), flat=1))
     (warning,) = Analysis(target="y").select(data).warnings
-    assert "repeated in percent" in str(warning)
+    assert "almost identical to percent" in str(warning)
     assert (warning.remedy.exclude, warning.remedy.select(data).warnings) == (("percent",), [])
 
 

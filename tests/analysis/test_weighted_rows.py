@@ -65,7 +65,7 @@ def test_a_missing_weight_is_a_gap_and_a_weight_of_zero_is_not():
         warnings = ROBUST.select(with_weights(np.r_[[value] * 60, WEIGHTS[60:]])).warnings
         return [warning.text for warning in warnings if warning.kind == "gaps"]
 
-    assert gaps(np.nan) == ["Gaps cost 60 of the target's 150 rows, most of all in w."]
+    assert gaps(np.nan) == ["Missing values remove 60 of the target's 150 rows. The most gaps are in w."]
     assert gaps(0) == []
 
 

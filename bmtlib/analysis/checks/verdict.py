@@ -29,7 +29,9 @@ def on_the_threshold(fit: StagedSelection) -> list[Finding]:
         return [Finding(False, "Nothing passes the threshold, so nothing is selected.")]
     if abs(fit.t_ratios.at[1, fit.selected[0]]) > fit.critical_values[1]:
         return []
-    return [Finding(False, f"{fit.selected[0]} is below the threshold, and is in only because stage 1 is not tested.")]
+    return [
+        Finding(False, f"{fit.selected[0]} is below the threshold, and is selected only because stage 1 is not tested.")
+    ]
 
 
 def on_odd_rows(method: Method, sample: Sample) -> Finding:
@@ -56,13 +58,21 @@ def on_variants(variants: pd.DataFrame, selected: list[str]) -> Finding:
 def on_stability(shares: pd.DataFrame) -> Finding:
     either = shares["share_with_proxies"].dropna()
     if either.min() >= STABLE:
-        return Finding(True, f"Every winner, or a proxy of it, returns in at least {either.min():.0%} of resamples.")
-    return Finding(False, f"{either.idxmin()}, or a proxy of it, returns in only {either.min():.0%} of resamples.")
+        return Finding(
+            True,
+            "Every selected series, or a proxy (a close substitute), is selected again in at least "
+            f"{either.min():.0%} of resamples.",
+        )
+    return Finding(
+        False,
+        f"{either.idxmin()}, or a proxy (a close substitute), is selected again in only {either.min():.0%} of "
+        "resamples.",
+    )
 
 
 def on_placebos(placebos: list[Placebo]) -> Finding:
     worst = max(placebos, key=lambda placebo: placebo.rate)
-    rate = f"up to {worst.rate:.0%} of placebos, against p = {100 * worst.p:g}%"
+    rate = f"up to {worst.rate:.0%} of placebo trials, against p = {100 * worst.p:g}%"
     if worst.far_above_p:
         return Finding(False, f"Passing the threshold is weak evidence here: unrelated series do so in {rate}.")
     return Finding(True, f"Unrelated series pass the threshold in {rate}.")

@@ -98,7 +98,8 @@ def _horizon_zero(choices: Choices, data: Dataset) -> AnalysisWarning | None:
         return None  # a nowcast, whose predictors are known to be published first
     text = (
         f"At horizon 0 the predictors have the same date as {choices.target}, so this is not a forecast. "
-        "It looks better than one could be, unless the predictors are published first."
+        "It will look more accurate than a real forecast could be, unless the predictors are published before the "
+        "target."
     )
     return AnalysisWarning("horizon 0", text, replace(choices, horizon=1), "Forecast one period ahead")
 
@@ -108,8 +109,8 @@ def _seasons(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     if not is_seasonal(y) or seasonal_share(left_by_controls(y, controls, sample.roles.get("absorb"))) < SPAN:
         return None
     text = (
-        f"{choices.target} has a seasonal pattern, which explains {seasonal_share(y):.0%} of it. Without seasonal "
-        "dummies, any series with seasons of its own seems to predict it, related or not."
+        f"{choices.target} has a seasonal pattern, which explains {seasonal_share(y):.0%} of its variation. Without "
+        "seasonal dummies, any other seasonal series will seem to predict it, even an unrelated one."
     )
     return AnalysisWarning("seasons", text, replace(choices, seasonal=True), "Add seasonal dummies")
 
@@ -131,8 +132,8 @@ def _unclustered(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     if not choices.cluster and not is_noticeable(_left_autocorrelation(sample), len(sample.train.y)):
         return None
     text = (
-        f"The rows go together by {sample.roles['clusters'].columns[0]}, but the t-ratios treat them as independent, "
-        "so noise can pass the threshold."
+        f"The rows go together by {sample.roles['clusters'].columns[0]}, but the t-ratios treat them as independent. "
+        "That can make the t-ratios too large, so that an unrelated series is selected."
     )
     return AnalysisWarning("clusters", text, with_settings(choices, {"cov": "cluster"}), "Use clustered errors")
 
@@ -152,8 +153,8 @@ def _persistence(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWar
         return None
     after = " after the controls" if sample.controls.shape[1] else ""
     text = (
-        f"{choices.target} trends or wanders (autocorrelation {found:.2f}{after}), so any series that does too "
-        "gets a large t-ratio, related or not."
+        f"{choices.target} trends or wanders (autocorrelation {found:.2f}{after}), so any other trending series gets "
+        "a large t-ratio, even an unrelated one."
     )
     for changed, action in _stationary_forms(choices, data):
         with suppress(BmtError):
@@ -186,7 +187,7 @@ def _copy(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | 
     if not copies:
         return None
     text = (
-        f"{choices.target} is all but repeated in {listing(copies, 3)} (correlation above {COPY}), "
+        f"{choices.target} is almost identical to {listing(copies, 3)} (correlation above {COPY}), "
         "which leaves nothing for other series to explain."
     )
     remedy = replace(choices, exclude=[*choices.exclude, *copies])
@@ -225,7 +226,7 @@ def _odd_rows(choices: Choices, sample: Sample) -> AnalysisWarning | None:
         if odd.dropped and odd.share > ODD_SHARE:
             text = (
                 f"{method.label}'s choice of {listing(odd.dropped, 4)} rests on {rows_in_words(sample, odd.rows)}, "
-                f"with {odd.share:.0%} of the variation to explain."
+                f"where {odd.share:.0%} of the variation to be explained lies."
             )
             action = "Set that row aside" if len(odd.rows) == 1 else "Set those rows aside"
             return AnalysisWarning("odd rows", text, with_settings(choices, {"outliers": True}), action)
@@ -251,8 +252,8 @@ def _thin(choices: Choices, sample: Sample) -> AnalysisWarning | None:
             if thin:
                 sizes = listing((f"{each.name} (about {each.effective_rows:.0f})" for each in thin), 3)
                 text = (
-                    f"Robust t-ratios mean little for a series that varies in few rows, and {method.label} "
-                    f"selects {sizes}."
+                    "Robust t-ratios are unreliable for a series whose variation comes from only a few rows. "
+                    f"{method.label} selects such series, shown with that number of rows: {sizes}."
                 )
                 if choices.weights:  # classical errors would be no remedy
                     return AnalysisWarning("thin", text)
@@ -268,8 +269,8 @@ def _weights(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning
     ):
         return None
     text = (
-        f"Classical errors hold only if rows with more {choices.weights} are measured that much more precisely. With a "
-        "survey's weights they are too small, and noise passes the threshold."
+        f"Classical standard errors are right only if a row with more {choices.weights} is measured that much more "
+        "precisely. With a survey's weights they are too small, so unrelated series get selected."
     )
     return AnalysisWarning("weights", text, with_robust_errors(choices, data), "Use robust errors")
 
@@ -280,7 +281,7 @@ def _runs(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | 
         return None
     text = (
         f"{choices.target} comes in runs (autocorrelation {found:.2f}), so classical t-ratios are too large. "
-        "The placebo by rotation shows by how much."
+        "The placebo on Select's Trust tab shows how often unrelated series then pass the threshold."
     )
     return AnalysisWarning("runs", text, *_with_errors_for_overlap(choices, data))
 
@@ -299,7 +300,8 @@ def short_panel(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     if not (choices.unit_effects and own_lags) or dates >= FEW_DATES:
         return None
     text = (
-        f"With unit effects and only {dates} dates, the coefficient on the lag of {choices.target} is biased (Nickell)."
+        f"With unit effects and only {dates} dates, the coefficient on the lag of {choices.target} is biased (Nickell "
+        "bias)."
     )
     return AnalysisWarning("short panel", text)
 
@@ -307,7 +309,10 @@ def short_panel(choices: Choices, sample: Sample) -> AnalysisWarning | None:
 def _two_values(choices: Choices, data: Dataset) -> AnalysisWarning | None:
     if family(choices).probabilities:
         return None
-    text = f"{choices.target} takes only two values, and least squares can fit and forecast values beyond them."
+    text = (
+        f"{choices.target} takes only two values, but least squares can give fitted values and forecasts outside "
+        "their range."
+    )
     remedy = repaired(with_settings(choices, {"family": "logit"}), data)
     if not all(family_of([method]).probabilities for method in remedy.methods):
         return AnalysisWarning("two values", text)

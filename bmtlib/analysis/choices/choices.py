@@ -66,7 +66,8 @@ class Choices:
         drawer=Drawer.SAMPLE,
         needs=[needs.HOLDOUT_WITHOUT_EFFECTS],
         sentence=None,
-        help="The last rows. Selection never sees them; they score its forecasts.",
+        help="The last rows are kept back from selection and estimation, and are used only to score the forecasts. "
+        "The rows before them are the training rows.",
     )
     weights: str | None = declare(
         None,
@@ -75,8 +76,8 @@ class Choices:
         drawer=Drawer.SAMPLE,
         unset="All rows count alike",
         role="the weights",
-        help="Such as a survey's sampling weights, or the size of each place. Their scale does not matter, so they "
-        "cannot stand for repeated rows, as frequency weights do.",
+        help="How much each row counts: a survey's sampling weights, say, or each region's population. Only their "
+        "relative sizes matter. They are not frequency weights, so a weight of 2 does not mean two observations.",
         sentence="The rows are weighted by {}, in selection, in estimation and in every score.",
     )
     leave_out: Sequence[str] = declare(
@@ -85,12 +86,19 @@ class Choices:
         "Never train on",
         drawer=Drawer.ODD_ROWS,
         needs=[DATES],
-        help="A row whose date or target falls in one of these periods is not trained on. It is still forecast.",
+        help="A row is not used to fit the model if its own date, or its target's date, falls in one of these "
+        "periods. It is still forecast.",
         sentence="No model is trained on a row whose date or target falls in {}.",
     )
 
     controls: Sequence[str] = declare(
-        (), NAMES, "Series always in the model", drawer=Drawer.CONTROLS, role="a control", sentence=None
+        (),
+        NAMES,
+        "Series always in the model",
+        drawer=Drawer.CONTROLS,
+        role="a control",
+        sentence=None,
+        help="These are the controls. They are in every regression, and do not have to be selected.",
     )
     target_lags: int = declare(
         0,
@@ -99,7 +107,8 @@ class Choices:
         drawer=Drawer.CONTROLS,
         needs=[DATES],
         sentence=None,
-        help="Counted from the latest value known at the row's date.",
+        help="How many of the target's own past values are always in the model, starting from the latest that is "
+        "known at the row's date.",
     )
     lagged_controls: Mapping[str, Sequence[int]] = declare(
         FrozenDict(),
@@ -121,7 +130,7 @@ class Choices:
         drawer=Drawer.CONTROLS,
         needs=[DATES],
         sentence=None,
-        help="A dummy that is one at this date of the target.",
+        help="A dummy that is 1 when the target has this date, and 0 otherwise.",
     )
     steps: Sequence[str] = declare(
         (),
@@ -130,10 +139,16 @@ class Choices:
         drawer=Drawer.CONTROLS,
         needs=[DATES],
         sentence=None,
-        help="A dummy that is one from this date of the target on.",
+        help="A dummy that is 0 before this date of the target, and 1 from then on.",
     )
     components: int = declare(
-        0, LAGS, "Principal components", drawer=Drawer.CONTROLS, help="Of the standardised candidates.", sentence=None
+        0,
+        LAGS,
+        "Principal components",
+        drawer=Drawer.CONTROLS,
+        help="How many principal components of the standardised candidates to add as controls. They sum up what the "
+        "candidates have in common.",
+        sentence=None,
     )
     unit_effects: bool = declare(
         False, Flag(), "Unit effects", drawer=Drawer.CONTROLS, needs=[needs.PANEL, needs.LEAST_SQUARES], sentence=None
@@ -149,7 +164,7 @@ class Choices:
         needs=[needs.LEAST_SQUARES],
         role="effects or clusters",
         sentence=None,
-        help="A separate intercept for each value of this series.",
+        help="Fixed effects: a separate intercept for each value of this series.",
     )
     cluster: str | None = declare(
         None,
@@ -159,7 +174,8 @@ class Choices:
         role="effects or clusters",
         unset="The unit, in a panel",
         sentence=None,
-        help="Rows that go together, in standard errors, resamples and folds.",
+        help="Rows with the same value of this series form a cluster, and may be correlated. Standard errors allow "
+        "for that, and resampling and cross-validation keep each cluster together.",
     )
 
     candidates: Sequence[str] | None = declare(
@@ -170,6 +186,7 @@ class Choices:
         unset="All series",
         role="a candidate",
         sentence=None,
+        help="The candidates are the series from which the methods may select.",
     )
     groups: Sequence[str] | None = declare(
         None, Several(Group()), "Only these groups", drawer=Drawer.CANDIDATES, unset="All groups", sentence=None
@@ -204,7 +221,7 @@ class Choices:
         Flag(),
         "Candidates in levels",
         drawer=Drawer.CANDIDATES,
-        help="Ignore their transformations.",
+        help="Use the candidates as they are in the file, without logs or differences.",
         sentence="The candidates are in levels.",
     )
     find_breaks: bool = declare(
@@ -213,7 +230,8 @@ class Choices:
         "Search for breaks",
         drawer=Drawer.CANDIDATES,
         needs=[DATES, needs.BREAKS_IN_ONE_SERIES],
-        help="A step from each date is a candidate too.",
+        help="For each date, add a candidate that is 0 before it and 1 from then on. If one is selected, that "
+        "suggests a shift in the target's mean at that date.",
         sentence="The candidates include a step from each date with at least three training rows on either side.",
     )
     interactions: bool = declare(
@@ -240,14 +258,16 @@ class Choices:
         "Drop a candidate missing in",
         drawer=Drawer.ODD_ROWS,
         sentence=None,
-        help="This share of the rows, or more. Only complete rows are kept, so a higher limit costs rows.",
+        help="A candidate is dropped if it is missing in this share of the rows or more. Only complete rows are used, "
+        "so a higher limit keeps more candidates but fewer rows.",
     )
     fill_gaps: bool = declare(
         False,
         Flag(),
         "Fill gaps in candidates",
         drawer=Drawer.ODD_ROWS,
-        help="From the other candidates' principal components, inside each window. The target is never filled.",
+        help="Estimate a candidate's missing values from the other candidates' principal components. This is done "
+        "afresh each time the model is fitted. The target is never filled.",
         sentence="Gaps in candidates are filled from up to eight principal components of the complete ones.",
     )
     outlier_limit: float | None = declare(
@@ -255,7 +275,7 @@ class Choices:
         kinds.Positive(),
         "Outlier limit",
         drawer=Drawer.ODD_ROWS,
-        help="Candidates' values are pulled in to this many interquartile ranges from their median.",
+        help="A candidate's extreme values are capped at this many interquartile ranges from its median.",
         sentence="Candidates are limited to {} interquartile ranges from their training median.",
     )
 
@@ -281,7 +301,12 @@ class Choices:
     against: str = declare("first", OneOf(OUTCOMES), "Score against", part=Part.VIEW)
 
     benchmark: str = declare(
-        MEAN, OneOf({name: name for name in BENCHMARKS}), "Benchmark", part=Part.VIEW, needs=BENCHMARK_NEEDS
+        MEAN,
+        OneOf({name: name for name in BENCHMARKS}),
+        "Benchmark",
+        part=Part.VIEW,
+        needs=BENCHMARK_NEEDS,
+        help="The simple forecast with which the others are compared.",
     )
     scored_from: str | None = declare(None, Date(), "Score from", part=Part.VIEW, needs=[DATES])
     scored_to: str | None = declare(None, Date(), "Score to", part=Part.VIEW, needs=[DATES])

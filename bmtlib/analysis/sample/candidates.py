@@ -11,6 +11,8 @@ from bmtlib.data import Dataset
 from bmtlib.data.fred.catalogue import RENAMED
 from bmtlib.errors import BmtError, listing
 
+THE_TARGET = "the target"
+
 
 @dataclass(frozen=True)
 class Pool:
@@ -25,8 +27,20 @@ class Pool:
         if not gone:
             return self
         if len(gone) == len(self.names) and not self.may_be_empty:
-            raise BmtError(f"No candidate is left: the last {len(gone):,} went by the rule “{rule}”. Loosen it.")
+            raise BmtError(_nothing_left(rule, len(gone)))
         return Pool([name for name in self.names if not applies(name)], self.removed | {rule: gone}, self.may_be_empty)
+
+
+def _nothing_left(rule: str, count: int) -> str:
+    if rule == THE_TARGET:
+        return (
+            "No candidate is left: the data has only the target, and a second series is needed to explain it. Load a "
+            "file with more series or, if this one has dates, join it with the US panel on the Data page."
+        )
+    return (
+        f"No candidate is left: the last {count:,} had to be left out under the rule “{rule}”. Loosen it, or add more "
+        "series."
+    )
 
 
 @dataclass(frozen=True)
@@ -42,7 +56,7 @@ def candidate_pool(choices: Choices, data: Dataset, for_effect: ForEffect | None
     for rule, names in for_effect.barred.items() if for_effect else ():
         pool = pool.without(rule, names.__contains__)
     if choices.candidates is None:
-        pool = pool.without("the target", lambda name: name == choices.target)
+        pool = pool.without(THE_TARGET, lambda name: name == choices.target)
     else:
         named = set(choices.candidates)
         pool = pool.without("not among the named candidates", lambda name: name not in named)

@@ -48,7 +48,10 @@ def _cost(plan: Plan) -> str:
     sparse = plan.removed.get(columns.sparse_rule(plan.choices), [])
     kept = len({series for series, _ in plan.candidates.sources.values()})
     if len(sparse) > kept:
-        return f"Gaps cost {len(sparse):,} of the {len(sparse) + kept:,} candidates, such as {listing(sparse, 3)}."
+        return (
+            f"Missing values remove {len(sparse):,} of the {len(sparse) + kept:,} candidates, such as "
+            f"{listing(sparse, 3)}."
+        )
     # Rows that lack the target or its own lags are no loss: nothing could bring them back.
     # Nor are those that were given no weight.
     own = [plan.controls.sources.get(name, ("",))[0] == plan.choices.target for name in plan.controls.names]
@@ -56,12 +59,15 @@ def _cost(plan: Plan) -> str:
     wanted &= ~plan.row_rules["the weight is zero"]
     lost = np.setdiff1d(np.flatnonzero(wanted), plan.complete)
     if len(lost) > wanted.sum() / 4:
-        return f"Gaps cost {len(lost):,} of the target's {wanted.sum():,} rows, most of all in {_worst(plan, lost)}."
+        return (
+            f"Missing values remove {len(lost):,} of the target's {wanted.sum():,} rows. The most gaps are in "
+            f"{_worst(plan, lost)}."
+        )
     inside = lost[(lost > plan.complete[0]) & (lost < plan.complete[-1])]
     if plan.is_time_series and len(inside):
         dates = listing(map(period_name, plan.rows.index[inside]), 4)
         rows = counted(len(inside), "row")
-        return f"Gaps in {_worst(plan, inside)} cost every series {rows} inside the sample: {dates}."
+        return f"Gaps in {_worst(plan, inside)} remove {rows} from the middle of the sample, for every series: {dates}."
     return ""
 
 

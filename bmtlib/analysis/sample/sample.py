@@ -181,13 +181,15 @@ def build_sample(plan: Plan) -> Sample:
     usable = np.array(basis.independent, dtype=bool)
     if not usable.all():
         notes.append(
-            f"Left out, being constant or collinear in the training rows: {listing(controls.columns[~usable])}."
+            "These controls are left out, being constant or collinear in the training rows: "
+            f"{listing(controls.columns[~usable])}."
         )
         controls = controls.loc[:, usable]
     skipped = len(rows) - len(earlier) - len(testing)
     if skipped:
         notes.append(
-            f"{counted(skipped, 'held-out row')} went unscored, coming before the last training target was known."
+            f"{counted(skipped, 'held-out row')} went unscored. A forecast made that early could not yet have known "
+            "the last target in the training rows."
         )
     notes += _changes(plan, X, left_out)
     settled = plan.settled(earlier)
@@ -237,7 +239,10 @@ def _changes(plan: Plan, X: pd.DataFrame, left_out: np.ndarray) -> Iterator[str]
     original = plan.candidates.values[plan.complete]
     if len(left_out):
         dates = listing(map(period_name, plan.rows.index[left_out]), 8)
-        yield f"Not trained on, since they or their targets fall in {listing(choices.leave_out)}: rows {dates}."
+        yield (
+            "These rows are not used to fit the model, since they or their targets fall in "
+            f"{listing(choices.leave_out)}: {dates}."
+        )
     elif choices.leave_out:
         yield f"No training row falls in {listing(choices.leave_out)}, so leaving that out changes no selection."
     gaps = np.isnan(original)
@@ -247,7 +252,10 @@ def _changes(plan: Plan, X: pd.DataFrame, left_out: np.ndarray) -> Iterator[str]
     if choices.outlier_limit is not None:
         yield _limits_note(~gaps & (X.to_numpy()[:, : gaps.shape[1]] != original))
     if choices.find_breaks:
-        yield f"The candidates include {counted(X.shape[1] - gaps.shape[1], 'step')}, named by the target's dates."
+        yield (
+            f"The candidates include {counted(X.shape[1] - gaps.shape[1], 'step')}. Each is a dummy for a break, "
+            "named by the target's date at which it starts."
+        )
 
 
 def _limits_note(moved: np.ndarray) -> str:
@@ -255,7 +263,7 @@ def _limits_note(moved: np.ndarray) -> str:
         return "No value lies beyond the outlier limits."
     values = counted(int(moved.sum()), "value")
     series = counted(int(moved.any(axis=0).sum()), "candidate")
-    return f"The outlier limits pulled in {values} of {series}."
+    return f"The outlier limits capped {values} of {series}."
 
 
 def _removed_rows(plan: Plan) -> Iterator[tuple[str, pd.Index]]:

@@ -122,7 +122,7 @@ def _notes(fits: Mapping[str, Selection]) -> list[str]:
         notes.append(WEIGHTED if len(weighted) == len(fits) else f"The rows are weighted in {listing(weighted, 10)}.")
     absorbed = max(fit.absorbed for fit in fits.values())
     if absorbed:
-        notes.append(f"Effects absorbed: {absorbed:,}. R² is of what they leave.")
+        notes.append(f"Effects absorbed: {absorbed:,}. R² measures only the variation that is left after them.")
     for label, fit in fits.items():
         if fit.saturated:
             family = FAMILIES[fit.family]

@@ -32,7 +32,10 @@ def selected_sets(results: Results) -> Table:
     names.sort(key=lambda name: -sum(name in each for each in entries.values()))
     rows = [[results.sample.labels.get(name, ""), *(each.get(name, "") for each in entries.values())] for name in names]
     table = pd.DataFrame(rows, pd.Index(names, name="Series"), ["Label", *entries])
-    notes = ["The stage at which a series entered or, for a method without stages, its place in the order of entry."]
+    notes = [
+        "A dot marks a selected series. Beside it is the stage at which the series entered or, for a method without "
+        "stages, its place in the order of entry."
+    ]
     return Table(table if table["Label"].any() else table.drop(columns="Label"), notes=notes)
 
 

@@ -17,7 +17,11 @@ MISHAPS = {"failed": "Failed", "saturated": "Saturated"}
 class LinearViews:
     calls: tuple[str, ...] = ()  # what a script asks the results of each method, beside the regression table
     score_columns = {"rmsfe": "RMSFE", "relative_rmsfe": "Relative", "mae": "MAE", "r2_oos": "R²"} | TESTS | MISHAPS
-    score_note = "Relative RMSFE and the tests are against “{}”; R² is against the training mean."
+    score_note = (
+        "RMSFE is the root mean squared forecast error and MAE the mean absolute error: lower is better. Relative "
+        "RMSFE and the tests are against “{}”; a ratio below 1 beats it. R² is against the training mean, the "
+        "forecast that is simply the target's past average."
+    )
     forecast_title = "Forecast"
 
     def fit_reading(self, results: Results, label: str) -> str:
@@ -37,7 +41,11 @@ class LinearViews:
 class LogitViews(LinearViews):
     calls = ("marginal_effects",)
     score_columns = {"brier": "Brier", "log_loss": "Log loss", "auc": "AUC"} | TESTS | MISHAPS
-    score_note = "The tests are of the Brier score, against “{}”. The training mean is the past frequency."
+    score_note = (
+        "The Brier score is the mean squared error of the probabilities. It and the log loss are better when lower, "
+        "and the AUC when higher. The tests are of the Brier score, against “{}”. The training mean forecasts the "
+        "share of past outcomes that were yes."
+    )
     forecast_title = "Probability"
 
     def fit_reading(self, results: Results, label: str) -> str:

@@ -11,7 +11,7 @@ from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.derived import has_controls
 from bmtlib.analysis.questions.backtest import scored
 from bmtlib.data.periods import span
-from bmtlib.errors import counted, listing
+from bmtlib.errors import counted, listing, possessive
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.benchmarks import CONTROLS_ONLY
 from bmtlib.report.figures.style import dates, described, figure, method_colour, method_lines, plain, shortened
@@ -35,9 +35,13 @@ def scores_table(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Table:
     table = scores[list(columns)].drop(columns=[name for name in ("failed", "saturated") if not scores[name].sum()])
     notes = [
         f"{_subject(run)} All are scored on the same {counted(len(run.errors), 'origin')}.",
+        "An origin is the point at which a forecast is made.",
         views.score_note.format(benchmark),
-        "DM: Diebold-Mariano, two-sided. CW: Clark-West, one-sided, given only where the benchmark is nested.",
-        "MCS: the 90% model confidence set. A test is blank for identical or too few forecasts.",
+        "Size is the average number of series selected.",
+        "DM p and CW p are p-values of tests of equal accuracy: Diebold-Mariano (two-sided) and Clark-West "
+        "(one-sided, and given only where the benchmark is a special case of the model).",
+        "MCS is the 90% model confidence set: the forecasts that cannot be shown to be worse than the best. A test "
+        "is blank if the forecasts are identical or too few.",
     ]
     if run.weights is not None:
         notes.append("The fits, the scores and the tests are all weighted.")
@@ -72,7 +76,10 @@ def scores_reading(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Itera
     shares = squared.max() / squared.sum()
     if len(errors) > 10 and shares.max() > 1 / 3:
         name = shares.idxmax()
-        yield f"One forecast, for {squared[name].idxmax()}, makes {shares[name]:.0%} of {name}'s squared error."
+        yield (
+            f"One forecast, for {squared[name].idxmax()}, makes up {shares[name]:.0%} of {possessive(name)} squared "
+            "error."
+        )
 
 
 def unscored(choices: Choices) -> str:
@@ -87,8 +94,11 @@ def problems(run: Backtest) -> Iterator[str]:
     for name, reasons in run.failures.items():
         failed = reasons[reasons != ""]
         if len(failed):
-            fate = "it is left out" if len(failed) == len(reasons) else "no method is scored there"
-            yield f"{name} failed at {len(failed)} of {len(reasons)} origins, so {fate}. First: {failed.iloc[0]}"
+            fate = "it is left out" if len(failed) == len(reasons) else "no method is scored at those origins"
+            yield (
+                f"{name} failed at {len(failed)} of {len(reasons)} origins, so {fate}. The first failure: "
+                f"{failed.iloc[0]}"
+            )
         count = int(run.saturated[name].sum())
         if count:
             yield (
@@ -170,8 +180,10 @@ def selection_reading(run: Backtest, method: str) -> str:
 def next_table(forecast: pd.DataFrame, run: Backtest, level: float) -> Table:
     table = forecast[["forecast", "lower", "upper"]].assign(selected=forecast["selected"].map(listing))
     notes = [
-        f"The {level:.0%} interval is the forecast plus or minus a Student's t quantile times the method's RMSFE over",
-        f"{counted(len(run.errors), 'past origin')}. It allows for selection, but assumes errors like the past ones.",
+        f"The {level:.0%} interval is the forecast plus or minus a Student's t critical value times the method's "
+        "RMSFE over",
+        f"{counted(len(run.errors), 'past origin')}. It allows for the uncertainty of selection, but assumes that "
+        "future errors will be like past ones.",
     ]
     table = table.rename(columns={"forecast": views_of(run.family.name).forecast_title})
     if forecast["lower"].isna().all():
@@ -179,7 +191,10 @@ def next_table(forecast: pd.DataFrame, run: Backtest, level: float) -> Table:
         notes = []
     late = int(forecast["unpublished"].iloc[0])
     if late:
-        notes.append(f"Left out for having no value at the origin yet: {counted(late, 'candidate')}.")
+        notes.append(
+            "Left out, because no value is published yet for the date on which the forecast is made: "
+            f"{counted(late, 'candidate')}."
+        )
     return Table(table.rename(columns=str.capitalize).rename_axis("Method"), notes=notes)
 
 
@@ -192,6 +207,6 @@ def real_time_table(real_time: Backtest, revised: Backtest, benchmark: str) -> T
     table = pd.DataFrame(columns).reindex(real_time.forecasts.columns)
     notes = [
         f"Both are scored on the same {counted(len(shared), 'outcome')}, relative to “{benchmark}”. The revised",
-        "forecasts use the latest vintage's values up to each origin.",
+        "forecasts are made at the same dates, but from the figures as revised in the latest vintage.",
     ]
     return Table(table, formats={name: ".3f" for name in table if name.endswith("relative")}, notes=notes)

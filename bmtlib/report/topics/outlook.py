@@ -11,7 +11,7 @@ from bmtlib.analysis.questions.backtest import scored
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.record import in_units
 from bmtlib.data.periods import period_name
-from bmtlib.errors import listing
+from bmtlib.errors import listing, possessive
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.averaged import DRAWS
 from bmtlib.forecasting.units import Scale
@@ -64,7 +64,7 @@ def reading(outlook: Outlook, label: str, units: str, step: int) -> str:
         return f"{value:z,.{decimals}f}{'%' if percent else ''}".replace("-", "−")
 
     name = outlook.choices.target
-    quantity = name if units == "level" else f"{name}'s {outlook.scale.words(units).removesuffix(' (%)')}"
+    quantity = name if units == "level" else f"{possessive(name)} {outlook.scale.words(units).removesuffix(' (%)')}"
     date = period_name(outlook.dates[step - 1])
     if np.isnan(row["forecast"]):
         return f"{label} has no forecast of {quantity} for {date}."
@@ -129,9 +129,10 @@ def path_table(outlook: Outlook, label: str, units: str) -> Table:
     if label in latest[0].selected:
         table["Selected"] = [listing(run.selected[label].iloc[0], 4) for run in latest]
     notes = [
-        f"{label}'s forecasts of {outlook.choices.target}, {outlook.scale.words(units)}. Each date is "
-        "forecast directly.",
-        f"The interval holds {LEVEL:.0%} of that horizon's past errors, so it assumes errors like the past ones.",
+        f"{possessive(label)} forecasts of {outlook.choices.target}, {outlook.scale.words(units)}. Each date is "
+        "forecast directly, by a model of its own.",
+        f"The interval is wide enough to cover {LEVEL:.0%} of past errors at the same horizon. It assumes that future "
+        "errors will be like past ones.",
     ]
     formats = dict.fromkeys(["Forecast", "Lower", "Upper"], ".2f") if outlook.scale.logged and units != "level" else {}
     return Table(table.rename(index=period_name).rename_axis("Date"), formats=formats, notes=notes)
@@ -164,7 +165,8 @@ def shares_table(outlook: Outlook, step: int, labels: Mapping[str, str], *, coun
     table = pd.DataFrame({"Label": [labels.get(name, "") for name in shares.index], "Share of draws": shares})
     notes = [
         f"For {outlook.choices.target} in {period_name(outlook.dates[step - 1])}. Each of {DRAWS} draws offers BMT "
-        "a random subset of the candidates. Of the draws that offered a series, this is the share in which it entered."
+        "a random subset of the candidates. The table shows how often a series was selected, as a share of the draws "
+        "that included it."
     ]
     table = table if table["Label"].any() else table.drop(columns="Label")
     return Table(table.rename_axis("Series"), formats={"Share of draws": ".0%"}, notes=notes)

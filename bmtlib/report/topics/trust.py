@@ -22,7 +22,9 @@ def close_calls_table(calls: pd.DataFrame, labels: Mapping[str, str] | None = No
     columns = ["Stage", "|t|", "Runner-up", "Margin", "Proxies", "Final |t|", "Redundant"]
     table = calls.assign(proxies=proxies).set_axis(columns, axis=1).rename_axis("Winner")
     notes = [
-        "Proxies passed the threshold until the winner entered; their correlation with it is in parentheses.",
+        "A winner is the series selected at a stage, and the margin is its lead over the runner-up in |t|.",
+        "Its proxies are series that carry much the same information: they passed the threshold until the winner "
+        "entered, and then no longer did. Their correlation with it is in parentheses.",
         "A winner is redundant if its t-ratio in the final model is below the threshold that it passed.",
     ]
     return Table(table, formats=dict.fromkeys(["|t|", "Margin", "Final |t|"], ".2f"), notes=notes, labels=labels)
@@ -51,7 +53,7 @@ def ranges_table(ranges: pd.DataFrame, setting: str, selected: list[str]) -> Tab
 
 def ranges_reading(ranges: pd.DataFrame, setting: str, selected: list[str]) -> str:
     if len(selected) not in ranges.index:
-        return f"This model sits exactly on an edge: any change of {SYMBOLS[setting]} gives another."
+        return f"This model is a borderline case: any change of {SYMBOLS[setting]} gives another model."
     lower, upper = (number(ranges.at[len(selected), edge], 3) for edge in ("lower", "upper"))
     return f"This model is chosen for any {SYMBOLS[setting]} from {lower} to {upper}."
 
@@ -68,7 +70,7 @@ def variants_reading(variants: pd.DataFrame, selected: list[str]) -> str:
         return f"All {len(sets)} combinations of standard error and threshold give this selection."
     always = [name for name in selected if all(name in names for names in sets)]
     return f"This selection is the answer in {same} of {len(sets)} combinations of standard error and threshold. " + (
-        f"All of them keep {listing(always)}." if always else "None of its series is in all of them."
+        f"All of them keep {listing(always)}." if always else "No selected series is kept in all of them."
     )
 
 
@@ -108,7 +110,10 @@ def stability_reading(shares: pd.DataFrame, bootstrap: Bootstrap) -> str:
     words = f"Over {counted(len(bootstrap.selections), 'resample')} {how}, with seed {bootstrap.seed}, "
     words += f"{listing(parts, 4)}." if parts else f"{counted(len(shares), 'series was', 'series were')} ever selected."
     if bootstrap.dropped_controls:
-        words += f" Left out of resamples in which they were collinear: {listing(sorted(bootstrap.dropped_controls))}."
+        words += (
+            " These controls were left out of the resamples in which they were collinear: "
+            f"{listing(sorted(bootstrap.dropped_controls))}."
+        )
     return words
 
 
@@ -116,17 +121,18 @@ def placebo_reading(placebo: Placebo) -> str:
     if isinstance(placebo, SimulatedTargets):
         model = f"an AR({placebo.order}) whose coefficients sum to {placebo.persistence:.2f}"
         tries = f"For {counted(len(placebo.passed), 'unrelated target')} like this one "
-        tries += f"({model if placebo.order else 'its values, redrawn at random'})"
+        tries += f"({model if placebo.order else 'its own values, redrawn at random'})"
     else:
         tries = (
             f"With the real target, and the candidates shifted along the rows {counted(len(placebo.passed), 'time')}"
         )
     words = f"{tries}, stage 1 passes some candidate {placebo.rate:.1%} of the time, against p = {100 * placebo.p:g}%. "
     if not placebo.far_above_p:
-        return words + "Passing the threshold is about as hard as p promises, or harder."
+        return words + "So unrelated series pass about as rarely as p promises, or more rarely."
     return words + (
-        "That is far too often. Trends, outliers, robust errors and short samples do this: try differences, lags of "
-        "the target, setting outlying rows aside, classical errors, or the Student's t threshold."
+        "That is far too often. The usual causes are trends, outliers, robust standard errors and short samples. Try "
+        "differencing the series, adding lags of the target, setting outlying rows aside, classical errors, or the "
+        "Student's t threshold."
     )
 
 

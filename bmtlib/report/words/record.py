@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.data.periods import span
-from bmtlib.errors import counted
+from bmtlib.errors import counted, possessive
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.accuracy import diebold_mariano
 from bmtlib.forecasting.benchmarks import AUTOREGRESSION, CONTROLS_ONLY, MEAN, NO_CHANGE
@@ -37,7 +37,7 @@ def record_reading(run: Backtest, label: str, benchmark: str) -> Iterator[str]:
     comparison = _comparison(errors, label, against)
     chance = "" if comparison == THE_SAME else _chance(p)
     yield (
-        f"In {counted(len(errors), 'past forecast')}{period}, {label}'s errors were "
+        f"In {counted(len(errors), 'past forecast')}{period}, {possessive(label)} errors were "
         f"{comparison} those of {IN_WORDS[against]}{chance}."
     )
     if dated:
@@ -69,7 +69,7 @@ def _without_the_worst_year(errors: pd.DataFrame, label: str, against: str) -> I
         others = errors[errors.index.year != year]
         words = _comparison(others, label, against).removesuffix(" than").removesuffix(" as")
         share = by_year.max() / by_year.sum()
-        yield f"Leaving out {year}, which holds {share:.0%} of the squared errors, they were {words}."
+        yield f"Leaving out {year}, which accounts for {share:.0%} of the squared errors, they were {words}."
 
 
 def _clearly_better(errors: pd.DataFrame, label: str, horizon: int) -> Iterator[str]:
@@ -79,5 +79,5 @@ def _clearly_better(errors: pd.DataFrame, label: str, horizon: int) -> Iterator[
         gain = 1 - _ratio(errors, name, label)
         if gain >= CLEAR_GAIN and p < LEVEL:
             subject = IN_WORDS[name].capitalize() if name in IN_WORDS else name
-            yield f"{subject} has done clearly better, with errors {gain:.0%} smaller than {label}'s."
+            yield f"{subject} has done clearly better, with errors {gain:.0%} smaller than {possessive(label)}."
             return

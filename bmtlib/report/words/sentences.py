@@ -92,7 +92,7 @@ def selects(label: str, fit: Selection, labels: Mapping[str, str]) -> str:
 def _penalty_reading(fit: PenalisedSelection, labels: Mapping[str, str]) -> list[str]:
     if fit.validation_curve.name == PLUG_IN:
         kept = listing((named(name, labels) for name in fit.selected), 4) or "nothing"
-        return [f"The plug-in rule sets the penalty from theory, with no validation, and keeps {kept}."]
+        return [f"The plug-in rule sets the penalty from a formula, with no cross-validation, and keeps {kept}."]
     if not fit.selected:
         return [f"No penalty improves on the empty model's {fit.validation_curve.name}, so nothing is selected."]
     sentences = [
@@ -119,7 +119,7 @@ def stage_reading(fit: StagedSelection, stage: int, labels: Mapping[str, str]) -
         return
     if len(entered) > 1:
         yield f"At stage {stage}, {_spelt(len(entered))} series entered, led by {named(best, labels)} with {versus}."
-        yield f"With it came {listing(entered[1:], 6)}."
+        yield f"It was joined by {listing(entered[1:], 6)}."
     elif t[best] > critical[stage]:
         yield f"{named(best, labels)} entered at stage {stage} with {versus}."
     else:
@@ -131,7 +131,7 @@ def stage_reading(fit: StagedSelection, stage: int, labels: Mapping[str, str]) -
             still = int((strength.loc[stage + 1, others] > critical[stage + 1]).sum())
             verb = {0: "none does", 1: "one still does"}.get(still, f"{_spelt(still)} still do")
             verb = {"none does": "it does not", "one still does": "it still does"}[verb] if len(others) == 1 else verb
-            passed += f"; {verb} once {best if len(entered) == 1 else 'that group'} is in"
+            passed += f"; {verb} once {best if len(entered) == 1 else 'that group'} is in the model"
         yield passed + "."
     if stage == len(strength) and fit.stop_reason != NOTHING_PASSED:
         yield f"Then {fit.stop_reason}."
@@ -150,7 +150,9 @@ def overlap_reading(results: Results) -> str:
     shared = [name for name in sets[0] if all(name in other for other in sets)]
     if len(sets) == 1:
         return f"{sizes}."
-    return f"{sizes}. " + (f"Every method has {listing(shared)}." if shared else "No series is in every set.")
+    return f"{sizes}. " + (
+        f"Every method selects {listing(shared)}." if shared else "No series is selected by every method."
+    )
 
 
 def holdout_reading(results: Results) -> str:
@@ -164,10 +166,10 @@ def holdout_reading(results: Results) -> str:
     subject = f"{listing(tied)} {'tie' if len(tied) > 1 else 'does best'}" if len(scores) > 1 else f"{best} forecasts"
     words = (
         f"On the {counted(len(results.sample.test.y), 'held-out row')}, {subject}, with a mean squared error "
-        f"{abs(r2[best]):.0%} {'below' if r2[best] > 0 else 'above'} the training mean's."
+        f"{abs(r2[best]):.0%} {'below' if r2[best] > 0 else 'above'} that of the training mean."
     )
     worse = r2.index[r2 < -1e-9].difference(tied, sort=False)
-    return words + (f" Worse than that mean: {listing(worse)}." if len(worse) else "")
+    return words + (f" These forecast worse than the training mean: {listing(worse)}." if len(worse) else "")
 
 
 def subject_words(quantity: str, sample: Sample, data: Dataset) -> str:

@@ -20,7 +20,7 @@ def settings_line(choices: Choices, own: Departure) -> str:
     for method in choices.methods:
         labels += [each.label for each in METHODS[method.name].settings if each.name in own.settings[method.label]]
     if labels:
-        line += f" Set otherwise: {listing(dict.fromkeys(labels), 4)}."
+        line += f" Changed from these: {listing(dict.fromkeys(labels), 4)}."
     return line
 
 

@@ -66,7 +66,7 @@ def setting_ranges(method: Method, y: Any, X: Any, controls: Any, setting: str, 
     if rule.per_stage != 1:
         raise BmtError("Exact ranges need one entry per stage: with more, the order depends on the threshold.")
     if setting not in ranged_settings(method):
-        raise BmtError("δ has no part in a clustered stage's threshold.")
+        raise BmtError("δ has no part in the threshold when the standard errors are clustered.")
     most = len(method(y, X, controls, **roles).selected) + STAGES_PAST_THE_STOP + 1
     problem = FAMILIES[options["family"]].posed(prepare(y, X, controls, options["intercept"], **roles))
     engine = engine_for(problem, options["cov"], options["hac_lags"], options["outliers"], options["seed"])

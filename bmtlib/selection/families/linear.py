@@ -28,8 +28,8 @@ class LinearFamily(Family):
     saturation = "was saturated"
     saturated_coefficients = "minimum-norm"
     saturation_note = (
-        "The model is saturated: {terms} coefficients on {rows} rows. Its coefficients are "
-        "minimum-norm, and it has no standard errors, BIC or in-sample RMSE."
+        "The model is saturated: {terms} coefficients on {rows} rows. Many sets of coefficients fit equally well, so "
+        "the smallest (minimum-norm) is shown. It has no standard errors, BIC or in-sample RMSE."
     )
     score = "RMSFE"
     score_power = 1

@@ -261,7 +261,7 @@ class Selection(showing.AsTable):
             *self._family.fit_notes,
         ]
         if self.absorbed:
-            lines.append(f"Effects absorbed: {self.absorbed:,}. R² is of what they leave.")
+            lines.append(f"Effects absorbed: {self.absorbed:,}. R² is of the variation left after them.")
         if self._basis.weighting:
             lines.append(WEIGHTED)
         if self.outliers:

@@ -17,7 +17,10 @@ from bmtlib.selection.settings.kinds import (
 )
 from bmtlib.selection.threshold import CRITICAL
 
-FORMULA = "For m tests, the threshold is the quantile at 1 − p / (2 c m^δ)."
+FORMULA = (
+    "With m candidates to test, the threshold is the quantile at 1 − p / (2 c m^δ). A larger c or δ raises it, so "
+    "fewer series are selected."
+)
 
 
 def _by_formula(values: Values) -> bool:
@@ -35,7 +38,8 @@ COV = Choice(
 OUTLIERS = Flag(
     "outliers",
     "Set outlying rows aside",
-    help="Rows whose target the model cannot explain, at most a tenth of them. This goes beyond the paper.",
+    help="Fit the model without the rows whose residuals are extremely large, up to a tenth of all rows. The BMT "
+    "paper does not do this.",
     needs=[needs.OUTLIERS_WITHOUT_EFFECTS, needs.OUTLIERS_IN_LEAST_SQUARES],
     words=lambda on: "outlying rows set aside (Bonferroni tests at 5% on studentised residuals)" if on else "",
 )
@@ -71,7 +75,8 @@ THRESHOLD: list[Setting] = [
         "Threshold",
         options=CRITICAL,
         applies=_by_formula,
-        help="The paper's is normal. Student's t keeps false alarms near p in short samples.",
+        help="The threshold is the critical value that a candidate's |t| must exceed. The paper takes it from the "
+        "normal distribution. In short samples, Student's t keeps the chance of a false selection closer to p.",
         words=lambda kind: "a normal threshold" if kind == "normal" else "a Student's t threshold",
     ),
     P,
@@ -83,7 +88,8 @@ BMT_SETTINGS: list[Setting] = [
     Flag(
         "test_first_stage",
         "Test BMT's first stage",
-        help="The paper admits its winner untested.",
+        help="If this is off, as in the paper, the best candidate at stage 1 is selected even when it is below the "
+        "threshold.",
         words=lambda on: "the first stage tested" if on else "the first stage untested",
     ),
     Whole(

@@ -22,18 +22,24 @@ def ask_for_target() -> None:
     ids = identifiers(state.dataset())
     awaited = list(data.unpublished)
     st.subheader(f"Which series do you want to {'nowcast' if awaited else 'explain'}?", anchor=False)
-    caption(f"From {data.source or 'your data'}. The others become the candidates, and you can change this later.")
+    caption(
+        f"From {data.source or 'your data'}. The series that you choose is the target. The others become the "
+        "candidates, from which the methods select. You can change this later."
+    )
     current_analysis.show_changes()
     choose_units()
     uncoded = data.dated and bool(set(state.dataset().frame) - {*data.codes, *state.analysis().transformations})
-    words = "Logs and differences, from unit-root tests. The Data page shows each one, and lets you change it."
+    words = (
+        "Unit-root tests suggest which series need logs or differences to remove a trend. The Data page shows each "
+        "one, and lets you change it."
+    )
     transform = uncoded and st.checkbox("Apply the suggested transformations", value=True, help=words)
     names = list(dict.fromkeys([*awaited, *data.frame.columns.drop(ids), *ids]))
     target = st.selectbox("Target", names, index=None, key="first target", width=560, **series_options(data))
     if awaited:
         caption(f"These have no value yet for {period_name(data.nowcast)}: {listing(awaited)}.")
     if ids:
-        caption(f"Taken for row numbers or identifiers, and so left out under Candidates: {listing(ids)}.")
+        caption(f"These look like row numbers or identifiers, so they are left out under Candidates: {listing(ids)}.")
     with st.sidebar:
         history.undo_button()
         with st.expander("Save and open"):

@@ -48,7 +48,7 @@ class Editor:
         value = float(values[0]) if isinstance(setting, Number) and values[0] is not None else values[0]
         synced(widget, label if setting.shared else escape(label), f"{self.owner} {label}", value, write, **options)
         if len(set(values)) > 1:
-            caption("The methods differ in this. A change here sets them all.")
+            caption("The methods now have different values for this. A change here applies to all of them.")
 
 
 def _widget(setting: Setting, values: list[Any], now: Situation) -> tuple[Any, dict[str, Any]]:
@@ -96,6 +96,9 @@ def essentials() -> None:
     synced(st.pills, "Methods", "analysis methods", list(chosen), choose, **pills)
     users = [method for setting, method in declared if setting is P]
     if users:
-        words = "Roughly the chance that some pure-noise candidate passes a stage."
+        words = (
+            "Roughly the chance that some unrelated series passes the test at any one stage of selection. A smaller "
+            "p selects fewer series."
+        )
         levels = sorted(including(P_VALUES, *(method.settings["p"] for method in users)))
         of_the_analysis().show(st.select_slider, "Significance level p", P, users, options=levels, help=words)

@@ -31,7 +31,7 @@ def show(data: Dataset) -> None:
         second = st.selectbox("Second series", key="new second", **amounts)
     recipe = None if first is None or second is None else (operation, first, second)
     name = st.text_input("Name", placeholder=formula(recipe) if recipe else "", key="new name").strip()
-    words = "From the values as they are in the file, before any transformation."
+    words = "The new series is made from the values as they are in the file, before any transformation."
     if st.button("Add the series", disabled=recipe is None, help=words) and recipe:
         with errors_shown():
             _add(name or formula(recipe), recipe)

@@ -81,7 +81,9 @@ def _transformation(data: Dataset) -> None:
 
 def _drawer(drawer: Drawer, methods: method_settings.Editor) -> None:
     if drawer is Drawer.ODD_ROWS:
-        caption("These go beyond the paper. Their evidence is from simulations, not its theorems.")
+        caption(
+            "These options go beyond the paper. Simulations support them, but the paper's theorems do not cover them."
+        )
         methods.show_all(state.situation(), wanted=lambda setting: setting is OUTLIERS)
     for name, declaration in DECLARED.items():
         if declaration.drawer is drawer:

@@ -42,8 +42,8 @@ def uploader() -> None:
 
     st.file_uploader("Upload your data", accept_multiple_files=True, key=key, on_change=receive)
     caption(
-        "As its provider published it: CSV, text, Excel, OpenDocument, Stata, SPSS, R or Parquet.",
-        "Or FRED-QD vintages, named like 2025-03.csv.",
+        "Upload a file just as you downloaded it: CSV, text, Excel, OpenDocument, Stata, SPSS, R or Parquet.",
+        "A FRED-QD vintage (one month's edition of the US data) needs a name like 2025-03.csv.",
     )
 
 
@@ -59,7 +59,7 @@ def show() -> None:
     if not uploads:
         say(
             "Upload a file in the sidebar, just as you downloaded it.",
-            "This tab then shows what was made of it beside its own cells, and lets you correct the guesses.",
+            "This tab then shows the file beside the data that was read from it, and lets you correct any wrong guess.",
         )
         return
     upload: Upload = uploads[-1]
@@ -93,12 +93,18 @@ def _main_options(upload: Upload) -> None:
         _option(upload, "Frequency", "frequency", {letter: ROW_FREQUENCIES[letter] for letter in seen.frequencies})
     if seen.keyed or options.key:
         held = several(options.key)
-        words = "The columns that tell the series apart. In a panel the first is the unit."
+        words = (
+            "The columns that say which series a row belongs to. In a panel, the first of them names the unit, such "
+            "as the country or the firm."
+        )
         names = including(seen.columns[:MOST_NAMES], *held)
         about = {"options": names, "placeholder": GUESS, "select_all": False, "help": words}
         synced(st.multiselect, "Key", "file key", held, lambda new: upload.set("key", new or None), **about)
     if options.start or not (upload.data and upload.data.dated):
-        words = "If the rows follow one another in time, date them from here: 2012, 2012Q1, 2012-01 or 2012-01-31."
+        words = (
+            "If the rows follow one another in time, type the date of the first row, such as 2012, 2012Q1, 2012-01 "
+            "or 2012-01-31."
+        )
         about = {"placeholder": "Such as 2012Q1", "help": words}
         write = partial(_set_start, upload)
         synced(st.text_input, "First date", "file start", options.start or "", write, **about)
@@ -133,7 +139,7 @@ def _more_options(upload: Upload) -> None:
             "min_value": 0,
             "step": 1,
             "placeholder": GUESS,
-            "help": "0 if there is none.",
+            "help": "The row that holds the columns' names. Type 0 if there is none.",
         }
         synced(st.number_input, "Header row", "file header_row", row, partial(upload.set, "header_row"), **about)
         _option(upload, "Date column", "date_column", [NO_DATES, *upload.seen.columns[:MOST_NAMES]])
@@ -146,7 +152,7 @@ def _more_options(upload: Upload) -> None:
     held = list(upload.data.categories if upload.data else upload.options.categories)
     names = including(upload.data.frame.columns[:MOST_NAMES] if upload.data else [], *held)
     if names:
-        words = "A category enters a model as dummies. Take one out of this list to call it a number."
+        words = "A category enters a model as dummies. Take a series out of this list to treat it as a number."
         about = {"options": names, "placeholder": "None", "select_all": False, "help": words}
         synced(st.multiselect, "Categories", "file categories", held, upload.set_categories, **about)
 

@@ -105,8 +105,8 @@ def missing() -> None:
     if gaps.empty:
         say("No value is missing.")
         return
-    shown = f" The {series.MOST_GAPPY} with most are shown." if gaps.shape[1] > series.MOST_GAPPY else ""
-    depth = ": the deeper, the more units" if data.units else ""
+    shown = f" The {series.MOST_GAPPY} with the most gaps are shown." if gaps.shape[1] > series.MOST_GAPPY else ""
+    depth = " (a deeper colour means that more units lack a value)" if data.units else ""
     say(f"{counted(gaps.shape[1], 'series has', 'series have')} gaps, marked in colour{depth}.{shown}")
     show_figure(series.missing_map(data, gaps), "Missing values", data=gaps)
 

@@ -90,7 +90,10 @@ def _contributions(work: Outlook, label: str, step: int, labels: Mapping[str, st
         say("Nothing is selected at this horizon.")
         return
     show_figure(outlook.contributions_figure(work, moves, step, labels), "Contributions", data=moves.to_frame("Effect"))
-    caption("Each bar is a coefficient times how far its series now stands from its mean. It need not be a cause.")
+    caption(
+        "Each bar is a series' coefficient times the distance of its latest value from its mean. A series can move "
+        "the forecast without being a cause of the target."
+    )
 
 
 def by_horizon(units: str) -> None:
@@ -104,6 +107,6 @@ def by_horizon(units: str) -> None:
             show_figure(outlook.by_horizon_figure(table, analysis.benchmark), "RMSFE by horizon")
             show_table(Table(table, formats=dict.fromkeys(table, ".3f")), "RMSFE by horizon")
         elif job.finished:
-            say("No past forecast is left to score. Make the first fit shorter.")
+            say("No past forecast is left to score. Under Window, put fewer rows in the first fit.")
 
     jobs.watch(job, "horizons", view)

@@ -40,7 +40,8 @@ def show() -> None:
     months = analysis.vintages or at_hand
     say(
         "Data is revised for years, so a backtest on today's data knows things that no forecaster did. Here each",
-        "forecast of the transformed target uses only the FRED-QD vintage that was published at the time.",
+        "forecast of the transformed target uses only the FRED-QD vintage of its day: the data as it was then "
+        "published.",
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         look = {
@@ -50,7 +51,10 @@ def show() -> None:
             "label_visibility": "collapsed",
         }
         choices.bound(st.segmented_control, "against", analysis.against, **look)
-        caption(f"Outcomes to score against. The data is {len(months)} FRED-QD vintages, {months[0]} to {months[-1]}.")
+        caption(
+            f"Choose which published figure counts as the outcome. The data is {len(months)} FRED-QD vintages, "
+            f"{months[0]} to {months[-1]}."
+        )
         synced(
             st.checkbox,
             "Save this run with the analysis",

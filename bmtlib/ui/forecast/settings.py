@@ -47,7 +47,8 @@ def _units() -> None:
 
 def _rivals() -> None:
     caption(
-        "Forecasts that draw on many candidates at once. Averaged BMT is the mean of 100 small models.",
+        "Rivals are other forecasts to compare with your methods. Each draws on many candidates at once. Averaged "
+        "BMT is the mean of 100 small models.",
         "The combination is the mean of the first method and ridge.",
     )
     look = {"options": list(RIVALS), "format_func": RIVALS.get, "selection_mode": "multi", "wrap": True}
@@ -55,8 +56,16 @@ def _rivals() -> None:
 
 
 def _window() -> None:
+    caption(
+        "The window is the rows on which each past forecast's model is fitted. An expanding window grows as time "
+        "passes, a rolling one keeps its length, and a single split is fitted only once."
+    )
     choices.show("window")
-    choices.show("first_train", help="By default the rows that are not held out, or else half of them.")
+    choices.show(
+        "first_train",
+        help="If this is empty, the first fit uses the rows that are not held out. If none are held out, it uses the "
+        "first half.",
+    )
     choices.show("refit_every", disabled=state.analysis().window == "split")
 
 
@@ -64,7 +73,7 @@ def _scoring(sample: Sample) -> None:
     choices.show("benchmark")
     if not sample.dated:
         return
-    st.caption("By the date of the outcome. Nothing is refitted.")
+    st.caption("Choose which forecasts are scored, by the date that they are for. No model is fitted again.")
     periods = choices.years_and_dates([period_name(period) for period in sample.target_dates])
     for pair in [("scored_from", "scored_to"), ("unscored_from", "unscored_to")]:
         for column, name in zip(st.columns(2), pair, strict=True):

@@ -47,7 +47,7 @@ def _live(view: View, *, status: bool = True) -> None:
         if status:
             pending = [name for name in forecasters(analysis) if name not in run.forecasts]
             if pending:
-                caption(f"Not scored until it has done every origin: {listing(pending)}.")
+                caption(f"Not scored until all its past forecasts are made: {listing(pending)}.")
             warn(*forecasts.problems(run))
         if len(run.errors):
             try:
@@ -87,7 +87,8 @@ def _record(run: Backtest, benchmark: str) -> None:
 
 def _rolling(run: Backtest, benchmark: str) -> None:
     picture = st.container()
-    length = kept(st.select_slider, "Forecasts in the rolling RMSFE", "rolling length", ROLLING, 12)
+    words = "RMSFE is the root mean squared forecast error: the typical size of a miss. Lower is better."
+    length = kept(st.select_slider, "Forecasts in the rolling RMSFE", "rolling length", ROLLING, 12, help=words)
     with picture:
         show_figure(forecasts.rolling_rmsfe(run, benchmark, length, height=outlook.HEIGHT), "Rolling RMSFE")
 

@@ -8,7 +8,7 @@ from bmtlib.report.topics import trust
 from bmtlib.selection.diagnostics.sensitivity import ranged_settings
 from bmtlib.ui.choosing import choices
 from bmtlib.ui.elements.display import show_figure, show_table
-from bmtlib.ui.elements.text import errors_shown, escape, glossary, say, warn
+from bmtlib.ui.elements.text import caption, errors_shown, escape, glossary, say, warn
 from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
 
@@ -30,6 +30,7 @@ def show(_: Results) -> None:
         glossary([*selected, *calls["runner_up"], *proxies], job.work.sample.labels)
 
     st.markdown("#### Sensitivity", anchors=False)
+    caption("Would other settings select other series? A smaller p or a larger δ makes the threshold stricter.")
     with errors_shown():
         both = {setting: found.ranges(setting) for setting in ranged_settings(job.work.method) or ["p"]}
         for column, (setting, ranges) in zip(st.columns(2, gap="medium"), both.items(), strict=False):
@@ -42,7 +43,9 @@ def show(_: Results) -> None:
 
     if not job.running:
         _simulations(job.work)
-    choices.show("seed", width=160, help="For the resamples, the placebos and the model confidence set.")
+    choices.show(
+        "seed", width=160, help="Fixes the random draws for the resamples, the placebos and the model confidence set."
+    )
 
 
 def _verdict(checks: Checks) -> None:
@@ -59,11 +62,16 @@ def _verdict(checks: Checks) -> None:
 def _simulations(checks: Checks) -> None:
     if checks.bootstrap.selections:
         st.markdown("#### Stability", anchors=False)
+        caption("A resample draws rows from the data at random, with replacement. BMT then selects again on it.")
         shares = checks.shares(checks.bootstrap)
         say(trust.stability_reading(shares, checks.bootstrap))
         show_figure(trust.stability_figure(shares, checks.sample.labels), "Stability", data=shares)
     placebos = [placebo for placebo in checks.placebos.values() if placebo.passed]
     if placebos:
         st.markdown("#### Placebos", anchors=False)
+        caption(
+            "A placebo repeats stage 1 on data in which the candidates are unrelated to the target by design. Any "
+            "candidate that passes is then a false alarm, which should happen at a rate near p."
+        )
         for placebo in placebos:
             (warn if placebo.far_above_p else say)(trust.placebo_reading(placebo))

@@ -25,6 +25,13 @@ from bmtlib.ui.elements.text import bullets, caption, errors_shown, escape, glos
 from bmtlib.ui.elements.widgets import switch
 from bmtlib.ui.session import state
 
+HOW_TO_READ_THE_PATH = (
+    "Each line is a candidate: a series that may be selected. Selection goes in rounds, called stages. At each "
+    "stage, a candidate can enter the model if its absolute t-ratio is above the threshold, a critical value that "
+    "allows for "
+    "testing many series at once."
+)
+
 
 def without_a_method(analysis: Analysis) -> list[str]:
     """The tabs that are for methods which are all switched off."""
@@ -42,7 +49,7 @@ def without_a_method(analysis: Analysis) -> list[str]:
 def _lacks(results: Results, kind: type[Selection]) -> bool:
     lacking = not any(isinstance(fit, kind) for fit in results.values())
     if lacking:
-        st.info("No method that this view is for has a result yet.")
+        st.info("None of the methods that this tab shows has a result yet.")
     return lacking
 
 
@@ -66,6 +73,7 @@ def path(results: Results) -> None:
         if len(fit.t_ratios):
             drawn = t_ratio_path(fit, results.sample.labels, height=400)
             show_figure(drawn, "t-ratio path", data=fit.t_ratios.assign(**{"(threshold)": fit.critical_values}).T)
+            caption(HOW_TO_READ_THE_PATH)
         caption(holdout_reading(results), *results.sample.notes)
 
 
@@ -100,7 +108,10 @@ def lasso(results: Results) -> None:
     (label, fit) = _pick(results, PenalisedSelection)
     labels = results.sample.labels
     method = next(method for method in state.analysis().methods if method.label == label)
-    folds = f"The folds come from seed {method.settings['seed']}; another seed can give another set."
+    folds = (
+        f"Cross-validation splits the rows at random, using seed {method.settings['seed']}; another seed can select "
+        "other series."
+    )
     say(*reading(fit, labels), folds if method.settings["tuning"] == "cv" else "", set_aside(fit, results.sample))
     warn(*fit.notes)
     if fit.penalty:
@@ -125,7 +136,10 @@ def regression(results: Results) -> None:
             show_table(extra, title)
         has_controls = state.analysis().controls or state.analysis().lagged_controls
         if has_controls:
-            caption("A control's coefficient here is not its effect: what confounds it may not have been selected.")
+            caption(
+                "A control's coefficient here is not its effect. Series that are related both to it and to the "
+                "target may not have been selected, and leaving them out biases it."
+            )
             st.page_link(page.named("Effect"), label="Estimate its effect by double selection")
         glossary((term for fit in results.values() for term in fit.params.index), results.sample.labels, "  \n")
 
