@@ -1,9 +1,12 @@
 """Release 1's program gives what it gave. A later release may add to a result, but may not take away or change."""
 
+import json
+
 import pytest
 
 from bmtlib.paths import BUNDLED
-from tests.recorded import check
+from tests.browser.test_keeping import kept
+from tests.recorded import check, differences
 from tests.release_1 import program
 from tests.services import KEY, like_fred
 
@@ -50,4 +53,9 @@ def test_the_commands(tmp_path):
 
 @pytest.mark.long
 def test_the_pages(visitor):
-    check(RECORD, program.pages, visitor)
+    """The settings that a page starts with may change. Release 1's are one click away, on every page but Home."""
+    kept(visitor.open("Select").click("As in the paper"), holdout=0.2)
+    recorded = json.loads(RECORD.read_text(encoding="utf-8"))["pages"]
+    found = program.pages(visitor)
+    assert found.pop("")[0] == recorded.pop("")[0]
+    assert list(differences(found, recorded, "pages")) == []

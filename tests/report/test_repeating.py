@@ -47,15 +47,15 @@ def test_every_route_gives_the_numbers_on_screen(case, tmp_path):
     work = finished(Replication(analysis, data))
     regression, forecasts = work.document.tables["regression"], work.document.tables["forecast-scores"]
     session = {"analysis": analysis, "dataset": data}
-    assert regression.to_html() in tables(open_page("Select", views={"select tab": "Regression"}, **session))
+    assert regression.titled("").to_html() in tables(open_page("Select", views={"select tab": "Regression"}, **session))
     page = open_page("Forecast", **session)
     page.session_state["job backtest"].wait(120)
-    assert forecasts.to_html() in tables(page.run())
+    assert forecasts.titled("").to_html() in tables(page.run())
 
     with zipfile.ZipFile(io.BytesIO(package_zip(work))) as package:
         package.extractall(tmp_path)
     printed = python("script.py", cwd=tmp_path)
-    assert repr(regression) in printed
+    assert repr(regression.titled("")) in printed
     assert analysis.backtest(data).scores().to_string() in printed
 
     (tmp_path / "package.zip").write_bytes(package_zip(work))
