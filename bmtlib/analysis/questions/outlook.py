@@ -207,8 +207,9 @@ class Outlook:
             )
         if self._aligned:
             notes.append(
-                "Each past nowcast knew as much of its period as this one does. It used the figures as since revised, "
-                "which flatters the record and narrows the interval."
+                "Each past nowcast knew as much of its period as this one does. But it used the figures as since "
+                "revised, so past accuracy looks better, and the interval narrower, than it would have been at the "
+                "time."
             )
         late = self.plans[0].removed.get("not yet published")
         if late:

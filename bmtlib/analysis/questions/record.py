@@ -19,8 +19,8 @@ from bmtlib.needs import OUTLOOK
 from bmtlib.stepwise import Latest, Steps, finished
 
 CONVERTED = (
-    "The benchmarks forecast the differenced target, and are converted like the rest. So “No change” carries on its "
-    "latest change, and “Training mean” its average change."
+    "The benchmarks forecast the differenced target, and are converted to these units like the other forecasts. So "
+    "“No change” assumes that the latest change continues, and “Training mean” that the average change does."
 )
 
 

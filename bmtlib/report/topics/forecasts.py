@@ -69,7 +69,7 @@ def scores_reading(run: Backtest, scores: pd.DataFrame, benchmark: str) -> Itera
         yield f"{opening} nothing beats “{benchmark}”."
     ruled_out = scores.index[scores["in_mcs"].eq(False).fillna(False)]
     if len(ruled_out):
-        yield f"The model confidence set rules out {listing(ruled_out, 8)}."
+        yield f"The model confidence set rules out {listing(ruled_out, 8)} as less accurate than the best."
     elif scores["in_mcs"].notna().any():
         yield "The model confidence set rules none of them out."
     squared = errors[[name for name in run.selected if name in errors]] ** 2
