@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from bmtlib.report.export.package import open_saved, package_files, packaged_vintages
+    from bmtlib.report.export.package import folder_files, open_saved, packaged_vintages
     from bmtlib.report.export.replication import Replication
 
     out = arguments.out
@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> None:
     notes += [f"Warning on the effect: {warning}" for warning in work.effect_warnings]
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     print(work.results.sample, *tables, *notes, *filter(None, [work.no_forecasts, work.no_real_time]), sep="\n\n")
-    for name, content in package_files(work).items() if out is not None else ():
+    for name, content in folder_files(work).items() if out is not None else ():
         (out / name).parent.mkdir(parents=True, exist_ok=True)
         (out / name).write_bytes(content)
 

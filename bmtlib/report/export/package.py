@@ -16,7 +16,7 @@ from bmtlib.data.limits import check_bytes
 from bmtlib.errors import BmtError
 from bmtlib.report.export.replication import Replication
 from bmtlib.report.export.script import DATA_FILE, VINTAGES_FOLDER
-from bmtlib.report.tables.table import exports, in_one_word_file
+from bmtlib.report.tables.table import EXPORTS, exports, in_one_word_file
 from bmtlib.version import VERSION
 
 ANALYSIS_FILE = "analysis.json"  # its format version is the package's too
@@ -62,6 +62,18 @@ def package_files(work: Replication) -> dict[str, bytes]:
     }
     files |= {f"tables/{name}.csv": table.to_csv() for name, table in tables.items()}
     return files | {f"{VINTAGES_FOLDER}/{month}.csv": data.to_csv() for month, data in work.vintages.items()}
+
+
+def folder_files(work: Replication) -> dict[str, bytes]:
+    """For `bmtlib run --out`, whose files programs read: the package, and each table by itself in every format."""
+    files = package_files(work)
+    for name, titled in work.document.tables.items():
+        table = titled.titled("")
+        versions = {name: table, f"{name}-labelled": table.labelled()} if table.has_labels else {name: table}
+        for stem, each in versions.items():
+            endings = exports(each) if name in work.document.shown else ("csv", "xlsx", "tex")
+            files |= {f"tables/{stem}.{ending}": EXPORTS[ending][1](each) for ending in endings}
+    return files
 
 
 def package_zip(work: Replication) -> bytes:

@@ -126,15 +126,20 @@ def stage_reading(fit: StagedSelection, stage: int, labels: Mapping[str, str]) -
         yield f"{named(best, labels)} entered untested at stage {stage}: with {versus}, it would not have passed."
     others = [name for name in t.index[t > critical[stage]] if name not in entered]
     if others:
-        passed = f"Another {_spelt(len(others))} had passed too"
-        if stage + 1 in strength.index:
-            still = int((strength.loc[stage + 1, others] > critical[stage + 1]).sum())
-            verb = {0: "none does", 1: "one still does"}.get(still, f"{_spelt(still)} still do")
-            verb = {"none does": "it does not", "one still does": "it still does"}[verb] if len(others) == 1 else verb
-            passed += f"; {verb} once {best if len(entered) == 1 else 'that group'} is in the model"
-        yield passed + "."
+        yield f"{_spelt(len(others)).capitalize()} other series had passed the threshold too."
+    if others and stage + 1 in strength.index:
+        still = int((strength.loc[stage + 1, others] > critical[stage + 1]).sum())
+        yield f"Once {best if len(entered) == 1 else 'that group'} is in the model, {_still_pass(still, len(others))}."
     if stage == len(strength) and fit.stop_reason != NOTHING_PASSED:
         yield f"Then {fit.stop_reason}."
+
+
+def _still_pass(still: int, others: int) -> str:
+    if others == 1:
+        return "that one still passes" if still else "that one no longer passes"
+    if not still:
+        return "none of them passes"
+    return f"{_spelt(still)} of them still {'passes' if still == 1 else 'pass'}"
 
 
 def set_aside(fit: Selection, sample: Sample) -> str:
