@@ -79,7 +79,8 @@ def condition(effects: EffectResults) -> str:
         return words
     if "absorb" in effects.sample.roles:
         words = words.replace("the controls", "the effects, the controls")
-    return f"{words} And {effects.sample.y.name} must not move {effects.cause}, nor may that move a control."
+    target = effects.sample.y.name
+    return f"{words} Also, {target} must not affect {effects.cause}, and {effects.cause} must not affect any control."
 
 
 def how(effects: EffectResults) -> str:

@@ -126,7 +126,7 @@ def stage_reading(fit: StagedSelection, stage: int, labels: Mapping[str, str]) -
         yield f"{named(best, labels)} entered untested at stage {stage}: with {versus}, it would not have passed."
     others = [name for name in t.index[t > critical[stage]] if name not in entered]
     if others:
-        yield f"{_spelt(len(others)).capitalize()} other series had passed the threshold too."
+        yield f"The threshold was also passed by {_spelt(len(others))} other series."
     if others and stage + 1 in strength.index:
         still = int((strength.loc[stage + 1, others] > critical[stage + 1]).sum())
         yield f"Once {best if len(entered) == 1 else 'that group'} is in the model, {_still_pass(still, len(others))}."
@@ -137,6 +137,8 @@ def stage_reading(fit: StagedSelection, stage: int, labels: Mapping[str, str]) -
 def _still_pass(still: int, others: int) -> str:
     if others == 1:
         return "that one still passes" if still else "that one no longer passes"
+    if still == others:
+        return "they all still pass"
     if not still:
         return "none of them passes"
     return f"{_spelt(still)} of them still {'passes' if still == 1 else 'pass'}"

@@ -4,13 +4,17 @@ import streamlit as st
 
 from bmtlib.analysis.questions.responses import Responses
 from bmtlib.report.topics import effects, responses
+from bmtlib.report.words.sentences import subject_words, target_named
 from bmtlib.ui.effect import answering
-from bmtlib.ui.elements.display import show_figure, show_table
+from bmtlib.ui.elements.display import set_subject, show_figure, show_table
 from bmtlib.ui.elements.text import caption, escape, say
+from bmtlib.ui.session import state
 
 
 def show() -> None:
     found = answering.answer("responses", Responses)
+    subject = f"the response of {target_named(state.analysis(), state.dataset())} to {state.analysis().cause}"
+    set_subject(subject_words(subject, found.posed.sample, state.dataset()))
     answering.show_warnings(found.warnings)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         label = answering.method_among(list(found.paths))

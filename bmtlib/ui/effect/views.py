@@ -11,10 +11,11 @@ from bmtlib.report.export import script
 from bmtlib.report.figures.stages import t_ratio_path
 from bmtlib.report.tables.comparison import compare
 from bmtlib.report.topics import effects
+from bmtlib.report.words.sentences import subject_words, target_words
 from bmtlib.selection import StagedSelection
 from bmtlib.ui.answers import pins, saving
 from bmtlib.ui.effect import answering, over_time
-from bmtlib.ui.elements.display import show_figure, show_table
+from bmtlib.ui.elements.display import set_subject, show_figure, show_table
 from bmtlib.ui.elements.text import caption, escape, glossary, say
 from bmtlib.ui.session import state
 
@@ -23,7 +24,10 @@ ONE_COEFFICIENT = "One coefficient"
 
 
 def _effects() -> EffectResults:
-    return answering.answer("effects", Analysis.effect)
+    found = answering.answer("effects", Analysis.effect)
+    subject = f"the effect of {found.cause} on {target_words(state.analysis(), state.dataset())}"
+    set_subject(subject_words(subject, found.sample, state.dataset()))
+    return found
 
 
 def estimates() -> None:
