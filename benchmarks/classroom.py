@@ -17,7 +17,7 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 import bmtlib
 from benchmarks.measuring import DATA, report, sample
 from bmtlib.analysis.link import Link
-from tests.browser.driving import serving
+from tests.browser.driving import seconds_worked, serving
 from tests.browser.protocol import UPLOADS_ALLOWED, Client, completed
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -77,8 +77,9 @@ async def lecturer_and_class(address):
     """The lecturer goes first, on a server that has only just started."""
     lecturer = await attend(address, VISITORS, asyncio.Barrier(1))
     everyone = asyncio.Barrier(VISITORS)
+    before = seconds_worked(address.pid)
     students = await asyncio.gather(*(attend(address, number, everyone) for number in range(VISITORS)))
-    return lecturer, np.max(students, axis=0)
+    return lecturer, np.max(students, axis=0), seconds_worked(address.pid) - before
 
 
 async def start_a_slow_lasso(client):
@@ -121,16 +122,20 @@ async def rivals_and_package(address):
         everything = WidgetState(id=pills.id)
         everything.string_array_value.data.extend(option.content for option in pills.options)
         start = time.monotonic()
+        worked = [seconds_worked(address.pid)]
         await client.show("Forecast", everything)
         await client.wait_for_jobs()
         rivals = time.monotonic() - start
+        worked.append(seconds_worked(address.pid))
         assert client.sees("Random forest")
         await client.show("Forecast", WidgetState(id=client.tabs, string_value="Export"))
         start = time.monotonic()
         await client.show("Forecast", client.pressing("Build the package"))
         await client.wait_for_jobs()
         assert client.sees("replication.zip")
-        return rivals, time.monotonic() - start
+        package = time.monotonic() - start
+        worked.append(seconds_worked(address.pid))
+        return (rivals, package), np.diff(worked)
 
 
 def in_words(seconds):
@@ -154,6 +159,7 @@ def main():
         goals = {"Select's picture": 5, "Forecast's first scores": 15, "all of Forecast": 60}
         for place, (what, target) in enumerate(goals.items()):
             compare(f"The last of {VISITORS} visitors, {what}", ours[1][place], theirs[1][place], target)
+        compare("  processor time for the class", ours[2], theirs[2])
 
         ours, theirs = both(earlier, behind_slow_jobs)
         compare("A small Lasso behind running logit Lassos", ours[0], theirs[0], 2)
@@ -163,5 +169,7 @@ def main():
             print("The rivals need FRED-MD 2026-02.")
             return
         ours, theirs = both(earlier, rivals_and_package)
-        compare("All rivals on FRED-MD", ours[0], theirs[0], theirs[0] / 4)
-        compare("  the package after them", ours[1], theirs[1], 20)
+        compare("All rivals on FRED-MD", ours[0][0], theirs[0][0], theirs[0][0] / 4)
+        compare("  their processor time", ours[1][0], theirs[1][0])
+        compare("The package after them", ours[0][1], theirs[0][1], 20)
+        compare("  its processor time", ours[1][1], theirs[1][1])

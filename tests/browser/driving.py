@@ -8,8 +8,9 @@ import sys
 import tempfile
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
+import psutil
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = os.environ.get("BMTLIB_CHROMIUM") or next(
@@ -49,6 +50,16 @@ def serving(command=(sys.executable, "-m", "bmtlib"), env=None, cwd=None, port=0
             output = log.read()
             print(output if "Traceback" in output or "Error" in output else "", end="")
     assert "Traceback" not in output, "the server logged a traceback"
+
+
+def seconds_worked(pid):
+    """Processor seconds of a server and its workers, present and past."""
+    server = psutil.Process(pid)
+    total = 0
+    for process in [server, *server.children(recursive=True)]:
+        with suppress(psutil.NoSuchProcess):
+            total += sum(process.cpu_times()[:4])
+    return total
 
 
 def _wait_until_healthy(address, process):

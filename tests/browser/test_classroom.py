@@ -13,7 +13,7 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 
 from bmtlib import Analysis, Dataset, Method
 from bmtlib.analysis.link import Link
-from tests.browser.driving import Visitor, serving
+from tests.browser.driving import Visitor, seconds_worked, serving
 from tests.browser.protocol import UPLOADS_ALLOWED, Client, completed
 
 SETTINGS = UPLOADS_ALLOWED | {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "4"}
@@ -59,20 +59,11 @@ async def class_of(students, server):
     return peak
 
 
-def seconds_worked(server):
-    """By the server and its workers, present and past."""
-    total = 0
-    for process in [server, *server.children(recursive=True)]:
-        with suppress(psutil.NoSuchProcess):
-            total += sum(process.cpu_times()[:4])
-    return total
-
-
 def wait_until_idle(server, tries=30):
     for _ in range(tries):
-        before = seconds_worked(server)
+        before = seconds_worked(server.pid)
         time.sleep(2)
-        if seconds_worked(server) - before < 0.1:
+        if seconds_worked(server.pid) - before < 0.1:
             return
     raise AssertionError("the server is still busy")
 
