@@ -132,7 +132,7 @@ def test_a_long_lasso_holds_up_nobody_and_cancel_stops_it(browser, slow_lasso, t
         patient.click("Cancel").sees("Cancelled at")
         worker.wait(10)
         wait_until_idle(server, tries=5)
-        quick.type("Horizon", 2).sees("2 quarters ahead")
+        quick.type("Horizon", 2).sees("the next 2 quarters")
         patient.context.close()
         quick.context.close()
 

@@ -64,9 +64,9 @@ def test_work_outlives_a_reload_and_a_restart_in_that_browser_alone(browser, fil
         # The open page finds the new server by itself.
         expect(visitor.page.get_by_test_id("stApp")).to_have_attribute("data-test-connection-state", "CONNECTED")
         expect(visitor.page.get_by_role("button", name="Undo")).to_be_disabled()  # a new session has no history
-        visitor.settle().type("Horizon", 2).sees("y, log difference, 2 quarters ahead").click("Undo").sees(
-            "y, log difference, 1 quarter ahead"
-        )
+        visitor.settle().type("Horizon", 2).sees("y, log difference, averaged over the next 2 quarters").click(
+            "Undo"
+        ).sees("y, log difference, 1 quarter ahead")
         kept(visitor, target="y", horizon=1)
         assert regression(visitor.reload()) == table
         expect(follower.page.get_by_role("button", name="Undo")).to_be_disabled()  # the link is not followed again
@@ -81,12 +81,15 @@ def test_back_other_tabs_and_starting_afresh(visitor, file):
     assert (len(files), "secret-key" in repr(records)) == (2, False)  # the data, and the file as it came
     visitor.page.goto("about:blank")
     visitor.page.go_back()
-    first = visitor.sees("y, log difference, 2 quarters ahead").page
+    first = visitor.sees("y, log difference, averaged over the next 2 quarters").page
 
     second = visitor.page = visitor.context.new_page()
-    kept(visitor.open("Select").sees("y, log difference, 2 quarters ahead").type("Horizon", 3), horizon=3)
+    kept(
+        visitor.open("Select").sees("y, log difference, averaged over the next 2 quarters").type("Horizon", 3),
+        horizon=3,
+    )
     visitor.page = first
-    visitor.reload().sees("y, log difference, 2 quarters ahead")
+    visitor.reload().sees("y, log difference, averaged over the next 2 quarters")
 
     visitor.go("Data").click("Start afresh").click("Forget everything").sees("118 series")
     records, files = kept(visitor, target="CPIAUCSL")
@@ -105,9 +108,9 @@ def test_without_storage_a_reload_starts_afresh(visitor, file):
 def test_a_link_gives_the_same_numbers_in_another_browser(visitor, browser, server):
     table, link = regression(visitor.open("Select").type("Horizon", 2)), link_of(visitor)
     colleague = Visitor(browser, server).open(link.removeprefix(f"{server}/"))
-    assert regression(colleague.sees("2 quarters ahead")) == table
+    assert regression(colleague.sees("the next 2 quarters")) == table
     kept(colleague.type("Horizon", 3), horizon=3)
-    colleague.reload().sees("3 quarters ahead").page.go_back()
+    colleague.reload().sees("the next 3 quarters").page.go_back()
     assert colleague.page.url == "about:blank"
     colleague.context.close()
 

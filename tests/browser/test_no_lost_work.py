@@ -104,7 +104,7 @@ def test_a_duplicated_tab_has_work_of_its_own(visitor, file):
     visitor.page = original
     kept(visitor.reload().sees("y, log difference, 1 quarter ahead").type("Horizon", 2), horizon=2)
     visitor.page = duplicate
-    visitor.reload().sees("y, log difference, 3 quarters ahead")
+    visitor.reload().sees("y, log difference, averaged over the next 3 quarters")
 
 
 @pytest.mark.parametrize(("text", "reason"), [('{"version": 99}', "from a newer bmtlib"), ('{"vers', "is damaged")])
@@ -114,7 +114,7 @@ def test_a_record_that_cannot_be_read_is_kept_with_its_file_until_it_can(visitor
     visitor.page.evaluate(PUT, {"records": [unreadable], "files": STORED["files"]})
     visitor.reload().sees(reason).sees("stays in the browser").type("Horizon", 3)
     visitor.page.wait_for_function("old => sessionStorage.bmtlibTab !== old", arg=unreadable["tab"])
-    visitor.reload().sees("3 quarters ahead").go("Data").click("Try again").sees(reason)
+    visitor.reload().sees("the next 3 quarters").go("Data").click("Try again").sees(reason)
     records, files = visitor.page.evaluate(EVERYTHING_KEPT)
     assert unreadable | {"unread": True} in records
     assert files == list(STORED["files"].values())

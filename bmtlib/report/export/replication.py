@@ -55,6 +55,7 @@ class Computed:
 
     fits: Mapping[str, Selection] = field(default_factory=dict)  # by label
     effect: EffectResults | None = None
+    responses: Responses | None = None
     checks: Checks | None = None
     backtest: Evaluation | Record | None = None
     outlook: Outlook | None = None
@@ -180,7 +181,7 @@ class Replication:
         page = self.document
         page.heading(f"The effect of {self.analysis.cause} over time")
         try:
-            found = Responses(self.analysis, self.data)
+            found = self._computed.responses or Responses(self.analysis, self.data)
         except BmtError as error:
             page.say(str(error))
             return []

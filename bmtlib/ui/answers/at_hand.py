@@ -24,6 +24,7 @@ def computed(analysis: Analysis, data: Dataset) -> Computed:
     return Computed(
         fits=current_analysis.fits_at_hand(analysis, data),
         effect=_on_the_effect_page("effects", analysis, data),
+        responses=_on_the_effect_page("responses", analysis, data),
         checks=jobs.kept_work("trust", (analysis, data)),
         backtest=jobs.kept_work("backtest", backtest_task(analysis, data), finished=False),
         outlook=outlook,
