@@ -1,5 +1,8 @@
 """A package takes what the pages have computed, and is the same as one that is computed afresh."""
 
+import io
+
+import pandas as pd
 import pytest
 
 from bmtlib import Analysis
@@ -22,6 +25,10 @@ def after_its_jobs(app):
     return ran(app)
 
 
+def read(table):
+    return pd.read_csv(io.BytesIO(table.to_csv()), float_precision="round_trip")
+
+
 def built(app):
     app.session_state["forecast tab"] = "Export"
     next(button for button in ran(app).button if button.label == "Build the package").click()
@@ -34,6 +41,9 @@ def built(app):
 def test_nothing_is_fitted_twice_and_the_tables_are_the_same(monkeypatch):
     app = after_its_jobs(open_page("Select", dataset=DATA, analysis=ANALYSIS, views={"select tab": "Trust"}))
     app = after_its_jobs(app.switch_page("pages/Effect.py"))
+    for title in [tab.label for tab in app.tabs][:2]:  # over time, and at one horizon
+        app.session_state["effect tab"] = title
+        app = after_its_jobs(app)
     app = after_its_jobs(app.switch_page("pages/Forecast.py"))
     sent = []
     spread = batches.spread
@@ -47,11 +57,13 @@ def test_nothing_is_fitted_twice_and_the_tables_are_the_same(monkeypatch):
     package = built(app)
     assert len(sent) == 1  # the writing
     assert package._computed.effect is not None
+    assert package._computed.responses is not None
     afresh = finished(Replication(ANALYSIS, DATA))
     assert package.script == afresh.script
     assert list(package.document.tables) == list(afresh.document.tables)
     for name, table in afresh.document.tables.items():
-        assert package.document.tables[name].to_csv() == table.to_csv()
+        # A worker's copy of the data can round the last bit differently.
+        pd.testing.assert_frame_equal(read(package.document.tables[name]), read(table), rtol=1e-12, atol=0)
 
 
 def test_a_result_for_other_choices_is_not_taken():
