@@ -26,7 +26,7 @@ def after_its_jobs(app):
 
 
 def read(table):
-    return pd.read_csv(io.BytesIO(table.to_csv()), float_precision="round_trip")
+    return pd.read_csv(io.BytesIO(table.to_csv()))
 
 
 def built(app):
