@@ -12,6 +12,8 @@ from bmtlib.data.fred import api, web
 from tests.browser.driving import CHROMIUM, Visitor, chromium, serving
 from tests.services import Server
 
+collect_ignore = ["toy_choice.py"]  # it runs only on a changed copy of the package
+
 # The matrices are small and the tests run side by side, so threads would only get in each other's way.
 threadpool_limits(1)
 os.environ["OPENBLAS_NUM_THREADS"] = "1"

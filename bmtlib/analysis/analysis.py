@@ -216,16 +216,32 @@ class Analysis(Choices):
     def responses(
         self, data: Dataset, *, horizons: int | None = None, before: int | None = None, level: float = 0.95
     ) -> pd.DataFrame:
-        """The change in the target's level after one unit of `cause`, by local projections with selected controls.
+        """Estimate how the target's level changes after one unit of `cause`, by local projections with selected
+        controls.
 
-        The table is indexed by (method, horizon), with `estimate`, `std_error`, `lower` and `upper`. Unless the
-        analysis says otherwise, the horizons are 0 to 12, or fewer in a short sample. In a panel whose cause is a
-        switch that stays on it is an event study, to which `before=3` adds horizons -3 to -1.
+        In a panel whose cause is a switch that stays on, it is an event study.
 
-        Its `attrs` have `warnings`, `notes`, `event_study`, the `selected` and the `removed` series and, by horizon,
-        the estimate `without_candidates`, the `rows`, and an event study's `switching` and `untreated` units.
-        Its `plot()` draws the first method's response, or that of `method=`.
+        Parameters
+        ----------
+        data
+            The `Dataset` to run on.
+        horizons
+            The last horizon. Unless the analysis says otherwise it is 12, or fewer in a short sample.
+        before
+            In an event study, how many earlier periods to show. With 3, the horizons -3 to -1 are added.
+        level
+            The coverage of the intervals.
 
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by (method, horizon), with `estimate`, `std_error`, `lower` and `upper`. Its `attrs` have
+            `warnings`, `notes`, `event_study`, the `selected` and the `removed` series and, by horizon, the estimate
+            `without_candidates`, the `rows`, and an event study's `switching` and `untreated` units. Its `plot()` draws
+            the first method's response, or that of `method=`.
+
+        Examples
+        --------
         >>> from bmtlib import bundled_data
         >>> oil = Analysis(target="CPIAUCSL", cause="OILPRICEx", target_lags=4, end="2019Q4", candidates=[])
         >>> oil.responses(bundled_data(), horizons=4).loc["BMT", "estimate"].round(3).tolist()[::4]

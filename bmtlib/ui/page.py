@@ -23,6 +23,7 @@ div:has(> [class*=st-key-unseen]) {display: none}
 div:has(> .st-key-corner) {position: fixed; right: 2.5rem; bottom: 0.5rem; width: auto; z-index: 10}
 [data-testid=stCaptionContainer] {opacity: 1}
 [data-testid=stBaseButton-primary]:enabled, [data-testid=stMultiSelect] [data-tag] {color: light-dark(white, black)}
+[data-testid=stHtml] p {opacity: 1 !important}
 </style>"""
 ON_THE_ANALYSIS = ("Data", "Select", "Effect", "Forecast")
 

@@ -215,7 +215,7 @@ class Table:
             f'<{tag} style="border-top:{rule};border-bottom:{rule}">{"".join(part)}</{tag}>'
             for tag, part in zip(["thead", "tbody", "tbody"], self._sections(lines), strict=False)
         ]
-        notes = f'<p style="font-size:.85em;margin:.4em 0">{html.escape(" ".join(self.notes))}</p>'
+        notes = f'<p style="font-size:.85em;opacity:.75;margin:.4em 0">{html.escape(" ".join(self.notes))}</p>'
         table = f'<table style="border-collapse:collapse;font-variant-numeric:tabular-nums">{"".join(parts)}</table>'
         title = f'<p style="font-weight:600;margin:.4em 0">{html.escape(self.title)}</p>' if self.title else ""
         return f'{title}<div style="overflow-x:auto">{table}</div>{notes if self.notes else ""}'
