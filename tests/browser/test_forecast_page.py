@@ -14,7 +14,8 @@ def test_a_run_can_be_cancelled_and_survives_a_change_of_page(visitor):
     page = visitor.page
     visitor.open("Forecast").click("As in the paper").click("Window").type("Rows in the first fit", 40).click("Window")
     visitor.click("Rivals").click("Random forest").click("Rivals")
-    visitor.tab("What moves it").sees(re.compile("Random forest: fit .* of 186")).click("Cancel").sees("Cancelled at")
+    under_way = re.compile(r"Random forest: fit (?!1 )\d+ of 186")  # its first fit is a trial, before the Lasso's rest
+    visitor.tab("What moves it").sees(under_way).click("Cancel").sees("Cancelled at")
     reached = fits_done(visitor.tab("Past forecasts"))
     assert fits_done(visitor.go("Home").go("Forecast").sees("Cancelled at")) == reached < 186
 

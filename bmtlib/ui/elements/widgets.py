@@ -25,6 +25,8 @@ def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any],
             return
         if new is None and options.get("required"):  # no visitor can do that: the browser has missed its value
             return
+        if "options" in options and not _on_offer(new, list(options["options"])):  # nor that: it shows an older list
+            return
         replaced.clear()
         try:
             write(new)
@@ -39,6 +41,12 @@ def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any],
     refusal = st.session_state.pop(f"{key} refused", None)
     if refusal:
         st.error(escape(refusal))
+
+
+def _on_offer(chosen: Any, choices: list[Any]) -> bool:
+    if chosen is None or chosen in choices:
+        return True
+    return isinstance(chosen, list | tuple) and all(each in choices for each in chosen)
 
 
 def only_a_fragment_runs() -> bool:
