@@ -2,6 +2,7 @@
 
 import asyncio
 import io
+import math
 import subprocess
 import tempfile
 import time
@@ -25,6 +26,7 @@ RELEASE_2 = "37559b8"
 FRED_MD = DATA / "fred-md" / "2026-02.csv"
 VISITORS = 20
 PATIENCE = 30  # seconds, for a trivial job
+CLASS_PATIENCE = 240  # seconds, for a whole class's forecasts
 
 
 @contextmanager
@@ -50,11 +52,12 @@ def own_file(seed):
 
 
 def first_arrival(client, kind, text=""):
-    return next(
+    moments = (
         moment
         for moment, element in client.arrivals
         if element.HasField(kind) and text.encode() in element.SerializeToString()
     )
+    return next(moments, math.inf)
 
 
 async def attend(address, number, everyone):
@@ -69,8 +72,10 @@ async def attend(address, number, everyone):
         await everyone.wait()
         start = time.monotonic()
         await client.show("Forecast")
-        await client.wait_for_jobs()
-        return picture, first_arrival(client, "html", "RMSFE") - start, time.monotonic() - start
+        await client.wait_for_jobs(until=lambda: time.monotonic() - start > CLASS_PATIENCE)
+        waited = time.monotonic() - start
+        whole = waited if waited < CLASS_PATIENCE else math.inf
+        return picture, first_arrival(client, "html", "RMSFE") - start, whole
 
 
 async def lecturer_and_class(address):
@@ -93,11 +98,11 @@ async def start_a_slow_lasso(client):
 
 
 async def trivial_job(client, horizon):
-    """Seconds from a change on Select until its small Lasso is there. None if that takes too long."""
+    """Seconds from a change on Select until its small Lasso is there. Infinite if that takes too long."""
     start = time.monotonic()
     await client.show("Select", WidgetState(id=client.labelled("number_input", "Horizon").id, double_value=horizon))
     await client.wait_for_jobs(until=lambda: time.monotonic() - start > PATIENCE)
-    return None if client.sees("Still working on") else time.monotonic() - start
+    return math.inf if client.sees("Still working on") else time.monotonic() - start
 
 
 async def behind_slow_jobs(address):
@@ -139,11 +144,11 @@ async def rivals_and_package(address):
 
 
 def in_words(seconds):
-    return f"over {PATIENCE} s" if seconds is None else f"{seconds:.1f} s"
+    return "not there when we stopped waiting" if math.isinf(seconds) else f"{seconds:.1f} s"
 
 
 def compare(what, ours, earlier, target=None):
-    met = None if target is None else ours is not None and ours <= target
+    met = None if target is None else ours <= target
     report(what, f"{in_words(ours)}; release 2, {in_words(earlier)}", f"{target or 0:.0f} s", met)
 
 
