@@ -101,9 +101,9 @@ def _identity(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     parts = [name for name in fit.selected if unexplained([x for x in fit.selected if x != name]) > 2 * left + SPAN**2]
     series = _series_in(parts, posed)
     if not series:
-        text = f"{target} follows all but exactly from {listing(posed.controls.columns)}: an identity, not an effect."
+        text = f"{target} follows almost exactly from {listing(posed.controls.columns)}: an identity, not an effect."
         return AnalysisWarning("identity", text)
-    relation = "all but repeated in" if len(parts) == 1 else "all but exactly made up of"
+    relation = "almost the same as" if len(parts) == 1 else "almost exactly made up of"
     text = f"{target} is {relation} {listing(parts, 8)}. That identity leaves nothing for {posed.cause} to move."
     remedy = replace(posed.choices, exclude=[*posed.choices.exclude, *series])
     return AnalysisWarning("identity", text, remedy, "Leave it out" if len(series) == 1 else "Leave its parts out")

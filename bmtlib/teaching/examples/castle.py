@@ -64,7 +64,7 @@ def _parts(label: str) -> Iterator[Part]:
     yield Points(
         [
             "The single coefficient, with state and year effects, also compares late adopters with early ones. If "
-            "the effect grows over time, that can even turn its sign.",
+            "the effect grows over time, that can even give it the wrong sign.",
             responses.condition(events),
             " ".join(responses.controls_reading(events, label)),
             *map(str, events.warnings),

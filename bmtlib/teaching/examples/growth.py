@@ -43,7 +43,7 @@ def _parts(label: str) -> Iterator[Part]:
     sample = found.sample
     yield (
         "Theory says that a country grows faster the poorer it starts, other things equal. But which other things? "
-        f"There are {sample.X.shape[1]} suspects, and only {len(sample.y)} countries."
+        f"There are {sample.X.shape[1]} possible controls, and only {len(sample.y)} countries."
     )
     yield Aside("Fernandez, Ley and Steel's data. y is growth from 1960 to 1992; GDP60 is log GDP per head in 1960.")
     words = [Points(list(effects.reading(found, label)))]
@@ -54,8 +54,8 @@ def _parts(label: str) -> Iterator[Part]:
         for fit in (effect.for_cause, effect.for_target)
     )
     sentences = [
-        f"Selecting for growth finds {for_target}.",
-        f"Selecting for initial income finds {for_cause}.",
+        f"As predictors of growth, the method selects {for_target}.",
+        f"As predictors of initial income, it selects {for_cause}.",
         "Richer countries began with more of what helps growth, which hides their disadvantage. The picture shows what "
         "is left of each variable once both sets are controlled for.",
     ]

@@ -91,11 +91,11 @@ def _first_stage(effect: InstrumentedEffect, labels: Mapping[str, str]) -> Itera
     fitted = effect.for_fitted
     if not isinstance(fitted, StagedSelection):  # there are no candidates
         return
-    yield Heading("What the controls cost the instrument")
+    yield Heading("How controls weaken the instrument")
     sentences = [
-        f"Given settlers' mortality, selecting for institutions finds {listing(first.selected) or 'nothing'}.",
-        f"Selecting for income finds {listing(effect.for_target.selected) or 'nothing'}.",
-        f"The picture selects for what the first stage predicts, and finds {listing(fitted.selected) or 'nothing'}.",
+        f"To predict institutions, given the instrument, BMT selects {listing(first.selected) or 'nothing'}.",
+        f"To predict income, it selects {listing(effect.for_target.selected) or 'nothing'}.",
+        f"For the first stage's fitted values (pictured), it selects {listing(fitted.selected) or 'nothing'}.",
         "Mortality goes with geography, so each such control leaves less of the instrument. Set the possible controls "
         "to None to see the first stage's F rise.",
     ]
