@@ -32,7 +32,16 @@ def computed(analysis: Analysis, data: Dataset) -> Computed:
     )
 
 
-def _on_the_effect_page(name: str, analysis: Analysis, data: Dataset) -> Any:
-    key = (only(analysis, Part.SAMPLE, Part.EFFECT, Part.METHODS), data)
+def effect_choices(analysis: Analysis) -> Analysis:
+    """Those that the Effect page's answers depend on, and are kept under."""
+    return only(analysis, Part.SAMPLE, Part.EFFECT, Part.METHODS)
+
+
+def effect_job_title(name: str, analysis: Analysis) -> str:
     slow = listing(method.label for method in analysis.methods if is_slow(method))
-    return state.recalled(name, key) or jobs.kept_result(f"{slow} for the {name}", key)
+    return f"{slow} for the {name}"
+
+
+def _on_the_effect_page(name: str, analysis: Analysis, data: Dataset) -> Any:
+    key = (effect_choices(analysis), data)
+    return state.recalled(name, key) or jobs.kept_result(effect_job_title(name, analysis), key)

@@ -9,13 +9,12 @@ import streamlit as st
 from bmtlib.analysis import Analysis, Sample
 from bmtlib.analysis.choices.choices import DECLARED
 from bmtlib.analysis.choices.declaring import Part
-from bmtlib.analysis.choices.derived import only
 from bmtlib.analysis.sample.sample import removals_in_words
 from bmtlib.analysis.warning import AnalysisWarning, GapsError
 from bmtlib.data import Dataset
-from bmtlib.errors import listing
 from bmtlib.selection.methods import is_slow
 from bmtlib.ui.answers import warnings
+from bmtlib.ui.answers.at_hand import effect_choices, effect_job_title
 from bmtlib.ui.elements.text import caption, escape
 from bmtlib.ui.elements.widgets import switch
 from bmtlib.ui.running import jobs
@@ -28,7 +27,7 @@ PARTS = (Part.SAMPLE, Part.EFFECT)
 def answer(name: str, ask: Callable[[Analysis, Dataset], T]) -> T:
     """Slow methods join the others when they are done."""
     data = state.dataset()
-    full = only(state.analysis(), *PARTS, Part.METHODS)
+    full = effect_choices(state.analysis())
     quick = full.replace(methods=[method for method in full.methods if not is_slow(method)] or full.methods)
     try:
         found = state.remember(name, (quick, data), lambda: ask(quick, data), keep=2)
@@ -38,8 +37,7 @@ def answer(name: str, ask: Callable[[Analysis, Dataset], T]) -> T:
         raise
     if quick == full:
         return found
-    slow = listing(method.label for method in full.methods if is_slow(method))
-    return jobs.in_background(f"{slow} for the {name}", (full, data), lambda: ask(full, data)) or found
+    return jobs.in_background(effect_job_title(name, full), (full, data), lambda: ask(full, data)) or found
 
 
 def _in_full(remedy: Analysis | None) -> Analysis | None:
