@@ -1,6 +1,8 @@
-"""A slow browser may send back a choice from a list that the server has since replaced."""
+"""The browser and the server can be out of step, and no choice may be lost or made up because of it."""
 
 import pytest
+from playwright.sync_api import expect
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 
 from tests.browser.driving import serving
@@ -28,3 +30,55 @@ async def choose_and_then_lag(address):
 def test_a_series_of_the_earlier_data_does_not_become_the_target():
     with serving(env=UPLOADS_ALLOWED) as address:
         completed(choose_and_then_lag(address))
+
+
+class SlowLine:
+    """Between a page and its server. While it is `holding`, what the server sends waits here."""
+
+    def __init__(self, page):
+        self.page = page
+        self.holding = False
+        self.held = []
+        page.route_web_socket("**/_stcore/stream", self._connect)
+
+    def _connect(self, browser):
+        self.browser = browser
+        browser.connect_to_server().on_message(self._receive)
+
+    def _receive(self, message):
+        if self.holding:
+            self.held.append(message)
+        else:
+            self.browser.send(message)
+
+    def take_a_run(self):
+        """The messages of the server's next whole run of the page."""
+        while not any(ForwardMsg.FromString(message).HasField("script_finished") for message in self.held):
+            self.page.wait_for_timeout(50)
+        messages, self.held = self.held, []
+        return messages
+
+    def deliver(self, messages):
+        for message in messages:
+            self.browser.send(message)
+
+
+def test_a_click_is_not_undone_by_a_redraw_that_was_on_its_way(visitor):
+    page = visitor.page
+    line = SlowLine(page)
+    visitor.open("Select").sees("Recommended settings")
+    paper = page.get_by_role("radio", name="As in the paper")
+
+    line.holding = True
+    page.keyboard.press("r")  # Streamlit's key for a redraw, such as a finished job asks for
+    redraw = line.take_a_run()
+    paper.click()
+    answer = line.take_a_run()
+    line.deliver(redraw)
+    expect(paper).not_to_be_checked()  # the redraw has arrived, with the old value
+    line.deliver([*answer, *line.held])
+    line.holding = False
+
+    expect(paper).to_be_checked()
+    visitor.settle().type("Horizon", 2).sees("2 quarters ahead")
+    expect(paper).to_be_checked()

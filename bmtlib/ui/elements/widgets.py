@@ -27,7 +27,10 @@ def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any],
             return
         if "options" in options and not _on_offer(new, list(options["options"])):  # nor that: it shows an older list
             return
+        was_being_sent = key in replaced
         replaced.clear()
+        if was_being_sent:  # the old value may still be on its way, and would undo this change in the browser
+            replaced[key] = value
         try:
             write(new)
         except BmtError as error:
