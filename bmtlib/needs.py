@@ -64,6 +64,7 @@ def _no_effects(now: Situation) -> bool:
 DATES = Need(_dated, "The rows have no dates, so {} cannot be used. Choose a date column first.")
 SEASONS = Need(lambda now: now.seasons, "Seasonal dummies need quarterly or monthly rows. Switch them off.")
 PANEL = Need(_panel, "Unit and date effects need a panel. Switch them off.")
+LEVELS_IN_A_PANEL = Need(_panel)  # in one time series, levels that trend would give a spurious effect
 BREAKS_IN_ONE_SERIES = Need(_no_panel, "The search for breaks is for one time series. In a panel, use date effects.")
 HAC_IN_ONE_SERIES = Need(
     _no_panel, "HAC errors would run from one unit of the panel into the next. Use clustered errors.", ["hac"]
@@ -71,6 +72,10 @@ HAC_IN_ONE_SERIES = Need(
 HAC_WITH_DATES = Need(_dated, options=["hac"])
 BENCHMARK_WITH_DATES = Need(_dated, options=["No change", "Autoregression"])
 BENCHMARK_WITH_CONTROLS = Need(lambda now: now.controls, options=["Controls only"])
+JOIN = [
+    Need(_dated, "{} has no dates, and data is joined by date. Read it with its date column."),
+    Need(_no_panel, "{} is a panel. Keep one unit, or put the units side by side, and then join it."),
+]
 
 # Absorbed effects and clusters.
 HOLDOUT_WITHOUT_EFFECTS = Need(
@@ -139,6 +144,7 @@ RESPONSES = [
         "Responses over time cannot use instruments yet. Remove them, or estimate one effect at each horizon.",
     ),
 ]
+EVENT_STUDY = [Need(_panel)]  # it compares units. One time series gets local projections instead
 RESIDUAL_TESTS = [
     Need(
         lambda now: _linear(now) and not now.absorbs,

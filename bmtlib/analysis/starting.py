@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bmtlib.analysis.choices.choices import DECLARED, Choices
 from bmtlib.analysis.choices.compatibility import repaired, situation
@@ -41,15 +42,28 @@ def starting(style: Style, choices: C, data: Dataset) -> C:
     ids = [name for name in identifiers(data) if name != choices.target]
     start = type(choices)(**subject, methods=methods, exclude=ids)
     data = with_new_series(possible_recipes(start.new_series, data), data)
-    if data.kind is RowKind.PANEL:
-        start = with_settings(
-            replace(start, unit_effects=True, date_effects=True, periods_before=4), {"cov": "cluster"}
-        )
-    if data.kind is RowKind.TIME_SERIES:
-        horizon = 0 if start.target in data.unpublished else 1
-        start = replace(start, horizon=horizon, outlook_units=_usual_units(start, data))
-    start = _recommended(start, data) if style is Style.RECOMMENDED else _as_in_the_paper(start, data)
+    if style is Style.RECOMMENDED:
+        start = _with_recommended_tests(start, data)
+    match data.kind:
+        case RowKind.PANEL:
+            start = _for_a_panel(style, start)
+        case RowKind.TIME_SERIES:
+            start = _for_a_time_series(style, start, data)
     return repaired(start, data)
+
+
+def _for_a_panel(style: Style, choices: C) -> C:
+    in_levels = style is Style.RECOMMENDED
+    choices = replace(choices, unit_effects=True, date_effects=True, periods_before=4, effect_in_levels=in_levels)
+    return with_settings(choices, {"cov": "cluster"})
+
+
+def _for_a_time_series(style: Style, choices: C, data: Dataset) -> C:
+    horizon = 0 if choices.target in data.unpublished else 1
+    choices = replace(choices, horizon=horizon, outlook_units=_usual_units(choices, data))
+    if style is Style.RECOMMENDED:
+        return _recommended_over_time(choices, data)
+    return _as_in_the_paper(choices, data)
 
 
 def _usual_units(choices: Choices, data: Dataset) -> str:
@@ -64,26 +78,27 @@ def _usual_units(choices: Choices, data: Dataset) -> str:
 
 def _as_in_the_paper(choices: C, data: Dataset) -> C:
     """Its Phillips curve holds out the last fifth of the rows, and does not explain prices by other prices."""
-    if data.kind is not RowKind.TIME_SERIES:
-        return choices
     prices = ["Prices"] if data.group(choices.target) == "Prices" else []
     return replace(choices, holdout=0.2, exclude_groups=prices)
 
 
-def _recommended(choices: C, data: Dataset) -> C:
+def _transformed_target(choices: Choices, data: Dataset) -> pd.Series:
     levels = data.frame.reindex(columns=[choices.target])  # saved work may be waiting for other data
-    target = transform(levels, {choices.target: target_code(choices, data)})[choices.target]
-    two_values = situation(choices, data).two_values
+    return transform(levels, {choices.target: target_code(choices, data)})[choices.target]
+
+
+def _with_recommended_tests(choices: C, data: Dataset) -> C:
     settings = {
         "test_first_stage": True,
-        "critical": "student" if target.count() < SHORT else "normal",
-        "family": "logit" if two_values else "linear",
+        "critical": "student" if _transformed_target(choices, data).count() < SHORT else "normal",
+        "family": "logit" if situation(choices, data).two_values else "linear",
     }
-    choices = with_settings(choices, settings)
-    if data.kind is RowKind.PANEL:
-        return replace(choices, effect_in_levels=True)
-    if data.kind is not RowKind.TIME_SERIES:
-        return choices
+    return with_settings(choices, settings)
+
+
+def _recommended_over_time(choices: C, data: Dataset) -> C:
+    target = _transformed_target(choices, data)
+    two_values = situation(choices, data).two_values
     seasonal = is_seasonal(target)
     # Several lags of a yes-or-no outcome that comes in runs would separate the outcomes.
     lags = 1 if two_values else int(np.clip(target.count() // ROWS_FOR_A_LAG, 1, MOST_LAGS))

@@ -11,8 +11,10 @@ import pandas as pd
 from bmtlib.data.panel import panel_index, unit_numbers
 from bmtlib.data.periods import PER_YEAR, dates_of, period_name, span, step_of
 from bmtlib.data.working_days import are_working
-from bmtlib.errors import counted
+from bmtlib.errors import counted, listing
 from bmtlib.row_kind import RowKind
+
+MOST_LISTED = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,15 @@ class Rows:
     def in_words(self) -> str:
         """Their count, with any units and dates."""
         return counted(len(self.index), "row")
+
+    def listed(self, step: int) -> str:
+        """The first thirty by number or date. Rows that follow each other at this step make one range."""
+        numbers = self.index + 1
+        return _ranges(numbers, numbers.to_numpy(), step)
+
+    def by_unit(self, values: pd.Series) -> dict[str, pd.Series]:
+        """Each unit's values under its name. Without units, all of them under their own."""
+        return {str(values.name): values}
 
     @cached_property
     def times(self) -> np.ndarray:
@@ -67,6 +78,9 @@ class DatedRows(Rows):
     def in_words(self) -> str:
         return f"{super().in_words()}, {span(self.index)}"
 
+    def listed(self, step: int) -> str:
+        return _ranges(self.index, self.index.asi8, step)
+
     @cached_property
     def times(self) -> np.ndarray:
         return calendar_of(self.index).get_indexer(self.index)
@@ -87,6 +101,12 @@ class PanelRows(Rows):
     def in_words(self) -> str:
         return f"{super().in_words()} of {counted(len(self.index.unique(0)), 'unit')}, {span(self.index)}"
 
+    def listed(self, step: int) -> str:
+        return listing(map(period_name, self.index), MOST_LISTED)
+
+    def by_unit(self, values: pd.Series) -> dict[str, pd.Series]:
+        return {str(unit): own.droplevel(0) for unit, own in values.groupby(level=0, sort=False)}
+
     @cached_property
     def _dates(self) -> DatedRows:
         return DatedRows(dates_of(self.index))
@@ -103,6 +123,15 @@ class PanelRows(Rows):
         return panel_index(self.index.get_level_values(0), self._dates.later(periods))
 
 
+def _ranges(rows: pd.Index, places: np.ndarray, step: int) -> str:
+    run_of_row = pd.Series(places).diff().ne(step).cumsum().to_numpy()
+    runs = [rows[run_of_row == run] for run in range(1, min(run_of_row[-1], MOST_LISTED) + 1)]
+    names = [span(run) if len(run) > 1 else period_name(run[0]) for run in runs]
+    if run_of_row[-1] > MOST_LISTED:
+        names.append("…")
+    return listing(names, len(names))
+
+
 def _lagged(values: np.ndarray, times: np.ndarray, periods: int) -> np.ndarray:
     wanted = times - periods
     source = np.searchsorted(times, wanted).clip(max=len(wanted) - 1)
@@ -112,8 +141,12 @@ def _lagged(values: np.ndarray, times: np.ndarray, periods: int) -> np.ndarray:
 
 
 def rows_of(table: pd.DataFrame | pd.Series) -> Rows:
+    return rows_at(table.index)
+
+
+def rows_at(index: pd.Index) -> Rows:
     classes = {RowKind.UNDATED: Rows, RowKind.TIME_SERIES: DatedRows, RowKind.PANEL: PanelRows}
-    return classes[RowKind.of(table.index)](table.index)
+    return classes[RowKind.of(index)](index)
 
 
 def during(dates: pd.Index, first: str | None, last: str | None) -> np.ndarray:

@@ -9,14 +9,13 @@ from bmtlib.analysis.checks.warnings import short_panel
 from bmtlib.analysis.choices.derived import averages
 from bmtlib.analysis.choices.new_series import formula, ingredients
 from bmtlib.analysis.sample.candidates import ForEffect
-from bmtlib.analysis.sample.cause import (
+from bmtlib.analysis.sample.for_effects.cause import (
     CauseSample,
     barred,
-    stays_on,
-    switch_of,
     with_controls,
     with_gaps_mended,
 )
+from bmtlib.analysis.sample.for_effects.switches import adoption
 from bmtlib.analysis.sample.gaps import gaps_warning
 from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.analysis.sample.seasons import is_seasonal
@@ -26,7 +25,6 @@ from bmtlib.data.periods import dates_of, period_name
 from bmtlib.effects.double_selection import Effect
 from bmtlib.effects.instruments import InstrumentedEffect
 from bmtlib.errors import listing
-from bmtlib.row_kind import RowKind
 from bmtlib.selection.diagnostics.influence import left_by_controls
 from bmtlib.selection.problems.basis import SPAN, squares, unit_of
 
@@ -191,7 +189,7 @@ def _later_controls(posed: CauseSample) -> AnalysisWarning | None:
 
 def _switch_against_changes(posed: CauseSample) -> AnalysisWarning | None:
     choices = posed.choices
-    if posed.sample.kind is not RowKind.PANEL or not stays_on(posed.series, posed.plan.data):
+    if adoption(posed.series, posed.plan.data) is None:
         return None
     if DIFFERENCES[posed.code(choices.target)] <= DIFFERENCES[posed.code(posed.series)]:
         return None
@@ -204,9 +202,8 @@ def _switch_against_changes(posed: CauseSample) -> AnalysisWarning | None:
 
 
 def _staggered(posed: CauseSample) -> AnalysisWarning | None:
-    data = posed.plan.data
-    switch = switch_of(posed.series, data)
-    if switch is None or not posed.choices.unit_effects or not stays_on(posed.series, data):
+    switch = adoption(posed.series, posed.plan.data)
+    if switch is None or not posed.choices.unit_effects:
         return None
     treated = switch.index[(switch == 1) & switch.index.isin(posed.y.index)]
     starts = dates_of(treated[~treated.get_level_values(0).duplicated()]).unique()

@@ -10,7 +10,8 @@ from scipy import special
 from bmtlib.analysis.choices.choices import MOST_LAGS, Choices
 from bmtlib.analysis.sample import columns
 from bmtlib.analysis.sample.candidates import Pool
-from bmtlib.analysis.sample.cause import CauseSample, stays_on, with_controls
+from bmtlib.analysis.sample.for_effects.cause import CauseSample, with_controls
+from bmtlib.analysis.sample.for_effects.switches import stays_on
 from bmtlib.analysis.sample.persistence import PERSISTENT, autocorrelation, is_noticeable
 from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.effects.double_selection import Effect

@@ -339,7 +339,7 @@ class Choices:
         Flag(),
         "One coefficient in levels",
         part=Part.EFFECT,
-        needs=[DATES],
+        needs=[DATES, needs.LEVELS_IN_A_PANEL],
         help="No series is differenced, and logs stay. Unit effects and clustered errors allow for trends.",
     )
     response_horizons: int | None = declare(

@@ -8,7 +8,7 @@ import pandas as pd
 from bmtlib import showing
 from bmtlib.analysis.checks.effect_warnings import effect_warnings
 from bmtlib.analysis.choices.choices import Choices
-from bmtlib.analysis.sample.cause import CauseSample, overruled, sample_for_effect
+from bmtlib.analysis.sample.for_effects.cause import CauseSample, overruled, sample_for_effect
 from bmtlib.analysis.sample.sample import removals_in_words
 from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.data import Dataset

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from bmtlib.analysis.choices.new_series import ingredients
-from bmtlib.analysis.sample.cause import code_of
+from bmtlib.analysis.sample.for_effects.cause import code_of
 from bmtlib.analysis.sample.plan import Plan
 from bmtlib.analysis.sample.sample import Sample
 from bmtlib.analysis.sample.terms import dated_name

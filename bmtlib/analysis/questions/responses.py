@@ -10,8 +10,8 @@ import pandas as pd
 from bmtlib import showing
 from bmtlib.analysis.checks.effect_warnings import projection_warnings
 from bmtlib.analysis.choices.choices import DECLARED, Choices
-from bmtlib.analysis.sample.cause import CauseSample, overruled
-from bmtlib.analysis.sample.horizons import Horizons, units_compared
+from bmtlib.analysis.sample.for_effects.cause import CauseSample, overruled
+from bmtlib.analysis.sample.for_effects.horizons import Horizons, units_compared
 from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.checks import check_probability
 from bmtlib.data import Dataset

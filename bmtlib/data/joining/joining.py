@@ -11,6 +11,7 @@ from bmtlib.data.joining.converting import HOW, Spacing, convert, target_of
 from bmtlib.data.joining.slower import at_own_frequency, slower_notes, slower_series
 from bmtlib.data.periods import span
 from bmtlib.errors import BmtError, counted, listing
+from bmtlib.needs import JOIN, Situation, allows, require
 
 
 def join(
@@ -183,16 +184,17 @@ def _recipe(
     return {"join": inputs, "options": {name: value for name, value in options.items() if value and value != "mean"}}
 
 
+def is_joinable(data: Dataset) -> bool:
+    return allows(JOIN, Situation(rows=data.kind))
+
+
 def _sources(datasets: Sequence[Dataset]) -> dict[str, Dataset]:
     if not isinstance(datasets, Sequence) or not datasets or not all(isinstance(d, Dataset) for d in datasets):
         raise BmtError("join takes a list of one or more Datasets. Wrap a DataFrame as Dataset(frame).")
     sources: dict[str, Dataset] = {}
     for number, data in enumerate(datasets, 1):
         source = data.source or f"Dataset {number}"
-        if not data.dated:
-            raise BmtError(f"{source} has no dates, and data is joined by date. Read it with its date column.")
-        if data.units:
-            raise BmtError(f"{source} is a panel. Keep one unit, or put the units side by side, and then join it.")
+        require(JOIN, Situation(rows=data.kind), subject=source)
         while source in sources:
             source += f" ({number})"
         sources[source] = data

@@ -1,6 +1,7 @@
 """A look at the data before any model: its series, one series' plot, and what is missing."""
 
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import plotly.graph_objects as go
 from bmtlib.data import Dataset
 from bmtlib.data.panel import unit_numbers
 from bmtlib.data.periods import dates_of, period_name, span
-from bmtlib.data.rows import on_calendar
+from bmtlib.data.rows import on_calendar, rows_of
 from bmtlib.data.transform import TRANSFORMATIONS, transform
 from bmtlib.errors import listing
 from bmtlib.report.figures.style import BLUE, RED, dates, described, figure, plain, shortened
@@ -54,12 +55,18 @@ def series_plot(data: Dataset, name: str, code: int) -> go.Figure:
     """A line for each of a panel's first units, or the one series."""
     values = transform(on_calendar(data.frame[[name]]), {name: code})[name]
     drawn = figure("" if data.dated else "Row", TRANSFORMATIONS[code], height=330, showlegend=False)
-    for unit in data.units[:MOST_UNITS]:
-        drawn.add_scatter(name=plain(unit), opacity=0.6, line_width=1, **_line(values.loc[unit]))
-    if data.dated and not data.units:
-        drawn.add_scatter(name=plain(name), **_line(values))
-    if not data.dated:
-        points = {"mode": "markers", "marker": {"size": 5, "color": BLUE}, "x": dates(values.index), "y": values}
+    if data.dated:
+        lines = rows_of(values).by_unit(values)
+        faint = {"opacity": 0.6, "line_width": 1} if len(lines) > 1 else {}
+        for label, line in islice(lines.items(), MOST_UNITS):
+            drawn.add_scatter(name=plain(label), **faint, **_line(line))
+    else:
+        points = points = {
+            "mode": "markers",
+            "marker": {"size": 5, "color": BLUE},
+            "x": dates(values.index),
+            "y": values,
+        }
         drawn.add_scatter(name=plain(name), hovertext=[plain(row) for row in data.row_names] or None, **points)
     labels = data.categories.get(name)
     if code == 1 and labels:
@@ -85,13 +92,9 @@ def first_rows(data: Dataset, rows: int, columns: int) -> pd.DataFrame:
 
 
 def gaps(data: Dataset) -> pd.DataFrame:
-    """True where a value is missing, for the series that have gaps; those with most come first.
-
-    For a panel, the share of the units without a value at each date.
-    """
+    """The share of each date's values that is missing, for the series that have gaps. Those with most come first."""
     missing = on_calendar(data.frame).isna()
-    if data.units:
-        missing = missing.groupby(dates_of(missing.index)).mean()
+    missing = missing.groupby(dates_of(missing.index)).mean()
     counts = missing.sum()
     return missing[counts[counts > 0].sort_values(ascending=False, kind="stable").index]
 

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from bmtlib.analysis import Results, Sample
-from bmtlib.data.periods import period_name, span, step_of
+from bmtlib.data.periods import step_of
+from bmtlib.data.rows import rows_at
 from bmtlib.errors import listing
 from bmtlib.report.tables.table import Table
-from bmtlib.row_kind import RowKind
 from bmtlib.selection import Selection, StagedSelection
 
 SCORE_NAMES = {"size": "Selected", "rmse": "RMSE", "bic": "BIC", "rmsfe": "RMSFE", "r2_oos": "Out-of-sample R²"}
@@ -49,18 +49,5 @@ def removals(sample: Sample) -> Table:
     """What each rule took out."""
     step = step_of(sample.y.index) if sample.dated else 1
     rows = [[rule, "series", len(names), listing(names, 300)] for rule, names in sample.removed.items()]
-    rows += [[rule, "rows", len(gone), _runs(gone, step)] for rule, gone in sample.removed_rows.items()]
+    rows += [[rule, "rows", len(gone), rows_at(gone).listed(step)] for rule, gone in sample.removed_rows.items()]
     return Table(pd.DataFrame(rows, columns=["Rule", "Removed", "Count", "Which"]))
-
-
-def _runs(rows: pd.Index, step: int) -> str:
-    """Consecutive dates, or row numbers from 1, as ranges."""
-    kind = RowKind.of(rows)
-    if kind is RowKind.PANEL:
-        return listing(map(period_name, rows), 30)
-    dated = kind.dated
-    rows = rows if dated else rows + 1
-    steps = pd.Series(rows.asi8 if dated else rows).diff().ne(step).cumsum().to_numpy()
-    runs = (rows[steps == run] for run in range(1, min(steps[-1], 31) + 1))
-    names = [span(run) if len(run) > 1 else period_name(run[0]) for run in runs]
-    return listing([*names[:30], "…"] if len(names) > 30 else names, 31)

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from bmtlib.analysis import Sample
 from bmtlib.analysis.choices.derived import averages
 from bmtlib.analysis.questions.effect import EffectResults
-from bmtlib.analysis.sample.cause import CauseSample
+from bmtlib.analysis.sample.for_effects.cause import CauseSample
 from bmtlib.data.periods import steps_in_words
 from bmtlib.data.rows import rows_of
 from bmtlib.data.transform import TRANSFORMATIONS

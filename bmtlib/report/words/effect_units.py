@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bmtlib.analysis.sample.cause import CauseSample
+from bmtlib.analysis.sample.for_effects.cause import CauseSample
 from bmtlib.report.tables.table import number
 
 VOLATILE = 0.04  # a logged cause that usually moves this much is raised by 10%, and any other by 1%

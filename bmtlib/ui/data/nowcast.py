@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from bmtlib.data.joining.joining import possible_nowcast, slower_frequency
+from bmtlib.data.joining.joining import is_joinable, possible_nowcast, slower_frequency
 from bmtlib.data.joining.slower import slower_series
 from bmtlib.data.periods import FREQUENCIES, PER_YEAR, PERIODS, frequency_of, period_name
 from bmtlib.errors import listing
@@ -17,7 +17,7 @@ from bmtlib.ui.session.state import Join
 
 def offer() -> None:
     data = state.dataset()
-    if not data.dated or data.units:
+    if not is_joinable(data):
         return
     current = sources.in_use()
     if data.nowcast is not None:

@@ -106,7 +106,8 @@ def missing() -> None:
         say("No value is missing.")
         return
     shown = f" The {series.MOST_GAPPY} with the most gaps are shown." if gaps.shape[1] > series.MOST_GAPPY else ""
-    depth = " (a deeper colour means that more units lack a value)" if data.units else ""
+    shaded = not gaps.isin([0, 1]).all(axis=None)
+    depth = " (a deeper colour means that more units lack a value)" if shaded else ""
     say(f"{counted(gaps.shape[1], 'series has', 'series have')} gaps, marked in colour{depth}.{shown}")
     show_figure(series.missing_map(data, gaps), "Missing values", data=gaps)
 

@@ -8,6 +8,7 @@ import streamlit as st
 
 from bmtlib.data import Dataset, bundled_data, join
 from bmtlib.data.joining.converting import HOW
+from bmtlib.data.joining.joining import is_joinable
 from bmtlib.data.periods import FREQUENCIES, frequency_of, frequency_words
 from bmtlib.errors import BmtError, listing
 from bmtlib.ui.data import displaced
@@ -50,11 +51,11 @@ def _made(new: Join) -> Dataset:
 
 def _note_join(new: Join, data: Dataset) -> None:
     st.session_state["joins"] = [(new, data), (in_use(), state.dataset())]  # the second is for Undo
-    if state.dataset() in _panels():
-        st.session_state["panel last used"] = in_use().names[0]
+    if state.dataset() in _us_data():
+        st.session_state["US data last used"] = in_use().names[0]
 
 
-def _panels() -> list[Dataset]:
+def _us_data() -> list[Dataset]:
     return [bundled_data(), *state.vintages().values()]
 
 
@@ -63,11 +64,7 @@ def add(data: Dataset) -> None:
     current = in_use()
     name = data.source
     state.sources()[name] = data
-    use(current if name in current.names and len(current.names) > 1 and _joinable(data) else Join((name,)))
-
-
-def _joinable(data: Dataset) -> bool:
-    return data.dated and not data.units
+    use(current if name in current.names and len(current.names) > 1 and is_joinable(data) else Join((name,)))
 
 
 def without_nowcast(current: Join) -> Join:
@@ -94,13 +91,13 @@ def show() -> None:
             select_all=False,
             help="Several sources are joined by date. Everything that you have loaded is in this list.",
         )
-    if all(map(_joinable, chosen)):
+    if all(map(is_joinable, chosen)):
         with right.popover("Frequency", width="stretch"):
             _conversion(current, chosen)
     earlier = displaced.waiting()
     if earlier is not None and earlier.work.analysis != state.analysis():
         _offer_the_earlier_work(current, earlier)
-    if earlier is None or state.dataset() in _panels() or set(earlier.join.names) & set(current.names):
+    if earlier is None or state.dataset() in _us_data() or set(earlier.join.names) & set(current.names):
         _offer_to_join(current)
 
 
@@ -134,10 +131,10 @@ def _offer_the_earlier_work(current: Join, earlier: displaced.Displaced) -> None
         displaced.bring_back(earlier, data)
 
     names = (*current.names, *earlier.join.names)
-    can_join = len(set(names)) == len(names) and all(_joinable(state.sources()[name]) for name in names)
+    can_join = len(set(names)) == len(names) and all(is_joinable(state.sources()[name]) for name in names)
     caption(f"Your analysis of {earlier.work.analysis.target}, on {listing(earlier.join.names)}, is set aside.")
     with st.container(horizontal=True):
-        if can_join and state.dataset() not in _panels():
+        if can_join and state.dataset() not in _us_data():
             _join_button(current.names, earlier.join.names)
         if st.button("Go back to the earlier analysis", icon=":material/history:"):
             go_back()
@@ -145,16 +142,16 @@ def _offer_the_earlier_work(current: Join, earlier: displaced.Displaced) -> None
 
 
 def _offer_to_join(current: Join) -> None:
-    """The usual wish: one's own series as the target, and the US panel that was last in use as the candidates."""
-    panels = _panels()
-    own = [name for name, source in state.sources().items() if _joinable(source) and source not in panels]
+    """The usual wish: one's own series as the target, and the US data that was last in use as the candidates."""
+    us_data = _us_data()
+    own = [name for name, source in state.sources().items() if is_joinable(source) and source not in us_data]
     own = [name for name in own if not name.endswith("(opened)")]
     name = current.names[0]
-    if len(current.names) > 1 or state.dataset().units or state.dataset().nowcast or not own:
+    if len(current.names) > 1 or not is_joinable(state.dataset()) or state.dataset().nowcast or not own:
         return
     if name in own:
-        _join_button([name], [st.session_state.get("panel last used", panels[-1].source)])
-    elif state.sources()[name] in panels:
+        _join_button([name], [st.session_state.get("US data last used", us_data[-1].source)])
+    elif state.sources()[name] in us_data:
         _join_button([own[-1]], [name])
 
 

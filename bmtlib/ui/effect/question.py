@@ -4,13 +4,12 @@ import streamlit as st
 
 from bmtlib.analysis.adapting import has_a_usual_target
 from bmtlib.analysis.choices.derived import with_settings
-from bmtlib.analysis.sample.cause import IN_LEVELS, stays_on
-from bmtlib.analysis.sample.horizons import is_event
-from bmtlib.analysis.sample.instruments import other_uses
+from bmtlib.analysis.sample.for_effects.cause import IN_LEVELS
+from bmtlib.analysis.sample.for_effects.instruments import other_uses
+from bmtlib.analysis.sample.for_effects.switches import is_event, stays_on
 from bmtlib.data import Dataset
 from bmtlib.needs import EFFECT, allows
 from bmtlib.report.words.sentences import target_named
-from bmtlib.row_kind import RowKind
 from bmtlib.selection.families import LINEAR
 from bmtlib.teaching.examples import castle, growth, institutions
 from bmtlib.ui.answers import current_analysis, style
@@ -63,7 +62,7 @@ def _of_one_coefficient(data: Dataset) -> None:
     if analysis.cause in data.frame and not stays_on(str(analysis.cause), data):
         choices.show("cause_history")
     differenced = any(code in IN_LEVELS for code in {**data.codes, **analysis.transformations}.values())
-    if differenced and (data.kind is RowKind.PANEL or analysis.effect_in_levels):
+    if differenced:
         choices.show("effect_in_levels")
 
 

@@ -9,36 +9,26 @@ from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import check_question
 from bmtlib.analysis.choices.new_series import with_new_series
 from bmtlib.analysis.sample.candidates import ForEffect
-from bmtlib.analysis.sample.cause import (
+from bmtlib.analysis.sample.for_effects.cause import (
     IN_LEVELS,
     CauseSample,
     barred,
     cause_sample,
     checked_cause,
     recoded,
-    stays_on,
-    switch_of,
-    switchings,
     with_controls,
 )
+from bmtlib.analysis.sample.for_effects.switches import calendars, is_event, why_no_event
 from bmtlib.data import Dataset
-from bmtlib.data.periods import dates_of, period_name
+from bmtlib.data.periods import dates_of
 from bmtlib.data.rows import during
 from bmtlib.data.transform import transform
 from bmtlib.errors import BmtError, counted
 from bmtlib.needs import RESPONSES
-from bmtlib.row_kind import RowKind
 from bmtlib.selection.problems.basis import CollinearControlsError
 
 DIFFERENCED_ONCE = {3: 2, 6: 5, 7: 5}  # by code
 SPARE_ROWS = 5
-
-
-def is_event(choices: Choices, data: Dataset) -> bool:
-    """Whether the responses are an event study. `data` has any new series."""
-    return (
-        data.kind is RowKind.PANEL and choices.cause in data.frame and stays_on(str(choices.cause), data, choices.end)
-    )
 
 
 class Horizons:
@@ -49,10 +39,10 @@ class Horizons:
         cause = checked_cause(choices, data)
         check_question(RESPONSES, choices, data)
         self.event = is_event(choices, data)
-        self.why_no_event = "" if self.event else _why_no_event(cause, choices, data)
+        self.why_no_event = "" if self.event else why_no_event(cause, choices, data)
         unfit = barred(cause, choices) | {"the target": {choices.target}}
         if self.event:
-            unfit["only tells the date, or when a unit switches"] = _calendars(cause, choices, data)
+            unfit["only tells the date, or when a unit switches"] = calendars(cause, choices, data)
         posed = cause_sample(choices, self._asked(cause, choices, data), data, ForEffect(1, unfit))
         self._plan = posed.plan
         self._differenced = posed.code(choices.target) in IN_LEVELS
@@ -159,31 +149,3 @@ def units_compared(posed: CauseSample) -> tuple[int, int]:
     mixed = switches.groupby(dates_of(switches.index)).transform("nunique") > 1
     units = switches.index.get_level_values(0)
     return units[mixed & (switches == 1)].nunique(), units[mixed & (switches == 0)].nunique()
-
-
-def _why_no_event(cause: str, choices: Choices, data: Dataset) -> str:
-    """Empty unless the cause looks like the switch of an event study."""
-    switch = switch_of(cause, data, choices.end)
-    if switch is None or data.kind is not RowKind.PANEL:
-        return ""
-    off = switch.index[switchings(switch) < 0]
-    if not len(off):
-        raise BmtError(f"{cause} never changes inside a unit, so there is no date from which to follow its effect.")
-    return (
-        f"{cause} turns off again, first in {period_name(off[dates_of(off).argmin()])}, and an event study needs a "
-        "switch that stays on."
-    )
-
-
-def _calendars(cause: str, choices: Choices, data: Dataset) -> set[str]:
-    """Series that are the same for all units that switch together, such as "treated" or the years since the switch.
-
-    Controlling for one would compare the units that switch with their own past, and not with the untreated.
-    """
-    switch = switch_of(cause, data, choices.end)
-    assert switch is not None
-    dates = pd.Series(dates_of(switch.index).asi8, switch.index)
-    starts = dates.where(switch == 1, np.inf).groupby(level=0).transform("min")
-    cells = data.frame.loc[switch.index].groupby([starts, dates])
-    alike = ~(cells.max() > cells.min()).any() & (cells.count().max() > 1)
-    return set(alike.index[alike]) - {choices.target, *choices.controls}

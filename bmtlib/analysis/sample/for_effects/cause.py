@@ -14,17 +14,16 @@ from bmtlib.analysis.choices.declaring import Part
 from bmtlib.analysis.choices.derived import C, clustered_by, family, intercepts, with_settings
 from bmtlib.analysis.choices.new_series import made_from, made_into, with_new_series
 from bmtlib.analysis.sample.candidates import ForEffect
+from bmtlib.analysis.sample.for_effects.instruments import barred_by_instruments, check_instruments, split_off
+from bmtlib.analysis.sample.for_effects.switches import stays_on
 from bmtlib.analysis.sample.gaps import with_remedy
-from bmtlib.analysis.sample.instruments import barred_by_instruments, check_instruments, split_off
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.sample import Sample, build_sample
 from bmtlib.analysis.warning import GapsError
 from bmtlib.data import Dataset
-from bmtlib.data.rows import during
 from bmtlib.effects.double_selection import Question
 from bmtlib.effects.estimating import usual_errors
 from bmtlib.errors import BmtError
-from bmtlib.row_kind import RowKind
 from bmtlib.selection.families import LINEAR
 from bmtlib.selection.problems.basis import Basis, CollinearControlsError
 
@@ -107,35 +106,6 @@ def checked_cause(choices: Choices, data: Dataset) -> str:
     check_choices(choices, data, Part.EFFECT)
     check_instruments(choices, data)
     return cause
-
-
-def switch_of(name: str, data: Dataset, end: str | None = None) -> pd.Series | None:
-    """The known values of a dated series of 0 and 1, or of two categories. None for any other."""
-    values = data.frame[name].dropna()
-    if not data.dated:
-        return None
-    values = values[during(values.index, None, end)]
-    if values.nunique() != 2:
-        return None
-    if name in data.categories:
-        return (values == values.max()).astype(float)
-    return values if values.isin([0, 1]).all() else None
-
-
-def switchings(switch: pd.Series) -> pd.Series:
-    """1 where it has gone on since its last known value, and -1 where it has gone off."""
-    if RowKind.of(switch.index) is RowKind.PANEL:
-        return switch.groupby(level=0).diff()
-    return switch.diff()
-
-
-def stays_on(name: str, data: Dataset, end: str | None = None) -> bool:
-    """Whether the series is a switch that goes on somewhere, and never off."""
-    switch = switch_of(name, data, end)
-    if switch is None:
-        return False
-    moves = switchings(switch)
-    return bool(moves.max() == 1 and moves.min() >= 0)
 
 
 def overruled(choices: Choices) -> list[str]:
