@@ -142,3 +142,15 @@ def before_and_after():
     rng = np.random.default_rng(0)
     frame = normals(rng, 800).assign(treated=rng.integers(0, 2, 800), post=rng.integers(0, 2, 800))
     return frame.assign(y=frame["treated"] + frame["post"] + rng.normal(size=800))
+
+
+def vintages(count=6):
+    """Each is a quarter longer and revised, has a ragged last row, and the early ones use an old name."""
+    final, made = quarterly().frame, {}
+    for number in range(count):
+        frame = final.iloc[: len(final) - count + number + 1]
+        frame = frame * np.exp(np.random.default_rng(number).normal(0, 0.002, frame.shape))
+        frame.iloc[-1, 4] = np.nan
+        frame = frame.rename(columns={"x0": "VXOCLSx" if number < 3 else "VIXCLSx"})
+        made[str(frame.index[-1].asfreq("M") + 2)] = Dataset(frame, dict.fromkeys(frame, 5))
+    return made

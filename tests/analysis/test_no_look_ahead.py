@@ -8,12 +8,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from bmtlib import Analysis, BmtError, Dataset, Method, read_data
+from bmtlib import Analysis, BmtError, Method, read_data
 from bmtlib.cli import main
 from bmtlib.report.export.package import package_zip
 from bmtlib.report.export.replication import Replication
 from bmtlib.stepwise import finished
-from tests.samples import PHILLIPS, edited, quarterly
+from tests.samples import PHILLIPS, edited, quarterly, vintages
 
 METHODS = [
     "bmt",
@@ -90,18 +90,6 @@ def test_the_next_forecast_does_without_unpublished_candidates():
         analysis.replace(controls=["x0"]).forecast(edited(data, ragged))
     with pytest.raises(BmtError, match="At horizon 0"):
         analysis.replace(horizon=0).forecast(data)
-
-
-def vintages(count=6):
-    """Each is a quarter longer and revised, has a ragged last row, and the early ones use an old name."""
-    final, made = quarterly().frame, {}
-    for number in range(count):
-        frame = final.iloc[: len(final) - count + number + 1]
-        frame = frame * np.exp(np.random.default_rng(number).normal(0, 0.002, frame.shape))
-        frame.iloc[-1, 4] = np.nan
-        frame = frame.rename(columns={"x0": "VXOCLSx" if number < 3 else "VIXCLSx"})
-        made[str(frame.index[-1].asfreq("M") + 2)] = Dataset(frame, dict.fromkeys(frame, 5))
-    return made
 
 
 @pytest.mark.parametrize("controls", [(), ("VIXCLSx",), ("VXOCLSx",)])

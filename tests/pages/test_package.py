@@ -9,8 +9,8 @@ from bmtlib import Analysis
 from bmtlib.report.export.replication import Replication
 from bmtlib.stepwise import finished
 from bmtlib.ui.running import batches
-from tests.pages.running import open_page, ran
-from tests.samples import quarterly
+from tests.pages.running import open_page, ran, words
+from tests.samples import quarterly, vintages
 
 DATA = quarterly()
 ANALYSIS = Analysis(
@@ -72,3 +72,19 @@ def test_a_result_for_other_choices_is_not_taken():
     app.session_state["analysis"] = changed
     forecasts = built(app).document.tables["forecasts"].to_csv()
     assert forecasts == finished(Replication(changed, DATA)).document.tables["forecasts"].to_csv()
+
+
+def test_the_real_time_tab_is_saved_by_a_click_and_its_run_goes_into_the_package():
+    known = vintages()
+    analysis = Analysis(target="y", horizon=1, methods=["ocmt"], refit_every=20, outlook_horizons=1)
+    data = list(known.values())[-1]
+    app = open_page("Forecast", dataset=data, analysis=analysis, vintages=known, views={"forecast tab": "Real time"})
+    assert "In real time:" in words(after_its_jobs(app))
+    on_the_page = app.session_state["job real time"].work
+    ran(app.checkbox(key="choice vintages").check())
+    assert app.session_state["analysis"].vintages == tuple(known)
+
+    package = built(app)
+    assert package._real_time is on_the_page
+    afresh = finished(Replication(package.analysis, data, known))
+    pd.testing.assert_frame_equal(*(read(work.document.tables["real-time"]) for work in (package, afresh)))

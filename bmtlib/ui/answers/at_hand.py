@@ -1,11 +1,13 @@
 """What the pages have computed already, so that a package need not compute it again."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.choices.declaring import Part
 from bmtlib.analysis.choices.derived import for_forecasts, only
-from bmtlib.analysis.questions.forecast import backtest_task, has_outlook, lead, outlook_task
+from bmtlib.analysis.questions.forecast import Task, backtest_task, has_outlook, lead, outlook_task
+from bmtlib.analysis.questions.real_time import RealTime
 from bmtlib.data import Dataset
 from bmtlib.errors import listing
 from bmtlib.report.export.replication import Computed
@@ -17,7 +19,6 @@ from bmtlib.ui.session import state
 
 def computed(analysis: Analysis, data: Dataset) -> Computed:
     """Each is looked up under the name and key that its page gives it."""
-    in_real_time = for_forecasts(analysis).replace(vintages=analysis.vintages, against=analysis.against)
     outlook = None
     if has_outlook(analysis, data):
         outlook = jobs.kept_work("outlook", outlook_task(analysis, data, lead(analysis)), finished=False)
@@ -28,8 +29,17 @@ def computed(analysis: Analysis, data: Dataset) -> Computed:
         checks=jobs.kept_work("trust", (analysis, data)),
         backtest=jobs.kept_work("backtest", backtest_task(analysis, data), finished=False),
         outlook=outlook,
-        real_time=jobs.kept_work("real time", (in_real_time, tuple(state.vintages().values()))),
+        real_time=jobs.kept_work("real time", real_time_task(analysis, analysis.vintages)),
     )
+
+
+def real_time_task(analysis: Analysis, months: Sequence[str]) -> Task[RealTime]:
+    fitted = for_forecasts(analysis).replace(vintages=months, against=analysis.against)
+    return Task(_real_time, (fitted, tuple(state.vintages().items())))
+
+
+def _real_time(analysis: Analysis, uploaded: Sequence[tuple[str, Dataset]]) -> RealTime:
+    return RealTime(analysis, dict(uploaded))
 
 
 def effect_choices(analysis: Analysis) -> Analysis:

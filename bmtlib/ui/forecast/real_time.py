@@ -3,13 +3,13 @@
 import streamlit as st
 
 from bmtlib.analysis.choices.choices import OUTCOMES
-from bmtlib.analysis.choices.derived import for_forecasts
 from bmtlib.analysis.questions.real_time import RealTime
 from bmtlib.data import list_vintages
 from bmtlib.data.fred import catalogue
 from bmtlib.data.periods import frequency_of
 from bmtlib.report.export import script
 from bmtlib.report.topics import forecasts
+from bmtlib.ui.answers.at_hand import real_time_task
 from bmtlib.ui.choosing import choices
 from bmtlib.ui.elements.display import show_figure, show_table
 from bmtlib.ui.elements.text import caption, say, warn
@@ -35,7 +35,6 @@ def _in_an_uploaded_vintage(name: str) -> bool:
 
 def show() -> None:
     analysis = state.analysis()
-    uploaded = state.vintages()
     at_hand = _at_hand()
     months = analysis.vintages or at_hand
     say(
@@ -63,8 +62,8 @@ def show() -> None:
             lambda on: state.update(vintages=at_hand if on else ()),
             help="A replication package then holds these vintages, and repeats the run.",
         )
-    fitted = for_forecasts(analysis).replace(vintages=months, against=analysis.against)
-    job = jobs.ensure("real time", (fitted, tuple(uploaded.values())), lambda: RealTime(fitted, uploaded))
+    task = real_time_task(analysis, months)
+    job = jobs.ensure("real time", task, task)
     jobs.watch(job, "real time", _results)
     with st.expander("Show the Python"):
         st.code(script.script(analysis.replace(vintages=months), None, script.real_time_lines()), wrap_lines=True)
