@@ -1,5 +1,7 @@
 """The dashboard. From a clone: `streamlit run app.py`."""
 
 from bmtlib.ui import page
+from bmtlib.ui.running import turns
 
-page.navigation().run()
+with turns.pages.turn():
+    page.navigation().run()

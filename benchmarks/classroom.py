@@ -27,6 +27,12 @@ FRED_MD = DATA / "fred-md" / "2026-02.csv"
 VISITORS = 20
 PATIENCE = 30  # seconds, for a trivial job
 CLASS_PATIENCE = 240  # seconds, for a whole class's forecasts
+STEPS = {  # with their targets, in seconds
+    "Select's question, and any work that is done while it is open": None,
+    "Select's picture, once the target is chosen": 5,
+    "Forecast's first scores": 15,
+    "all of Forecast": 60,
+}
 
 
 @contextmanager
@@ -61,10 +67,13 @@ def first_arrival(client, kind, text=""):
 
 
 async def attend(address, number, everyone):
-    """Seconds to Select's picture, to Forecast's first scores, and to the end of its work. All click at once."""
+    """Seconds for each of STEPS. All visitors take each step at the same moment."""
     async with Client(address).connected() as client:
         await client.upload("mine.csv", own_file(number))
+        await everyone.wait()
+        start = time.monotonic()
         await client.show("Select")
+        question = time.monotonic() - start
         await everyone.wait()
         start = time.monotonic()
         await client.show("Select", WidgetState(id=client.labelled("selectbox", "Target").id, string_value="y"))
@@ -75,7 +84,7 @@ async def attend(address, number, everyone):
         await client.wait_for_jobs(until=lambda: time.monotonic() - start > CLASS_PATIENCE)
         waited = time.monotonic() - start
         whole = waited if waited < CLASS_PATIENCE else math.inf
-        return picture, first_arrival(client, "html", "RMSFE") - start, whole
+        return question, picture, first_arrival(client, "html", "RMSFE") - start, whole
 
 
 async def lecturer_and_class(address):
@@ -160,9 +169,8 @@ def both(earlier, scene):
 def main():
     with release_2() as earlier:
         ours, theirs = both(earlier, lecturer_and_class)
-        compare("One visitor's Forecast, on a new server", ours[0][2], theirs[0][2])
-        goals = {"Select's picture": 5, "Forecast's first scores": 15, "all of Forecast": 60}
-        for place, (what, target) in enumerate(goals.items()):
+        compare("One visitor's Forecast, on a new server", ours[0][-1], theirs[0][-1])
+        for place, (what, target) in enumerate(STEPS.items()):
             compare(f"The last of {VISITORS} visitors, {what}", ours[1][place], theirs[1][place], target)
         compare("  processor time for the class", ours[2], theirs[2])
 

@@ -86,7 +86,9 @@ def _share(name: str, value: float, most: int) -> None:
 def dates() -> list[str]:
     """Every date of the data in use, the oldest first."""
     data = state.dataset()
-    return [period_name(period) for period in calendar_of(dates_of(data.frame.index))] if data.dated else []
+    if not data.dated:
+        return []
+    return state.remember("dates", data, lambda: list(map(period_name, calendar_of(dates_of(data.frame.index)))))
 
 
 def years_and_dates(periods: Sequence[str]) -> list[str]:

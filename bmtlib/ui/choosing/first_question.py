@@ -44,11 +44,22 @@ def ask_for_target() -> None:
         history.undo_button()
         with st.expander("Save and open"):
             saving.save_and_open()
+    codes = _suggested_codes() if transform else {}  # the tests run while the visitor looks for her target
     if target is None:
         st.stop()
-    codes = {}
-    if transform:
-        codes = suggested_codes(state.dataset(), state.analysis().transformations, st.progress(0.0).progress)
     sidebar.choose_target(target, codes)
     st.session_state["changes"] = []  # they were shown above
     st.rerun()
+
+
+def _suggested_codes() -> dict[str, int]:
+    data = state.dataset()
+    settled = tuple(state.analysis().transformations)
+    place = st.empty()
+
+    def show_progress(share: float) -> None:
+        place.progress(share, "Testing each series for a unit root. You can choose the target meanwhile.")
+
+    codes = state.remember("suggested codes", (data, settled), lambda: suggested_codes(data, settled, show_progress))
+    place.empty()
+    return codes

@@ -122,7 +122,7 @@ def series() -> Dataset:
 
 def situation() -> Situation:
     """What decides which choices are offered."""
-    return compatibility.situation(analysis(), series())
+    return remember("situation", (analysis(), dataset()), lambda: compatibility.situation(analysis(), series()))
 
 
 def open_work(data: Dataset, chosen: Analysis, notes: Sequence[str] = (), *, awaiting: Link | None = None) -> None:

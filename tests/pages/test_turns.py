@@ -1,0 +1,54 @@
+"""Pages are drawn in turn. Waits are for things to happen: how soon they do is for the benchmarks."""
+
+import threading
+import time
+
+import pytest
+
+from bmtlib.ui.running.turns import Line
+
+PATIENCE = 60
+
+
+def started(line, draw):
+    def take_a_turn():
+        with line.turn():
+            draw()
+
+    thread = threading.Thread(target=take_a_turn, daemon=True)
+    thread.start()
+    return thread
+
+
+def test_pages_wait_for_the_one_before_and_go_in_order():
+    line = Line(longest_turn=3600)
+    drawn = []
+    threads = []
+    with line.turn():
+        assert not line.others_wait
+        for number in range(5):
+            threads.append(started(line, lambda number=number: drawn.append(number)))
+            while len(line._waiting) + len(drawn) <= number:
+                time.sleep(0.001)
+        assert line.others_wait
+        assert drawn == []
+    for thread in threads:
+        thread.join(PATIENCE)
+    assert drawn == [0, 1, 2, 3, 4]
+
+
+def test_a_slow_page_lets_the_next_begin_beside_it():
+    line = Line(longest_turn=0.05)
+    begun = threading.Event()
+    with line.turn():
+        started(line, begun.set)
+        assert begun.wait(PATIENCE)
+
+
+def test_a_page_that_stops_early_gives_up_its_turn():
+    line = Line(longest_turn=3600)
+    with pytest.raises(KeyboardInterrupt), line.turn():
+        raise KeyboardInterrupt  # st.stop and st.rerun raise no ordinary exception either
+    begun = threading.Event()
+    started(line, begun.set)
+    assert begun.wait(PATIENCE)
