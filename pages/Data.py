@@ -3,10 +3,11 @@
 import streamlit as st
 
 from bmtlib.data.dataset import describe
+from bmtlib.report.words.sentences import data_words
 from bmtlib.ui import keeping, page
 from bmtlib.ui.answers import current_analysis
 from bmtlib.ui.data import files, nowcast, online, series_tabs, sources, units
-from bmtlib.ui.elements.display import show_tabs
+from bmtlib.ui.elements.display import set_subject, show_tabs
 from bmtlib.ui.elements.text import errors_shown, escape
 from bmtlib.ui.session import history, state
 
@@ -39,4 +40,5 @@ with st.container(), errors_shown():
     nowcast.offer()
     units.choose_units()
     current_analysis.show_changes()
+set_subject(data_words("the data in use", state.dataset()))
 show_tabs(TABS, "data tab")

@@ -6,11 +6,11 @@ from bmtlib.analysis.adapting import starter
 from bmtlib.data import bundled_data
 from bmtlib.errors import listing
 from bmtlib.report.figures.stages import t_ratio_path
-from bmtlib.report.words.sentences import reading, sample_words, target_words
+from bmtlib.report.words.sentences import reading, sample_words, subject_words, target_words
 from bmtlib.selection import StagedSelection
 from bmtlib.ui import page
 from bmtlib.ui.elements import screen
-from bmtlib.ui.elements.display import show_figure
+from bmtlib.ui.elements.display import set_subject, show_figure
 from bmtlib.ui.elements.text import bullets, caption, escape
 
 WAYS_ON = {
@@ -37,6 +37,7 @@ st.markdown(
     "candidate with the largest t-ratio. It stops when none passes a threshold, which is set high because so many "
     "candidates are tested. Each line in the chart is one candidate."
 )
+set_subject(subject_words(target_words(analysis, data), sample, data))
 picture, words = st.columns([5, 4], gap="large")
 with picture:
     show_figure(t_ratio_path(fit, sample.labels, height=330), "t-ratio path", data=fit.t_ratios.T)

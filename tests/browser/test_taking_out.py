@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import zipfile
 from xml.etree import ElementTree
 
@@ -41,6 +42,12 @@ FAULTS = """() => {
         }
     });
     return faults;
+}"""
+NOTE_WHAT_IS_WRITTEN = """window.written = [];
+const write = CanvasRenderingContext2D.prototype.fillText;
+CanvasRenderingContext2D.prototype.fillText = function (text, ...rest) {
+    written.push(text);
+    return write.call(this, text, ...rest);
 }"""
 
 
@@ -105,6 +112,9 @@ def test_a_surface_is_a_sharp_picture_inside_its_svg(in_the_dark, tmp_path):
 @pytest.mark.parametrize(
     ("address", "tabs"),
     [
+        ("", [None]),
+        ("Data", ["Plot", "Missing"]),
+        ("Effect", ["Over time", "One coefficient"]),
         ("Select", ["Lasso", "Fit", "Trust"]),
         ("Forecast", ["Overview", "What moves it"]),
         ("Simulate", ["Heat maps", "Relative RMSE", "Beside the paper"]),
@@ -112,7 +122,7 @@ def test_a_surface_is_a_sharp_picture_inside_its_svg(in_the_dark, tmp_path):
         *((f"Examples?example={title}", [None]) for title in EXAMPLES),
     ],
 )
-def test_figures_are_fit_to_print(in_the_dark, address, tabs, tmp_path):
+def test_figures_are_fit_to_print_and_name_their_data(in_the_dark, address, tabs, tmp_path):
     page = in_the_dark.open(address).page
     for tab in tabs:
         if tab:
@@ -126,4 +136,26 @@ def test_figures_are_fit_to_print(in_the_dark, address, tabs, tmp_path):
             with page.expect_download() as started:
                 link.click()
             started.value.save_as(path := tmp_path / started.value.suggested_filename)
-            printable(in_the_dark, path)
+            title = " ".join(text.text for text in printable(in_the_dark, path).findall(f"{SVG}text"))
+            assert re.search(r": .*(Sample: |simulat|From )", title), path.name
+
+
+def test_the_camera_saves_one_png_with_the_present_title_under_it(in_the_dark, tmp_path):
+    from PIL import Image
+
+    page = in_the_dark.page
+    page.add_init_script(NOTE_WHAT_IS_WRITTEN)
+    in_the_dark.open("Select").sees("BMT selects").choose("Target", "UNRATE")
+    saved_files = []
+    page.on("download", lambda file: saved_files.append(file.suggested_filename))
+    picture = Image.open(in_the_dark.download("Download plot as a PNG", tmp_path)).convert("RGB")
+    in_the_dark.settle()
+    assert saved_files == ["t-ratio-path.png"]
+    title = " ".join(page.evaluate("written"))
+    assert title.startswith("t-ratio path: ")
+    assert "UNRATE" in title
+    assert "Sample: " in title
+
+    figure_height = 3 * round(page.locator(".js-plotly-plot").bounding_box()["height"])
+    darkest, lightest = picture.crop((0, figure_height, picture.width, picture.height)).convert("L").getextrema()
+    assert darkest < 40 < 200 < lightest  # light words on the dark page

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
 from bmtlib.selection import METHODS
 
 PARAMETERS = {
@@ -83,3 +85,10 @@ def point(values: Mapping[str, Any]) -> str:
     'T = 100, VIF = 4'
     """
     return ", ".join(f"{SYMBOLS.get(name, name)} = {value_text(value)}" for name, value in values.items())
+
+
+def subject(score: str, rows: pd.DataFrame, fixed: Mapping[str, Any]) -> str:
+    """For the title of a table or a figure that is read away from its page."""
+    where = f" with {point(fixed)}" if fixed else ""
+    counts = " or ".join(f"{reps:,}" for reps in sorted(rows["reps"].unique()))
+    return f"{score_title(score)} in simulations{where}. Each design has {counts} samples."

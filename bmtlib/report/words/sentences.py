@@ -11,7 +11,7 @@ from bmtlib.analysis.questions.paths import scale_of
 from bmtlib.analysis.sample.sample import rows_in_words
 from bmtlib.data import Dataset
 from bmtlib.data.periods import steps_in_words
-from bmtlib.data.rows import rows_of
+from bmtlib.data.rows import Rows, rows_of
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.errors import counted, listing
 from bmtlib.report.tables.table import number
@@ -181,4 +181,13 @@ def holdout_reading(results: Results) -> str:
 
 def subject_words(quantity: str, sample: Sample, data: Dataset) -> str:
     """For the title of a table or a figure that is read away from its page."""
-    return f"{quantity}. Sample: {rows_of(sample.y).in_words()}, from {data.source or 'the data supplied'}."
+    return _with_rows(quantity, rows_of(sample.y), data)
+
+
+def data_words(quantity: str, data: Dataset) -> str:
+    """Likewise, where it shows all the rows of the data."""
+    return _with_rows(quantity, rows_of(data.frame), data)
+
+
+def _with_rows(quantity: str, rows: Rows, data: Dataset) -> str:
+    return f"{quantity}. Sample: {rows.in_words()}, from {data.source or 'the data supplied'}."

@@ -40,8 +40,8 @@ def offer() -> None:
             sentences.append(f"{listing(inside, 3)} {'is' if len(inside) == 1 else 'are'} {FREQUENCIES[slow]}.")
         if period is not None:
             sentences.append(
-                f"The {FREQUENCIES[fast]} series run into {period_name(period)}, "
-                f"for which the {FREQUENCIES[slow]} ones have no value yet."
+                f"The {FREQUENCIES[fast]} series run into {period_name(period)}, for which the {FREQUENCIES[slow]} "
+                "ones have no value yet."
             )
         say(*sentences)
         if period is not None:

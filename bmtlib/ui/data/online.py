@@ -50,8 +50,8 @@ def vintages() -> None:
     ready = sorted({*list_vintages(), *uploaded})
     st.markdown(
         f"[FRED-QD]({HOME_PAGE}) is McCracken and Ng's panel of US series, published anew each month. Each month's "
-        "edition is called a vintage. Download "
-        "a vintage here, upload it in the sidebar, or put its file in the folder named by `BMTLIB_DATA_DIR`."
+        "edition is called a vintage. Download a vintage here, upload it in the sidebar, or put its file in the "
+        "folder named by `BMTLIB_DATA_DIR`."
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         months = sorted({*published_vintages(), *ready}, reverse=True)

@@ -8,8 +8,10 @@ from bmtlib.data import suggest_transformations
 from bmtlib.data.transform import TRANSFORMATIONS, log_notes
 from bmtlib.errors import counted
 from bmtlib.report.figures import series
+from bmtlib.report.figures.style import described
 from bmtlib.report.tables.table import Table
-from bmtlib.ui.elements.display import download, show_figure, table_downloads
+from bmtlib.report.words.sentences import data_words
+from bmtlib.ui.elements.display import download, set_subject, show_figure, table_downloads
 from bmtlib.ui.elements.text import bullets, caption, say, warn
 from bmtlib.ui.elements.widgets import kept, series_options
 from bmtlib.ui.session import state
@@ -90,6 +92,7 @@ def plot() -> None:
     name = kept(
         st.selectbox, "Series", "plotted series", names, first, label_visibility="collapsed", **series_options(data)
     )
+    set_subject(data_words(described(name, data.labels), data))
     codes = dict.fromkeys([1, _codes().get(name, 1)])
     for column, code in zip(st.columns(len(codes)), codes, strict=True):
         with column:

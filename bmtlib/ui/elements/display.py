@@ -14,7 +14,7 @@ from bmtlib.report.figures.style import toolbar
 from bmtlib.report.figures.subplots import stacked
 from bmtlib.report.tables.table import EXPORTS, Table, exports
 from bmtlib.ui.elements import screen
-from bmtlib.ui.elements.svg_download import svg_download
+from bmtlib.ui.elements.pictures import picture_downloads
 from bmtlib.ui.elements.text import errors_shown
 
 IN_THE_ROW = ["csv", "xlsx", "tex"]  # the other formats are in a menu
@@ -53,7 +53,7 @@ def show_figure(figure: go.Figure, name: str, *, data: pd.DataFrame | None = Non
     with st.container(gap=None):
         st.plotly_chart(figure, key=f"figure {name}", config=toolbar(_file_stem(name)), alt=name)
         with st.container(horizontal=True, horizontal_alignment="right"):
-            svg_download(f"{_file_stem(name)}.svg", _title(name))
+            picture_downloads(_file_stem(name), _title(name))
             file_name = f"{_file_stem(name)}-data.csv"
             download("Figure's data", lambda: Table(figure_data(figure) if data is None else data).to_csv(), file_name)
 

@@ -20,7 +20,7 @@ def show(preset: str) -> None:
     caption(names.PRESETS[preset], f"Samples for each design (one combination of parameters): {counts}.")
     show_tabs({**views.tabs(), "Beside the paper": views.beside_the_paper}, "stored tab", results, view)
     caption(
-        "These results were computed in advance. The oracle is least squares on the true model.",
-        f"To repeat them, use the “{preset}” preset on the command line:",
+        "The oracle is least squares on the true model.",
+        f"These results were computed in advance. To repeat them, use the “{preset}” preset on the command line:",
     )
     st.code("\n".join(stored.commands()[preset]), language="bash", wrap_lines=True)

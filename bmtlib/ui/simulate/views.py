@@ -13,7 +13,7 @@ from bmtlib.simulation import grid, stored
 from bmtlib.simulation.scores import ORACLE, ROOT_MEAN_SQUARES
 from bmtlib.simulation.summaries import beside_printed
 from bmtlib.ui.elements import screen
-from bmtlib.ui.elements.display import download, show_figure, show_table
+from bmtlib.ui.elements.display import download, set_subject, show_figure, show_table
 from bmtlib.ui.elements.text import caption, say, warn
 from bmtlib.ui.elements.widgets import kept, switch
 
@@ -31,6 +31,7 @@ class View:
         if rows.empty:
             st.info("No design with these values has finished yet.")
             return None
+        set_subject(names.subject(self.score, rows, self.fixed))
         return figures.Slice(rows, self.axes, self.score)
 
     @property
@@ -93,8 +94,9 @@ def relative_errors(results: pd.DataFrame, view: View) -> None:
 
 def summary(results: pd.DataFrame, view: View) -> None:
     for k, rows in results.groupby("k"):
+        set_subject(names.subject(view.score, rows, {"k": k}))
         say(f"With k = {k}:", tables.summary_reading(rows, view.score))
-        show_table(tables.summary_table(rows, view.score), f"Summary for k {k}")
+        show_table(tables.summary_table(rows, view.score), f"Summary for k = {k}")
     caption(
         "Rank 1 is best, and tied methods share the better rank.",
         "Model size is ranked by how close it is to k, the number of signals." if view.score == "size" else "",
@@ -106,6 +108,7 @@ def summary(results: pd.DataFrame, view: View) -> None:
 
 def beside_the_paper(results: pd.DataFrame, view: View) -> None:
     cells = beside_printed(results, stored.printed(), view.score)
+    set_subject(names.subject(view.score, results, {}))
     say(tables.gaps_reading(cells, view.score))
     left, right = st.columns([2, 3])
     with left:
@@ -114,6 +117,7 @@ def beside_the_paper(results: pd.DataFrame, view: View) -> None:
         show_table(tables.gaps_table(cells), "Gaps")
         warn(tables.saturation_warning(results, view.score))
     say(view.held)
+    set_subject(names.subject(view.score, results, view.fixed))
     show_table(tables.cells_table(grid.holding(cells, view.fixed).sort_values(list(view.axes), kind="stable")), "Cells")
 
 

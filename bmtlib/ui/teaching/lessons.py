@@ -7,7 +7,7 @@ import streamlit as st
 
 from bmtlib.teaching.inputs import Inputs
 from bmtlib.teaching.lessons.slide import Lesson, Slide
-from bmtlib.ui.elements.display import show_figure
+from bmtlib.ui.elements.display import set_subject, show_figure
 from bmtlib.ui.elements.text import escape, say
 from bmtlib.ui.teaching.inputs import Controls
 
@@ -26,6 +26,7 @@ def show(title: str, make: Callable[[Inputs], Lesson]) -> None:
     lesson = make(Controls(left.container(key="dials", border=True), in_address=True))
 
     def present(slide: Slide) -> None:
+        set_subject(f"simulated data. {slide.reading}")
         show_figure(slide.picture, title)
         st.markdown("**Notice.** " + escape(slide.reading))
         st.caption("**Try this.** " + escape(lesson.hint))

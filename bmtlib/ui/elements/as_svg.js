@@ -1,4 +1,4 @@
-// Redraws the figure beside the link for a journal's column, with the Plotly.js that drew it on the page.
+// Redraws a figure for a journal's column, with the Plotly.js that drew it on the page.
 
 const MILLIMETRES = 85;
 const WIDTH = 370; // pixels. At this width, text of 11 pixels prints at 7 points
@@ -16,12 +16,8 @@ const AXIS = {
 };
 const TEMPLATE = { layout: { font: FONT, paper_bgcolor: "#fff", plot_bgcolor: "#fff", xaxis: AXIS, yaxis: AXIS } };
 
-export default function ({ data: { fileName, title }, parentElement }) {
-  const button = parentElement.querySelector("button");
-  button.onclick = async () => {
-    const plot = parentElement.host.closest(".stVerticalBlock").querySelector(".js-plotly-plot");
-    if (plot?.data) save(captioned(await printed(plot), title), fileName);
-  };
+async function asSvg(plot, title) {
+  return new Blob([captioned(await printed(plot), title)], { type: "image/svg+xml" });
 }
 
 // Adds the title under the figure, where journals put it and where it is easy to crop.
@@ -42,12 +38,6 @@ function captioned(svg, title) {
   root.setAttribute("height", `${((MILLIMETRES * height) / WIDTH).toFixed(1)}mm`);
   root.querySelector("rect").setAttribute("height", height);
   return new XMLSerializer().serializeToString(file);
-}
-
-function save(svg, fileName) {
-  const href = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));
-  Object.assign(document.createElement("a"), { href, download: fileName }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 async function printed(plot) {
