@@ -16,6 +16,7 @@ from bmtlib.ui.session import history
 # The theme has no setting for these margins, which would take an eighth of a 1280-pixel screen.
 # What draws nothing must leave no gap, and a passing note must not move the page.
 # Captions hold caveats, so they are small but not grey. On the dark theme's pale blue, white text would be too faint.
+# So would Streamlit's own colours for code.
 STYLE = """<style>
 [data-testid=stMainBlockContainer] {padding-inline: min(2.5rem, 4vw)}
 [data-testid=stSidebarHeader] {height: 2rem; margin-bottom: 0}
@@ -24,6 +25,8 @@ div:has(> .st-key-corner) {position: fixed; right: 2.5rem; bottom: 0.5rem; width
 [data-testid=stCaptionContainer] {opacity: 1}
 [data-testid=stBaseButton-primary]:enabled, [data-testid=stMultiSelect] [data-tag] {color: light-dark(white, black)}
 [data-testid=stHtml] p {opacity: 1 !important}
+[data-testid=stCode] .token {color: inherit !important}
+[data-testid=stCode] .token.string {color: light-dark(#005F96, #56B4E9) !important}
 </style>"""
 ON_THE_ANALYSIS = ("Data", "Select", "Effect", "Forecast")
 

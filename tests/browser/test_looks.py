@@ -141,13 +141,22 @@ def faded_captions(page):
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_axe_finds_nothing_serious_on_any_page(browser, server, scheme):
+def test_axe_finds_nothing_serious_on_any_page_or_tab(browser, server, scheme):
     """Among its rules is a contrast of 4.5 for all text, which includes selected pills and captions."""
     visitor = Visitor(browser, server, scheme).open()
+    page = visitor.page
+    page.set_viewport_size({"width": 1280, "height": 2000})  # code is coloured only once it is in view
     faults = {}
+
+    def check(view):
+        expect(page.get_by_role("button", name="Cancel")).to_have_count(0)
+        faults[view] = serious_faults(visitor.settle().page) + faded_captions(page)
+
     for title in ["Home", *ICONS]:
         visitor.go(title)
-        expect(visitor.page.get_by_role("button", name="Cancel")).to_have_count(0)
-        faults[title] = serious_faults(visitor.settle().page) + faded_captions(visitor.page)
+        check(title)
+        for tab in page.get_by_role("tab").all_inner_texts()[1:]:
+            visitor.tab(tab)
+            check(f"{title}: {tab}")
     visitor.context.close()
     assert {title: found for title, found in faults.items() if found} == {}
