@@ -30,10 +30,12 @@ def transform(frame: pd.DataFrame, codes: Mapping[str, int]) -> pd.DataFrame:
         logged = np.isin(code, LOGGED)
         growing = code == 7
         values[:, logged] = np.log(np.where(values[:, logged] > 0, values[:, logged], np.nan))
-        values[:, growing] = _finite(values[:, growing] / rows.lag(values[:, growing], 1) - 1)
+        if growing.any():
+            values[:, growing] = _finite(values[:, growing] / rows.lag(values[:, growing], 1) - 1)
         for order in (1, 2):
             differenced = order <= _DIFFERENCES[code]
-            values[:, differenced] -= rows.lag(values[:, differenced], 1)
+            if differenced.any():
+                values[:, differenced] -= rows.lag(values[:, differenced], 1)
     return pd.DataFrame(_finite(values), index=frame.index, columns=frame.columns, copy=False)
 
 

@@ -44,6 +44,7 @@ def test_a_transformation_edited_in_the_table_reaches_select(visitor):
     visitor.go("Select").sees("all items), log difference, 1 quarter ahead")
 
 
+@pytest.mark.long
 def test_a_panel_is_uploaded_and_one_unit_kept(visitor):
     visitor.open("Data").upload(Path(__file__).parents[1] / "data" / "forms" / "country_panel.dta")
     visitor.sees("This is a panel").sees("2 series for 3 units").click("One unit").sees("2 series, 12 annual rows")

@@ -70,6 +70,7 @@ def test_awkward_names_stay_text_on_the_page_and_in_the_report(visitor, tmp_path
     assert [url for url in requests if not url.startswith(("file:", "data:", "blob:"))] == dialogs == []
 
 
+@pytest.mark.long
 def test_gdp_rests_on_2020_until_a_button_sets_it_aside(visitor, shared_data):
     visitor.open("Data").upload(shared_data / "fred-qd" / "2026-02.csv").sees("FRED-QD 2026-02").go("Select")
     visitor.click("As in the paper").choose("Target", "GDPC1").click("Candidates").choose("Leave out groups", "Prices")
