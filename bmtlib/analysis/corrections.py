@@ -98,8 +98,8 @@ def _margins_by_series(choices: Choices, data: Dataset) -> bool:
 CORRECTIONS = [
     Correction(
         _dummies_under_averages,
-        "Pulses, steps and breaks now cover an averaged target in proportion. That changes results for averages, "
-        "and the outlook of a differenced series beyond one period.",
+        "When the target is an average over several periods, pulses, steps and breaks are now averaged too. That "
+        "changes results for averages, and the outlook of a differenced series beyond one period.",
     ),
     Correction(
         lambda choices, _: choices.cause and made_from(choices.cause, choices.new_series),
@@ -107,30 +107,32 @@ CORRECTIONS = [
     ),
     Correction(
         lambda choices, _: choices.cause and choices.cause_lag,
-        "The candidates are now dated with the lagged cause. They came after it, and so could be its results.",
+        "The candidates are now dated with the lagged cause. Before, they came after it, so the cause could have "
+        "moved them.",
     ),
     Correction(
         lambda choices, _: choices.cause and choices.outlier_limit,
-        "The outlier limit no longer applies to an effect, since it left confounders only partly controlled.",
+        "The outlier limit no longer applies to an effect, because a capped confounder is only partly controlled for.",
     ),
     Correction(
         _few_carry_the_cause,
-        "The effect's interval now allows for few clusters or rows carrying the cause, or for an exact fit. "
+        "The effect's interval now allows for a cause that varies in only a few clusters or rows, or for an exact fit. "
         "It was too narrow.",
     ),
     Correction(_rows_alone, "Rows that are alone in their group no longer count toward clustered standard errors."),
     Correction(
         _skewed_scores,
-        "A logit's t-ratios are now held to the likelihood ratio where rare outcomes made them too large.",
+        "Rare outcomes made some of a logit's t-ratios too large. A likelihood-ratio test now caps them.",
     ),
     Correction(
         _settled_categories,
-        "A logit now leaves out the rows of a control's category in which the outcome never varies. They kept every "
-        "method from selecting anything.",
+        "A logit now leaves out the rows of a control's category in which the outcome never varies. Before, those "
+        "rows kept every method from selecting anything.",
     ),
     Correction(
         _margins_by_series,
-        "Marginal effects now include a series' squares and products, and a dummy's is its change in probability.",
+        "Marginal effects now include a series' squares and products, and a dummy's effect is now the change in "
+        "probability from 0 to 1.",
     ),
 ]
 

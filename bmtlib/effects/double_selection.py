@@ -21,7 +21,9 @@ from bmtlib.selection.results.selection import Selection
 from bmtlib.selection.settings.declarations import COMMON
 from bmtlib.selection.settings.kinds import check_call
 
-CAUSAL = "It is causal only if the controls and the candidates hold everything that moves both {cause} and {target}."
+CAUSAL = (
+    "It is causal only if the controls and the candidates include everything that affects both {cause} and {target}."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,8 +127,8 @@ class Question:
             if error.redundant != [len(kept.names)]:
                 raise
             raise BmtError(
-                f"{self.cause} is constant, or is explained wholly by the controls or the absorbed effects, so nothing "
-                "is left of it to have an effect. Drop whichever of them explains it."
+                f"{self.cause} is constant, or is explained wholly by the controls or the absorbed effects, so its "
+                "effect cannot be estimated. Drop whichever of them explains it."
             ) from None
         self.covariance = Covariance.of(cov, hac_lags, self.problem)
 

@@ -41,9 +41,10 @@ def effect(
     Returns
     -------
     Effect
-        It has `estimate`, `std_error`, `conf_int()`, the selections `for_target` and `for_cause`, and the `fit`. If few
-        clusters or rows carry d, the interval allows for that or is NaN, and `notes` says so. With instruments it adds
-        the `instruments` kept, `first_stage_f`, `anderson_rubin()`, and `least_squares` with the same controls.
+        It has `estimate`, `std_error`, `conf_int()`, the selections `for_target` and `for_cause`, and the `fit`. If d
+        varies in only a few clusters or rows, the interval allows for that or is NaN, and `notes` says so. With
+        instruments it adds the `instruments` kept, `first_stage_f`, `anderson_rubin()`, and `least_squares` with the
+        same controls.
 
     Examples
     --------

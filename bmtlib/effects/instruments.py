@@ -21,8 +21,8 @@ from bmtlib.selection.results.selection import Selection
 ALL_KEPT = 3  # more instruments than this are selected among
 WEAK = 10  # a first-stage F
 VALID = (
-    "It is causal only if, given the controls, {instruments} can move {target} through {cause} alone, and shares no "
-    "other cause with {target}. The data cannot check that."
+    "It is causal only if, given the controls, {instruments} can affect {target} only through {cause}, and is "
+    "unrelated to everything else that affects {target}. The data cannot check that."
 )
 
 
@@ -167,6 +167,6 @@ class Instrumented:
         if not kept:
             raise BmtError(
                 f"None of the {counted(offered.shape[1], 'instrument')} enters {fit.method}'s selection for "
-                f"{question.cause}, so they cannot tell its effect. Find a stronger instrument."
+                f"{question.cause}, so they cannot identify its effect. Find a stronger instrument."
             )
         return fit, kept

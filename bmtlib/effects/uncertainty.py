@@ -122,13 +122,13 @@ class CauseRegression(Selection):
         if self._shows_no_error():
             reason = (
                 f"{self.cause} varies mostly in one cluster, as when a single unit is treated. Its effect cannot be "
-                "told from that cluster's own luck, so there is no interval."
+                "told apart from chance events in that cluster, so there is no interval."
             )
             return Adjustment(np.nan, np.nan, reason)
         reason = (
-            f"In effect only {count:.1f} of the {self._covariance.cluster_count:,} clusters carry {self.cause}, so its "
-            f"standard error is corrected for that, and its interval uses Student's t on {count - 1:.1f} degrees of "
-            "freedom."
+            f"The variation in {self.cause} comes from the equivalent of only {count:.1f} of the "
+            f"{self._covariance.cluster_count:,} clusters. Its standard error is corrected for that, and its interval "
+            f"uses Student's t on {count - 1:.1f} degrees of freedom."
         )
         return Adjustment(float(np.linalg.norm(self.influences / np.sqrt(1 - self.shares))), count - 1, reason)
 
@@ -138,13 +138,13 @@ class CauseRegression(Selection):
             return None
         if self._shows_no_error():
             reason = (
-                f"{self.cause} varies mostly in one row, or in rows that are fitted exactly. Robust errors cannot "
-                "measure that, so its standard error is classical."
+                f"{self.cause} varies mostly in one row, or in rows that are fitted exactly. Robust standard errors "
+                "fail in that case, so the classical one is used."
             )
             return Adjustment(self._classical_error(), self._fit.t_df, reason)
         reason = (
-            f"In effect only {count:.1f} of the {self.nobs:,} rows carry {self.cause}, so its interval uses Student's "
-            f"t on {count - 1:.1f} degrees of freedom."
+            f"The variation in {self.cause} comes from the equivalent of only {count:.1f} of the {self.nobs:,} rows, "
+            f"so its interval uses Student's t on {count - 1:.1f} degrees of freedom."
         )
         return Adjustment(float(super().std_errors[self.cause]), min(count - 1, self._fit.t_df), reason)
 

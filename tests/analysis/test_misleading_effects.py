@@ -11,7 +11,7 @@ from scipy import signal, special
 from bmtlib import Analysis, Dataset, Method
 from bmtlib.report.topics.effects import headline
 from bmtlib.report.topics.probabilities import marginal_effects_table
-from tests.samples import before_and_after, normals, panel_of, series_of
+from tests.samples import before_and_after, normals, panel_of, quarterly, series_of
 
 LOGIT = [Method("bmt", family="logit", test_first_stage=True)]
 
@@ -171,7 +171,7 @@ def test_an_outlier_limit_does_not_cut_a_confounder_short():
     frame = normals(rng, 500).assign(x0=rng.standard_t(1.5, 500))
     data = Dataset(frame.assign(d=frame["x0"] + rng.normal(size=500), y=frame["x0"] + rng.normal(size=500)))
     found = asked(outlier_limit=4).effect(data)
-    assert (is_near(found, 0), "No outlier limit applies" in repr(found)) == (True, True)
+    assert (is_near(found, 0), "uses no outlier limit" in repr(found)) == (True, True)
 
 
 def in_units(rng, dates, root, count=31):
@@ -306,3 +306,9 @@ def test_candidates_that_make_up_the_cause_are_named():
     data = Dataset(frame.assign(y=frame["d"] + rng.normal(size=300)))
     remedy = warning_of(asked().effect(data), "cause made up").remedy
     assert (set(remedy.exclude), is_near(remedy.effect(data), 1)) == ({"x0", "x1"}, True)
+
+
+def test_a_printed_effect_says_which_series_are_transformed():
+    data = Dataset(quarterly().frame, {"y": 4})
+    printed = repr(Analysis(target="y", cause="x0", candidates=[], methods=["bmt"]).effect(data))
+    assert printed.splitlines()[0] == "The effect of x0 on y (log)"

@@ -121,7 +121,7 @@ def test_a_hole_is_bridged_but_never_scored_or_used_too_early():
 def test_the_cpi_outlook_starts_after_its_latest_value():
     table = Analysis(target="CPIAUCSL", exclude_groups=["Prices"], holdout=0.2).outlook(bundled_data(), horizons=1)
     assert table.index.tolist() == [("BMT", pd.Period("2026Q3")), ("OCMT", pd.Period("2026Q3"))]
-    assert "hole at 2025Q4" in table.attrs["notes"][0]
+    assert "is missing in 2025Q4" in table.attrs["notes"][0]
 
 
 def test_overwriting_the_future_moves_no_forecast_rival_or_interval():
@@ -157,7 +157,7 @@ def long_hole(frame):
         (quarterly(), {"units": "percent"}, "units must be one of"),
         (quarterly(), {"horizons": 0}, "horizons must be a whole number"),
         (quarterly(), {"level": 90}, "level must be a number"),
-        (edited(quarterly(), long_hole), {}, "hole of over 4 periods"),
+        (edited(quarterly(), long_hole), {}, "gap of over 4 periods"),
     ],
 )
 def test_what_cannot_be_done_is_refused(data, options, message):

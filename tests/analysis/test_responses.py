@@ -152,7 +152,7 @@ def test_few_units_behind_a_horizon_widen_its_band_or_lose_it():
     table = ALONE.responses(data)
     assert (table.attrs["switching"][4], table.attrs["switching"][5]) == (5, 1)
     assert table.loc["BMT", "lower"].isna().tolist() == [False] * 5 + [True] * 5
-    assert ["carry d" in table.attrs["notes"][0], "no interval" in table.attrs["notes"][1]] == [True, True]
+    assert ["equivalent of only" in table.attrs["notes"][0], "no interval" in table.attrs["notes"][1]] == [True, True]
 
 
 def turning_off():

@@ -47,7 +47,7 @@ def test_instruments_are_a_box_and_a_weak_one_is_said():
     app = ran(box.set_value(["logMort"]))
     assert app.session_state["analysis"] == institutions.specification()
     assert words(app).count("The first stage is weak") == 1
-    assert "logMort can move GDP through Exprop alone" in words(app)
+    assert "logMort can affect GDP only through Exprop" in words(app)
     assert "The first stage: selecting for Exprop, given logMort" in words(app)
 
 

@@ -38,13 +38,13 @@ def stored(analysis, known):
 
 
 CASES = {
-    "in proportion": (PLAIN.replace(horizon=4, average=True, pulses=["1990Q1"]), SERIES),
+    "averaged too": (PLAIN.replace(horizon=4, average=True, pulses=["1990Q1"]), SERIES),
     "made from": (PLAIN.replace(cause="p", new_series={"p": ("product", "x0", "x1")}), UNDATED),
     LAGGED: (PLAIN.replace(pinned=[PLAIN.replace(cause_lag=2)]), SERIES),
     "outlier limit": (PLAIN.replace(outlier_limit=4), UNDATED),
     "few clusters": (PLAIN.replace(cause="first"), panel_of(FRAME, 10)),
     "alone in their group": (PLAIN.replace(unit_effects=True), WITH_ONE_SHORT_UNIT),
-    "likelihood ratio": (Analysis(target="rare", candidates=["flag", "x0"], methods=LOGIT), UNDATED),
+    "likelihood-ratio test": (Analysis(target="rare", candidates=["flag", "x0"], methods=LOGIT), UNDATED),
     "never varies": (Analysis(target="rare", controls=["first"], candidates=["x0"], methods=LOGIT), UNDATED),
     "change in probability": (Analysis(target="rare", controls=["flag"], candidates=["x0"], methods=LOGIT), UNDATED),
 }

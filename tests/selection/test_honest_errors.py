@@ -70,7 +70,7 @@ def test_few_treated_clusters_have_the_corrected_variance_in_every_table():
     assert_allclose(found.conf_int(), found.estimate + error * student.ppf([0.025, 0.975]))
     assert_allclose(found.fit.tidy().loc["d"], [found.estimate, error, t, 2 * student.sf(abs(t))])
     assert found.fit.cov_params.at["d", "d"] == pytest.approx(error**2)
-    assert "only 6.2 of the 50 clusters carry d" in repr(found)
+    assert "only 6.2 of the 50 clusters" in repr(found)
 
 
 @pytest.mark.parametrize("clusters", [UNIT, np.maximum(UNIT, 24), UNIT // 25], ids=["like", "one large", "two"])
@@ -87,7 +87,7 @@ def test_one_treated_row_has_classical_errors(cov):
     theirs = sm.OLS(np.random.default_rng(0).normal(size=200), sm.add_constant(np.eye(200)[0])).fit()
     assert_allclose(found.conf_int(), theirs.conf_int()[1])
     assert found.std_error == pytest.approx(1, abs=0.1)
-    assert "its standard error is classical" in found.notes[0]
+    assert "the classical one is used" in found.notes[0]
 
 
 def test_units_with_one_row_change_nothing():

@@ -99,10 +99,15 @@ def _identity(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     parts = [name for name in fit.selected if unexplained([x for x in fit.selected if x != name]) > 2 * left + SPAN**2]
     series = _series_in(parts, posed)
     if not series:
-        text = f"{target} follows almost exactly from {listing(posed.controls.columns)}: an identity, not an effect."
+        text = (
+            f"{target} can be computed almost exactly from {listing(posed.controls.columns)}. That is an identity, "
+            "not an effect."
+        )
         return AnalysisWarning("identity", text)
     relation = "almost the same as" if len(parts) == 1 else "almost exactly made up of"
-    text = f"{target} is {relation} {listing(parts, 8)}. That identity leaves nothing for {posed.cause} to move."
+    text = (
+        f"{target} is {relation} {listing(parts, 8)}. Controlling for that leaves nothing for {posed.cause} to explain."
+    )
     remedy = replace(posed.choices, exclude=[*posed.choices.exclude, *series])
     return AnalysisWarning("identity", text, remedy, "Leave it out" if len(series) == 1 else "Leave its parts out")
 
@@ -125,7 +130,7 @@ def _cause_made_up(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
         return None
     text = (
         f"With {listing(parts, 4)}, the controls explain over {1 - CAUSE_LEFT:.0%} of {posed.cause}, so the estimate "
-        "rests on what little is left. A series that only repeats the cause, or a part of it, is no confounder."
+        "rests on what little is left. A series that only measures the cause, or a part of it, should not be a control."
     )
     remedy = replace(posed.choices, exclude=[*posed.choices.exclude, *series])
     return AnalysisWarning("cause made up", text, remedy, f"Leave out {listing(series, 2)}")
@@ -178,8 +183,8 @@ def _later_controls(posed: CauseSample) -> AnalysisWarning | None:
     if not later:
         return None
     text = (
-        f"The controls include {listing(later, 3)}, dated after {posed.cause}. Whatever the cause does through a "
-        "later control is missing from the estimate."
+        f"The controls include {listing(later, 3)}, dated after {posed.cause}. If the cause works partly by moving "
+        "such a control, the estimate misses that part."
     )
     if averages(choices):
         return AnalysisWarning("later controls", text)
@@ -194,8 +199,8 @@ def _switch_against_changes(posed: CauseSample) -> AnalysisWarning | None:
     if DIFFERENCES[posed.code(choices.target)] <= DIFFERENCES[posed.code(posed.series)]:
         return None
     text = (
-        f"{choices.target} is differenced and {posed.series} is not, so this is its effect on growth in every later "
-        "period. A lasting shift in the level would hardly show."
+        f"{choices.target} is differenced and {posed.series} is not, so this estimates an effect on growth that lasts "
+        "through every later period. A lasting shift in the level would hardly show."
     )
     remedy = replace(choices, effect_in_levels=True, target_transformation=None)
     return AnalysisWarning("differenced target", text, remedy, "Estimate it in levels")
@@ -211,8 +216,9 @@ def _staggered(posed: CauseSample) -> AnalysisWarning | None:
         return None
     text = (
         f"{posed.series} starts at {len(starts)} different dates, from {period_name(starts.min())} to "
-        f"{period_name(starts.max())}. One coefficient then uses units that are already treated as controls, and if "
-        "effects grow it can even have the wrong sign. The event study does not: see Over time, or call responses()."
+        f"{period_name(starts.max())}. A single coefficient then also compares newly treated units with those treated "
+        "earlier. If the effect grows over time, it can even have the wrong sign. The event study avoids this: open "
+        "Over time, or call responses()."
     )
     return AnalysisWarning("staggered", text)
 
@@ -221,8 +227,8 @@ def _unclustered(posed: CauseSample) -> AnalysisWarning | None:
     if "clusters" not in posed.roles or posed.cov == "cluster":
         return None
     text = (
-        f"The rows go together by {posed.roles['clusters'].columns[0]}, but the effect's standard error treats them "
-        "as independent, and may be far too small."
+        f"Rows with the same {posed.roles['clusters'].columns[0]} may be correlated, but the effect's standard error "
+        "treats them as independent, and may be far too small."
     )
     return AnalysisWarning("clusters", text, replace(posed.choices, effect_cov=None), "Use clustered errors")
 
@@ -242,7 +248,10 @@ def _one_row(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     row = posed.y.index[shares.argmax()]
     dated = posed.sample.is_time_series
     name = period_name(row) if dated else posed.sample.row_names.loc[row]
-    text = f"The estimate rests on row {name}, which holds {shares.max():.0%} of what the controls leave of the cause."
+    text = (
+        f"The estimate rests on row {name}, which has {shares.max():.0%} of the variation in the cause that the "
+        "controls do not explain."
+    )
     if not dated:
         return AnalysisWarning("one row", text)
     remedy = replace(posed.choices, leave_out=[*posed.choices.leave_out, name])

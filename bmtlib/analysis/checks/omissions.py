@@ -101,9 +101,11 @@ def gappy_confounder(posed: CauseSample, found: Effect) -> AnalysisWarning | Non
     lost = counted(int(np.any(list(missed.values()), axis=0).sum()), "row")
     if plan.choices.interactions or plan.choices.candidate_lags:
         lost = "the rows with gaps"
-    fate = "dropped for its gaps" if missed.keys() <= set(dropped) else "only partly controlled, having gaps"
+    fate = (
+        "dropped for its gaps" if missed.keys() <= set(dropped) else "only partly controlled for, because it has gaps"
+    )
     subject = listing(missed) if len(missed) == 1 else f"Each of {listing(missed)}"
-    text = f"{subject} is {fate}. On the rows that it has, it goes with {posed.cause}, so it may confound the effect."
+    text = f"{subject} is {fate}. Where it has values, it is related to {posed.cause}, so it may confound the effect."
     remedy = _keeping(list(missed), posed)
     return AnalysisWarning("gappy confounder", text, remedy, f"Keep {listing(missed, 2)}, and lose {lost}")
 
@@ -185,8 +187,8 @@ def _wandering_target(posed: CauseSample, found: Effect) -> AnalysisWarning | No
     if posed.cov == "cluster" or persistence <= PERSISTENT:
         return None
     text = (
-        f"{choices.target} trends or wanders (autocorrelation {persistence:.2f} after the controls), so any series "
-        "that does too seems to have an effect on it, related or not."
+        f"{choices.target} trends or wanders (autocorrelation {persistence:.2f} after the controls), so any other "
+        "trending series seems to affect it, even an unrelated one."
     )
     return AnalysisWarning("persistence", text, *_with_the_targets_past(posed))
 
@@ -199,7 +201,10 @@ def _feedback(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     earlier = plan.rows.lag(plan.target.series, posed.choices.cause_lag + 1)[posed.positions]
     if not Addition.of(earlier, posed, found.fit.selected).confounds(found.std_error):
         return None
-    text = f"{posed.series} responds to the past of {target}, which also moves {target} later, and so is a confounder."
+    text = (
+        f"{posed.series} responds to past values of {target}. Those also affect its later values, so they are a "
+        "confounder."
+    )
     return AnalysisWarning("feedback", text, *_with_the_targets_past(posed))
 
 
@@ -212,7 +217,7 @@ def _related_errors(posed: CauseSample, found: Effect) -> AnalysisWarning | None
     if inflation <= MOST_INFLATION or abs(of_errors) < 2 / len(posed.y) ** 0.5:
         return None
     text = (
-        f"The errors of neighbouring dates are related, and so are the values of {posed.series}. The standard error "
+        f"The residuals are autocorrelated, and so is {posed.series}. The standard error "
         f"should be about {inflation**0.5:.1f} times as large."
     )
     return AnalysisWarning("related errors", text, replace(posed.choices, effect_cov="hac"), "Use HAC errors")

@@ -132,7 +132,8 @@ def _unclustered(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     if not choices.cluster and not is_noticeable(_left_autocorrelation(sample), len(sample.train.y)):
         return None
     text = (
-        f"The rows go together by {sample.roles['clusters'].columns[0]}, but the t-ratios treat them as independent. "
+        f"Rows with the same {sample.roles['clusters'].columns[0]} may be correlated, but the t-ratios treat them as "
+        "independent. "
         "That can make the t-ratios too large, so that an unrelated series is selected."
     )
     return AnalysisWarning("clusters", text, with_settings(choices, {"cov": "cluster"}), "Use clustered errors")

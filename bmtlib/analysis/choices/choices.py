@@ -322,8 +322,8 @@ class Choices:
         NAMES,
         "Instruments",
         part=Part.EFFECT,
-        help="Series that move the cause, and have no other tie to the target. Up to three are all used, and more are "
-        "selected among.",
+        help="Series that move the cause, and affect the target in no other way. If you choose up to three, all are "
+        "used. If you choose more, the method selects among them.",
     )
     cause_lag: int = declare(0, LAGS, "Its lag", part=Part.EFFECT, needs=[DATES])
     cause_history: int = declare(
@@ -332,7 +332,8 @@ class Choices:
         "Lags of the cause",
         part=Part.EFFECT,
         needs=[DATES],
-        help="So many of its earlier values are controls of the one coefficient, which is then that of a surprise.",
+        help="How many of the cause's own past values to control for. The coefficient then measures the effect of a "
+        "change that its past did not predict.",
     )
     effect_in_levels: bool = declare(
         False,
@@ -340,7 +341,8 @@ class Choices:
         "One coefficient in levels",
         part=Part.EFFECT,
         needs=[DATES, needs.LEVELS_IN_A_PANEL],
-        help="No series is differenced, and logs stay. Unit effects and clustered errors allow for trends.",
+        help="Estimate the effect without differencing any series. Logs are still taken. Unit effects and clustered "
+        "errors allow for trends.",
     )
     response_horizons: int | None = declare(
         None,
@@ -357,7 +359,8 @@ class Choices:
         "Periods before",
         part=Part.EFFECT,
         needs=[DATES],
-        help="They show whether the units that switch were already moving differently.",
+        help="How many periods before the switch to show. They reveal whether the units that switch were already "
+        "moving differently.",
     )
     effect_cov: str | None = declare(
         None,
@@ -366,7 +369,8 @@ class Choices:
         part=Part.EFFECT,
         unset="Automatic",
         needs=COV.needs,
-        help="Clustered if there are clusters, and otherwise robust: HC3, or HC1 with instruments.",
+        help="If this is empty, the errors are clustered where there are clusters. Otherwise they are robust: HC3, or "
+        "HC1 with instruments.",
     )
 
     pinned: Sequence[Self] = declare((), Several(kinds.Pin()), "Pinned results", part=Part.VIEW)

@@ -1,6 +1,6 @@
 """The effect of an analysis's cause, by double selection or from instruments, and by the simpler ways."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import cache, cached_property, partial
 
 import pandas as pd
@@ -12,6 +12,7 @@ from bmtlib.analysis.sample.for_effects.cause import CauseSample, overruled, sam
 from bmtlib.analysis.sample.sample import removals_in_words
 from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.data import Dataset
+from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.effects.double_selection import Effect, Estimate
 from bmtlib.effects.instruments import ALL_KEPT, Instrumented
 from bmtlib.errors import BmtError
@@ -72,9 +73,15 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
         return showing.figure(self)
 
     def __repr__(self) -> str:
-        lines = [f"The effect of {self.cause} on {self.sample.y.name}", self.table.to_string(), *self.notes]
+        cause = self._as_transformed(self.cause, self.posed.series)
+        target = self._as_transformed(self.sample.y.name, self.posed.choices.target)
+        lines = [f"The effect of {cause} on {target}", self.table.to_string(), *self.notes]
         lines += removals_in_words(self.sample)
         return "\n".join([*lines, *(f"Warning: {each}" for each in self.warnings)])
+
+    def _as_transformed(self, column: Hashable, series: str) -> str:
+        code = self.posed.code(series)
+        return str(column) if code == 1 else f"{column} ({TRANSFORMATIONS[code].lower()})"
 
 
 def _plainest(posed: CauseSample) -> str:

@@ -63,7 +63,7 @@ class Outlook:
         if self.plans[0].origin != origin + self.paths.lead:
             raise BmtError(
                 f"{self.choices.target} is published to {period_name(levels.index[origin])}, but cannot be "
-                f"transformed there, for a hole of over {LONGEST_BRIDGE} periods or a value with no log. "
+                f"transformed there, because of a gap of over {LONGEST_BRIDGE} periods or a value with no log. "
                 "End the sample earlier, or choose another transformation."
             )
         return origin
@@ -202,8 +202,8 @@ class Outlook:
         target = self.choices.target
         if len(self.paths.holes):
             notes.append(
-                f"{target} has a hole at {listing(map(period_name, self.paths.holes[::-1]), 3)}, bridged by "
-                "interpolating its level. A bridged value is never scored."
+                f"{target} is missing in {listing(map(period_name, self.paths.holes[::-1]), 3)}, so its level there "
+                "is interpolated. No forecast is scored against an interpolated value."
             )
         if self._aligned:
             notes.append(

@@ -138,7 +138,7 @@ class Responses:
             path = self.paths[label]
             odd = [h for h in sorted(path) if path[h].notes and np.isnan(path[h].std_error) != has_band]
             if odd:
-                others = f" The like holds at {counted(len(odd) - 1, 'other horizon')}." if odd[1:] else ""
+                others = f" The same applies at {counted(len(odd) - 1, 'other horizon')}." if odd[1:] else ""
                 notes.append(f"At horizon {odd[0]}: {path[odd[0]].notes[0]}{others}")
         return notes
 
@@ -164,8 +164,8 @@ class Responses:
         if not self.posed.plan.choices.unit_effects or max(self.samples) <= furthest:
             return None
         text = (
-            f"With unit effects and only {self._dates} dates, responses beyond horizon {furthest} are biased: each "
-            "unit's mean takes in part of the response (Nickell)."
+            f"With unit effects and only {self._dates} dates, responses beyond horizon {furthest} are biased: the "
+            "unit effects absorb part of the response (Nickell bias)."
         )
         remedy = replace(self.posed.choices, response_horizons=furthest)
         return AnalysisWarning("short panel", text, remedy, f"Stop at horizon {furthest}")

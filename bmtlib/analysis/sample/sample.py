@@ -154,8 +154,8 @@ def check_rows(plan: Plan, train: int) -> None:
     idle = [name for name in unchanging if name not in controls.sources and name.startswith(("pulse", "step"))]
     if idle:
         raise BmtError(
-            f"The dummy {listing(idle)} never changes: the target's dates run from "
-            f"{span(plan.target.dates[rows])}. Remove it or change its date."
+            f"The dummy {listing(idle)} never changes: the target's dates run from {span(plan.target.dates[rows])}. "
+            "Remove it or change its date."
         )
     control_basis(controls.values[rows], controls.names, any(intercepts(plan.choices)))
 

@@ -22,10 +22,13 @@ from bmtlib.report.tables.table import Table, number
 from bmtlib.report.words.effect_units import Impulse, Outcome, if_a_log
 from bmtlib.selection import Selection
 
-COLUMNS = ["Effect", "Standard error", "Lower", "Upper", "Candidates in"]
+COLUMNS = ["Effect", "Standard error", "Lower", "Upper", "Candidates used"]
 MORE_CONTROLS = (
-    "Effect keeps more controls than Select: it also selects for the cause, and with classical errors unless there are "
-    "weights, since a missed confounder costs more than a spare control."
+    "Effect keeps more controls than Select, because a missed confounder does more harm than an extra control. It "
+    "also selects the series that predict the cause, and without weights it selects with classical standard errors."
+)
+LEFTOVERS = (
+    "The dots show what is left of each variable after the controls: its residuals. The line's slope is the effect."
 )
 
 
@@ -57,8 +60,8 @@ def reading(effects: EffectResults, label: str) -> Iterator[str]:
     yield headline(effects, label)
     error = "no standard error" if np.isnan(found.std_error) else f"standard error {number(found.std_error, 3)}"
     yield (
-        f"That is with {counted(len(found.fit.selected), 'candidate')} chosen by {label} "
-        f"(effect {number(found.estimate, 3)}; {error})."
+        f"This controls for {counted(len(found.fit.selected), 'candidate')} chosen by {label} (effect "
+        f"{number(found.estimate, 3)}; {error})."
     )
     (name, plainest) = next(iter(effects.estimates.items()))
     if isinstance(found, InstrumentedEffect):
@@ -68,7 +71,7 @@ def reading(effects: EffectResults, label: str) -> Iterator[str]:
         yield f"With {name.lower()} it is {number(plainest.estimate, 3)}{sign}."
     choices = effects.posed.choices
     if (choices.target, choices.cause_lag) in effects.posed.plan.controls.sources.values():
-        yield f"It holds {choices.target} fixed at the cause's own date, and so leaves out what the cause does at once."
+        yield f"The value of {choices.target} at the cause's date is a control, so any immediate effect is left out."
     if not np.isnan(found.std_error):  # otherwise a warning says why
         yield from (note for note in found.notes if note not in map(str, effects.warnings))
 
@@ -163,7 +166,7 @@ def controls_table(found: Effect, sample: Sample) -> Table:
     table = pd.DataFrame(
         {"Label": [sample.labels.get(name, "") for name in names], **marks}, pd.Index(names, name="Control")
     )
-    notes = [f"Each selection tests its first stage, with {found.for_target.cov} errors."]
+    notes = [f"Both selections use {found.for_target.cov} errors, and no series enters unless it passes the threshold."]
     return Table(table if table["Label"].any() else table.drop(columns="Label"), notes=notes)
 
 

@@ -23,9 +23,9 @@ def marginal_effects_table(results: Results) -> Table:
     parts = {label: results.marginal_effects(label) for label, fit in results.items() if fit.family == "logit"}
     table = pd.concat(parts, names=["Method", "Series"]).set_axis(["Average marginal effect", "Standard error"], axis=1)
     notes = [
-        "The change in the probability for one unit of each series, with its squares and products, averaged over the "
-        "rows. A series of two values goes from its lower to its higher, and a category is set against those that "
-        "have no term."
+        "Each effect is the change in the probability when the series rises by one unit, averaged over the rows. It "
+        "includes the series' squares and products. For a series with two values, it is the change from the lower to "
+        "the higher. A category is compared with the categories that are not in the model."
     ]
     return Table(table, notes=notes, labels=results.sample.labels)
 

@@ -41,8 +41,8 @@ def reading(found: Responses, label: str) -> Iterator[str]:
     change, _, lower, upper = path.loc[natural]
     subject = outcome.subject if outcome.unit == POINTS else f"a level of {outcome.subject}"
     yield (
-        f"{impulse.words} goes with {subject} that is {outcome.gap(change)} "
-        f"{_when(found, natural)} ({outcome.interval(lower, upper)})."
+        f"{impulse.words} goes with {subject} that is {outcome.gap(change)} {_when(found, natural)} "
+        f"({outcome.interval(lower, upper)})."
     )
     yield from filter(None, [if_a_log(found.posed, outcome, change)])
     measured = path.dropna()
@@ -63,15 +63,16 @@ def condition(found: Responses) -> str:
     cause = found.posed.series
     if found.event:
         return (
-            f"This is an event study: units that switch, against those still untreated. It is causal only if {target} "
-            "would have moved in parallel in both without the switch, and did not move in anticipation of it."
+            "This is an event study. It compares the units that switch on (the treated) with those still untreated. "
+            f"It is causal only if, without the switch, {target} would have moved in parallel in both groups. It must "
+            "also not move early, in anticipation of the switch."
         )
     words = (
-        f"It is causal only if {cause} is a surprise, given the past: nothing else that moves {target} comes with it "
-        f"in the same period, and {target} does not move it within that period."
+        f"It is causal only if {cause} is a surprise, given the past. So within a period, {cause} must not react to "
+        f"{target}, or move together with anything else that affects {target}."
     )
     if found.layout.why_no_event:
-        return f"{found.layout.why_no_event} So this is the response to its being on for a period more. {words}"
+        return f"{found.layout.why_no_event} So this is the response to one more period with it switched on. {words}"
     return words
 
 
@@ -79,8 +80,8 @@ def method(found: Responses) -> str:
     """For a report."""
     source = "Dube, Girardi, Jordà and Taylor, 2023" if found.event else "Jordà, 2005"
     return (
-        f"It is estimated by local projections ({source}): horizon h regresses the target's level at t + h, less that "
-        "at t - 1, on the cause at t. Controls are chosen by double selection at horizon 0."
+        f"It is estimated by local projections ({source}): for each horizon h, the change in the target's level from "
+        "t - 1 to t + h is regressed on the cause at t. Controls are chosen by double selection at horizon 0."
     )
 
 
@@ -91,13 +92,13 @@ def controls_reading(found: Responses, label: str) -> Iterator[str]:
     if posed.X.shape[1]:
         yield (
             f"Of {counted(posed.X.shape[1], 'candidate')} dated before the cause, {label} selects "
-            f"{listing(selected, 6) or 'none'}. The same controls serve at every horizon."
+            f"{listing(selected, 6) or 'none'}. The same controls are used at every horizon."
         )
     if len(fixed):
-        yield f"Always in: {listing(fixed, 10)}."
+        yield f"Always controlled for: {listing(fixed, 10)}."
     pvalue = found.pre_trend_pvalue(label)
     if pvalue >= 0:
-        yield f"The test that the periods before are all zero has p = {pvalue:.2f}."
+        yield f"A test that the trends were parallel before the switch has p = {pvalue:.2f}."
 
 
 def in_units(found: Responses, label: str, level: float = 0.95) -> pd.DataFrame:
@@ -120,13 +121,16 @@ def path_table(found: Responses, label: str) -> Table:
     coefficients = found.path(label).iloc[:, :2].set_axis(["Coefficient", "Standard error"], axis=1)
     table = pd.concat([in_units(found, label), coefficients, counts], axis=1).sort_index().rename_axis("Horizon")
     impulse = _units(found)[0].words.rstrip(",")
+    impulse = impulse[0].lower() + impulse[1:]
     notes = [
-        f"{_axis(found)}, from the period before, with {label}'s controls. The impulse: {impulse}.",
-        f"Intervals are at 95%. Standard errors: {found.paths[label][0].fit.cov}. The coefficient is for one unit.",
+        f"{_axis(found)} since the period before the impulse, with the controls that {label} selects. The impulse is "
+        f"{impulse}.",
+        f"Intervals are at 95%. Standard errors: {found.paths[label][0].fit.cov}. The Coefficient column is for one "
+        "unit of the cause, as it enters the regression.",
         *found.interval_notes(label),
     ]
     if found.event:
-        notes.append("The last two columns count units.")
+        notes.append("The last two columns count the units that switch, and those that they are compared with.")
     return Table(table, formats=dict.fromkeys(counts, ",.0f"), notes=notes)
 
 
@@ -138,7 +142,7 @@ def path_figure(found: Responses, method: str | None = None, level: float = 0.95
     period = "Periods" if period[0].isdigit() else period.capitalize()
     title = f"{period} after the impulse"
     if found.event:
-        title = f"{period} from the switch (and how many units that switch stand behind each)"
+        title = f"{period} since the switch (in brackets, the number of treated units)"
     drawn = figure(title, _axis(found), height=340, hovermode="x unified", showlegend=True)
     colour = method_colour(label)
     _add_band(drawn, path, colour, f"{level:.0%} band")

@@ -44,8 +44,8 @@ def _parts(label: str) -> Iterator[Part]:
     single = analysis.effect(data())
     yield (
         f"These laws widen the right to use deadly force in self-defence. {events.counts.at[0, 'switching']} of the "
-        f"{len(data().units)} states adopted one, but not in the same year. The event study follows each from its own "
-        "year, against states that had no such law yet."
+        f"{len(data().units)} states adopted one, but not in the same year. The event study follows each state from "
+        "its own year, and compares it with states that had no such law yet."
     )
     yield Aside("Cheng and Hoekstra's data. l_homicide is the log of the homicide rate; post is 1 under the law.")
     coefficient = single[label].estimate

@@ -56,8 +56,8 @@ def _parts(label: str) -> Iterator[Part]:
     sentences = [
         f"As predictors of growth, the method selects {for_target}.",
         f"As predictors of initial income, it selects {for_cause}.",
-        "Richer countries began with more of what helps growth, which hides their disadvantage. The picture shows what "
-        "is left of each variable once both sets are controlled for.",
+        "Richer countries also began with more of what helps growth. Without controls, that hides the tendency of "
+        "poorer ones to catch up. The picture shows what is left of each variable once both sets are controlled for.",
     ]
     yield Picture("What is left", effects.leftovers_figure(effect, label, sample), beside=[Points(sentences)])
     yield Exhibit("Effects", effects.estimates_table(found))

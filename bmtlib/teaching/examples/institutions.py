@@ -66,8 +66,9 @@ def _parts(analysis: Analysis) -> Iterator[Part]:
     assert isinstance(effect, InstrumentedEffect)
     yield (
         "Countries that protect property are richer, but richer countries can also afford better institutions. No "
-        "control can undo that. Acemoglu, Johnson and Robinson use an instrument: where Europeans died of disease they "
-        "did not settle, and left institutions built to extract."
+        "control can remove that reverse causality. So Acemoglu, Johnson and Robinson use an instrument: the death "
+        "rate of European settlers. Where it was high, few Europeans settled, and they set up institutions that only "
+        "extracted resources."
     )
     yield Aside(f"Their {len(found.sample.y)} former colonies. The instrument, logMort, is log settlers' mortality.")
     if effect.weak:
@@ -96,7 +97,7 @@ def _first_stage(effect: InstrumentedEffect, labels: Mapping[str, str]) -> Itera
         f"To predict institutions, given the instrument, BMT selects {listing(first.selected) or 'nothing'}.",
         f"To predict income, it selects {listing(effect.for_target.selected) or 'nothing'}.",
         f"For the first stage's fitted values (pictured), it selects {listing(fitted.selected) or 'nothing'}.",
-        "Mortality goes with geography, so each such control leaves less of the instrument. Set the possible controls "
-        "to None to see the first stage's F rise.",
+        "Mortality is related to geography, so each geographic control weakens the instrument. Set the possible "
+        "controls to None to see the first stage's F rise.",
     ]
     yield Picture("t-ratio path", t_ratio_path(fitted, labels, height=320), fitted.t_ratios.T, [Points(sentences)])

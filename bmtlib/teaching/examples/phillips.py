@@ -160,7 +160,7 @@ def _one_row(analysis: Analysis, data: Dataset) -> Iterator[Part]:
         after = method(y.drop(row), X.drop(row), controls.drop(row)).selected
         lost = sum(series not in after for series in before)
         sentences.append(
-            f"Without that row, {method.label} loses {lost} of its {len(before)} series, and selects "
+            f"Without that row, {method.label} loses {lost or 'none'} of its {len(before)} series, and selects "
             f"{listing(after) or 'nothing'}."
         )
     drawn = figure(y=f"{name}, transformed", height=320, showlegend=True)

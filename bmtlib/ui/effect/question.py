@@ -104,7 +104,7 @@ def _offer_least_squares() -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         caption(
             "This effect is a change in probability, by least squares. The other pages use a logit.",
-            "Changing the model for all of them also lets you add effects for groups.",
+            "If you use least squares on every page, you can also add fixed effects.",
         )
         linear = with_settings(state.analysis(), {"family": LINEAR.name})
         st.button(LEAST_SQUARES, on_click=history.apply, args=[linear, LEAST_SQUARES])

@@ -43,6 +43,7 @@ def estimates() -> None:
         show_figure(effects.estimates_figure(found), "Estimates", data=found.table)
     with right:
         show_figure(effects.leftovers_figure(effect, label, found.sample), "What is left")
+        caption(effects.LEFTOVERS)
     st.info(escape(effects.condition(found)))
     paths = effects.path_titles(effect).items()
     for column, (purpose, (title, fit)) in zip(st.columns(2, gap="medium"), paths, strict=True):

@@ -24,7 +24,10 @@ def copy_button() -> None:
         except BmtError as error:
             st.error(escape(error))
             return
-        caption(f"It holds your choices, and no data. Whoever lacks {link.source or 'the data'} is asked for it.")
+        caption(
+            f"The link holds your choices, but no data. Anyone who does not have {link.source or 'the data'} is asked "
+            "for it."
+        )
 
 
 def follow(*, if_data_is_missing: st.Page) -> None:

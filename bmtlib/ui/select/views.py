@@ -28,8 +28,7 @@ from bmtlib.ui.session import state
 HOW_TO_READ_THE_PATH = (
     "Each line is a candidate: a series that may be selected. Selection goes in rounds, called stages. At each "
     "stage, a candidate can enter the model if its absolute t-ratio is above the threshold, a critical value that "
-    "allows for "
-    "testing many series at once."
+    "allows for testing many series at once."
 )
 
 

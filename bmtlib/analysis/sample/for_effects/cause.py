@@ -114,9 +114,11 @@ def overruled(choices: Choices) -> list[str]:
     if family(choices) is not LINEAR:
         notes.append(f"An effect is estimated by least squares, not {family(choices).model}.")
     if any(each.settings.get("outliers") for each in choices.methods):
-        notes.append("No row is set aside here.")
+        notes.append("An effect uses every row, so no outlying row is set aside.")
     if choices.outlier_limit is not None:
-        notes.append("No outlier limit applies here, since a confounder that is cut short is only partly controlled.")
+        notes.append(
+            "An effect uses no outlier limit, because a confounder with capped values is only partly controlled for."
+        )
     return notes
 
 
@@ -149,7 +151,9 @@ def cause_sample(choices: Choices, asked: Choices, data: Dataset, purpose: ForEf
         raise _remedied(with_remedy(error, asked, data, purpose), choices) from None
     except CollinearControlsError as error:
         terms = "The cause, the instruments" if choices.instruments else "The cause"
-        raise BmtError(f"{terms} and the controls must each vary apart from the others. {error}") from None
+        raise BmtError(
+            f"{terms} and the controls are collinear, so their effects cannot be told apart. {error}"
+        ) from None
     cause = _column_of_the_cause(plan)
     if cause not in sample.controls:
         raise BmtError(f"{cause} does not vary apart from the controls in the rows that are left. Leave out fewer.")
