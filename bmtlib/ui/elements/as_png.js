@@ -1,15 +1,16 @@
 // Draws a figure as it is on the page, with its title under it.
 
 const SHARPNESS = 3; // pixels in the file for one on the screen
+const SYSTEM_FONT = "Arial, Helvetica, sans-serif";
 
 async function asPng(plot, title) {
   const { offsetWidth: width, offsetHeight: height } = plot;
   const picture = new Image();
-  picture.src = await Plotly.toImage(plot, { format: "png", width, height, scale: SHARPNESS });
+  picture.src = await Plotly.toImage(inSystemFont(plot), { format: "png", width, height, scale: SHARPNESS });
   await picture.decode();
 
-  const { color, backgroundColor, fontFamily } = getComputedStyle(document.querySelector(".stApp"));
-  const font = `14px ${fontFamily}`;
+  const { color, backgroundColor } = getComputedStyle(document.querySelector(".stApp"));
+  const font = `14px ${SYSTEM_FONT}`;
   const [margin, lineHeight] = [10, 19];
   const lines = linesThatFit(title, font, width - 2 * margin);
   const canvas = document.createElement("canvas");
@@ -25,6 +26,13 @@ async function asPng(plot, title) {
     pen.fillText(line, margin, height + margin + place * lineHeight, width - 2 * margin);
   }
   return new Promise((resolve) => canvas.toBlob(resolve, "image/png"));
+}
+
+// A picture cannot use the page's web font. Labels measured in that font would spill out of their boxes.
+function inSystemFont({ data, layout }) {
+  const template = JSON.stringify(layout.template ?? {}, (key, value) => (key === "family" ? SYSTEM_FONT : value));
+  const font = { ...layout.font, family: SYSTEM_FONT };
+  return { data, layout: { ...layout, font, template: JSON.parse(template) } };
 }
 
 function linesThatFit(text, font, width) {
