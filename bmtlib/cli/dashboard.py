@@ -2,6 +2,7 @@
 
 import argparse
 import ctypes
+import gc
 from contextlib import suppress
 
 from bmtlib.checks import check_whole
@@ -30,6 +31,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.no_browser:
         options.append("--server.headless=true")
     _warm_up()
+    gc.freeze()  # what is loaded by now stays for good, so the collector need not halt the pages to look through it
     cli.main(["run", str(DASHBOARD / "app.py"), *options], prog_name="streamlit")
 
 

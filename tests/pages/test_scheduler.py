@@ -15,7 +15,7 @@ from bmtlib.paths import DASHBOARD
 from bmtlib.stepwise import OneStep, finished, spread
 from bmtlib.ui.running import sweeper
 from bmtlib.ui.running.countdown import Countdown
-from bmtlib.ui.running.pool import Pool
+from bmtlib.ui.running.pool import Batch, Pool, Ticket
 from bmtlib.ui.running.scheduler import Job
 from tests.pages.running import ran
 from tests.samples import quarterly
@@ -219,3 +219,11 @@ def test_a_lasso_that_is_switched_off_stops_and_returns_when_it_is_switched_on(m
     app.session_state["analysis"] = analysis
     assert ran(app).session_state["job background Lasso"] is job
     assert job.finished
+
+
+def test_quick_jobs_get_a_second_each_the_oldest_first():
+    def batch(name, issued, seconds):
+        return Batch(Ticket(lambda: True, issued=issued, last_turn=seconds, seconds=seconds), b"", [name], False, False)
+
+    waiting = [batch("has had its second", 0, 1.2), batch("newer", 2, 0.1), batch("older", 1, 0.8)]
+    assert [each.items[0] for each in sorted(waiting, key=Batch.rank)] == ["older", "newer", "has had its second"]

@@ -55,6 +55,7 @@ class Outlook:
         self._latest = [_latest_forecast(plan).of_only(only) for plan in self.plans]
         self._past = [_past_forecasts(plan, benchmarks, only) for plan in self.plans]
         self._drawn: Latest[dict[str, _Path]] = Latest()
+        self._sound: Latest[dict[int, Backtest]] = Latest()
 
     def _checked_origin(self) -> int:
         """The position of the latest level."""
@@ -89,6 +90,9 @@ class Outlook:
 
     def past(self) -> dict[int, Backtest]:
         """The horizons whose quick backtests are complete."""
+        return self._sound.get(self.milestone, self._sound_backtests)
+
+    def _sound_backtests(self) -> dict[int, Backtest]:
         runs = {horizon: self.paths.sound(evaluation) for horizon, evaluation in enumerate(self._past, 1)}
         return {horizon: run for horizon, run in runs.items() if run is not None}
 

@@ -21,6 +21,7 @@ CORES = min(cpu_count(), 8)  # a worker takes 100 to 200 MB
 LONG_SECONDS = 1.0
 VERY_LONG_SECONDS = 5.0  # another job's long batch need not wait for the end of such a one
 EXTRA_LONG_BATCHES = 2  # beyond one for each core. Memory sets the limit
+QUICK_TURN_SECONDS = 1.0
 QUICK_SECONDS = 20.0  # a job that has had this much is slow, whatever it says
 IDLE_SECONDS = 60.0  # after which all workers but one end
 BUSY_TICK, IDLE_TICK = 0.05, 0.5
@@ -47,13 +48,14 @@ class Batch:
     expected_long: bool
     outcome: Future[Outcome] = field(default_factory=Future)  # cancel it to withdraw the batch
 
-    def rank(self) -> tuple[int, float]:
+    def rank(self) -> tuple[float, ...]:
         ticket = self.ticket
         if ticket.last_turn is None:
             return 0, -ticket.issued  # the newest first: it is the one that somebody has just asked for
         if self.slow or ticket.seconds > QUICK_SECONDS:
             return 2, ticket.last_turn
-        return 1, ticket.last_turn
+        # A second each, the oldest first. With shorter turns, a whole class's results would all arrive last.
+        return 1, ticket.seconds // QUICK_TURN_SECONDS, ticket.issued
 
     @property
     def withdrawn(self) -> bool:
