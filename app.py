@@ -1,7 +1,7 @@
 """The dashboard. From a clone: `streamlit run app.py`."""
 
 from bmtlib.ui import page
-from bmtlib.ui.running import turns
+from bmtlib.ui.running import page_queue
 
-with turns.pages.turn():
+with page_queue.shared.turn():
     page.navigation().run()

@@ -5,6 +5,7 @@ import os
 import threading
 import time
 import weakref
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -227,3 +228,12 @@ def test_quick_jobs_get_a_second_each_the_oldest_first():
 
     waiting = [batch("has had its second", 0, 1.2), batch("newer", 2, 0.1), batch("older", 1, 0.8)]
     assert [each.items[0] for each in sorted(waiting, key=Batch.rank)] == ["older", "newer", "has had its second"]
+
+
+@pytest.mark.parametrize(("cores", "pages_wait", "for_jobs"), [(4, False, 4), (4, True, 3), (1, True, 1)])
+def test_while_pages_wait_a_core_is_left_to_them(cores, pages_wait, for_jobs):
+    pool = Pool(cores, lambda: pages_wait)
+    batch = Batch(Ticket(lambda: True), b"", [], False, False)
+    while pool._may_start(batch):
+        pool._turns.append(SimpleNamespace(long=False))
+    assert len(pool._turns) == for_jobs

@@ -9,7 +9,7 @@ from bmtlib.errors import BmtError, listing
 from bmtlib.stepwise import OneStep, T, W
 from bmtlib.ui.elements.text import errors_shown, escape
 from bmtlib.ui.elements.widgets import only_a_fragment_runs
-from bmtlib.ui.running import sweeper, turns
+from bmtlib.ui.running import page_queue, sweeper
 from bmtlib.ui.running.scheduler import Job
 from bmtlib.ui.session import state
 
@@ -26,7 +26,7 @@ def ensure(name: str, key: Hashable, make: Callable[[], W]) -> Job[W]:
             previous.cancel()
         st.session_state[f"job {name}"] = job
         job.resume()
-        if not turns.pages.others_wait:
+        if not page_queue.shared.others_wait:
             job.wait(PATIENCE_SECONDS)
     return job
 

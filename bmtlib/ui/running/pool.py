@@ -15,6 +15,7 @@ from typing import Any
 from joblib import cpu_count
 
 from bmtlib.errors import BmtError
+from bmtlib.ui.running import page_queue
 from bmtlib.ui.running.workers import Outcome, Worker
 
 CORES = min(cpu_count(), 8)  # a worker takes 100 to 200 MB
@@ -85,8 +86,9 @@ class _Turn:
 class Pool:
     """Other threads only add batches. Everything else happens on the pool's own thread."""
 
-    def __init__(self, cores: int) -> None:
+    def __init__(self, cores: int, pages_wait: Callable[[], bool] = lambda: False) -> None:
         self.cores = cores
+        self._pages_wait = pages_wait
         self._waiting: list[Batch] = []
         self._turns: list[_Turn] = []
         self._idle: list[Worker] = []
@@ -187,11 +189,17 @@ class Pool:
     def _may_start(self, batch: Batch) -> bool:
         long = self._long_turns()
         if not batch.expected_long:
-            return len(self._turns) - len(long) < self.cores
+            return len(self._turns) - len(long) < self._cores_for_short_batches()
         if len(self._turns) < self.cores:
             return True
         held_up = all(turn.seconds > VERY_LONG_SECONDS and turn.batch.ticket is not batch.ticket for turn in long)
         return held_up and self.cores <= len(long) < self.cores + EXTRA_LONG_BATCHES
+
+    def _cores_for_short_batches(self) -> int:
+        """While pages wait to be drawn, a core is left to them."""
+        if self._pages_wait():
+            return max(self.cores - 1, 1)
+        return self.cores
 
     def _match_workers_to_work(self) -> None:
         demand = len(self._turns) + len(self._queue())
@@ -210,4 +218,4 @@ class Pool:
             self._idle.pop().stop()
 
 
-shared = Pool(CORES)
+shared = Pool(CORES, lambda: page_queue.shared.others_wait)

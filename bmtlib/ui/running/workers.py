@@ -18,7 +18,6 @@ from joblib.externals.loky import ProcessPoolExecutor
 from bmtlib.errors import BmtError
 
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-NICENESS = 10  # so that drawing pages comes first
 
 # Nothing is ever sent. The server alone holds the writing end, so the pipe closes when it ends, however it ends.
 _lifeline, _held_by_the_server = multiprocessing.Pipe(duplex=False)
@@ -47,8 +46,6 @@ class Worker:
 
 
 def _prepare(lifeline: Connection) -> None:
-    with suppress(AttributeError, OSError):  # Windows has no such call
-        os.nice(NICENESS)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server
     threading.Thread(target=_end_with_the_server, args=(lifeline,), daemon=True).start()
 

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 LONGEST_TURN = 0.4  # seconds. After that the next page begins beside it, so a slow page holds up nobody for long
 
 
-class Line:
+class PageQueue:
     def __init__(self, longest_turn: float = LONGEST_TURN) -> None:
         self._longest_turn = longest_turn
         self._changed = threading.Condition()
@@ -47,4 +47,4 @@ class Line:
             self._changed.notify_all()
 
 
-pages = Line()
+shared = PageQueue()

@@ -5,14 +5,14 @@ import time
 
 import pytest
 
-from bmtlib.ui.running.turns import Line
+from bmtlib.ui.running.page_queue import PageQueue
 
 PATIENCE = 60
 
 
-def started(line, draw):
+def started(queue, draw):
     def take_a_turn():
-        with line.turn():
+        with queue.turn():
             draw()
 
     thread = threading.Thread(target=take_a_turn, daemon=True)
@@ -21,16 +21,16 @@ def started(line, draw):
 
 
 def test_pages_wait_for_the_one_before_and_go_in_order():
-    line = Line(longest_turn=3600)
+    queue = PageQueue(longest_turn=3600)
     drawn = []
     threads = []
-    with line.turn():
-        assert not line.others_wait
+    with queue.turn():
+        assert not queue.others_wait
         for number in range(5):
-            threads.append(started(line, lambda number=number: drawn.append(number)))
-            while len(line._waiting) + len(drawn) <= number:
+            threads.append(started(queue, lambda number=number: drawn.append(number)))
+            while len(queue._waiting) + len(drawn) <= number:
                 time.sleep(0.001)
-        assert line.others_wait
+        assert queue.others_wait
         assert drawn == []
     for thread in threads:
         thread.join(PATIENCE)
@@ -38,17 +38,17 @@ def test_pages_wait_for_the_one_before_and_go_in_order():
 
 
 def test_a_slow_page_lets_the_next_begin_beside_it():
-    line = Line(longest_turn=0.05)
+    queue = PageQueue(longest_turn=0.05)
     begun = threading.Event()
-    with line.turn():
-        started(line, begun.set)
+    with queue.turn():
+        started(queue, begun.set)
         assert begun.wait(PATIENCE)
 
 
 def test_a_page_that_stops_early_gives_up_its_turn():
-    line = Line(longest_turn=3600)
-    with pytest.raises(KeyboardInterrupt), line.turn():
+    queue = PageQueue(longest_turn=3600)
+    with pytest.raises(KeyboardInterrupt), queue.turn():
         raise KeyboardInterrupt  # st.stop and st.rerun raise no ordinary exception either
     begun = threading.Event()
-    started(line, begun.set)
+    started(queue, begun.set)
     assert begun.wait(PATIENCE)
