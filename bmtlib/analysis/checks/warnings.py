@@ -133,8 +133,7 @@ def _unclustered(choices: Choices, sample: Sample) -> AnalysisWarning | None:
         return None
     text = (
         f"Rows with the same {sample.roles['clusters'].columns[0]} may be correlated, but the t-ratios treat them as "
-        "independent. "
-        "That can make the t-ratios too large, so that an unrelated series is selected."
+        "independent. That can make the t-ratios too large, so that an unrelated series is selected."
     )
     return AnalysisWarning("clusters", text, with_settings(choices, {"cov": "cluster"}), "Use clustered errors")
 
@@ -241,9 +240,8 @@ def _staged(choices: Choices, *, classical: bool) -> list[Method]:
 
 def _thin(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     for method in _staged(choices, classical=False):
-        if (
-            method.settings["cov"] == "cluster" or family_of([method]).score_tests
-        ):  # a score test is not fooled by a thin series
+        # A score test is not fooled by a thin series.
+        if method.settings["cov"] == "cluster" or family_of([method]).score_tests:
             continue
         with suppress(BmtError):
             fit = sample.fit(method)
@@ -265,9 +263,8 @@ def _thin(choices: Choices, sample: Sample) -> AnalysisWarning | None:
 
 
 def _weights(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
-    if not (
-        sample.weighting(sample.train) and any(each.settings.get("cov") == "classical" for each in choices.methods)
-    ):
+    classical = any(each.settings.get("cov") == "classical" for each in choices.methods)
+    if not (classical and sample.weighting(sample.train)):
         return None
     text = (
         f"Classical standard errors are right only if a row with more {choices.weights} is measured that much more "

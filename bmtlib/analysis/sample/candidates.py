@@ -78,10 +78,12 @@ def candidate_pool(choices: Choices, data: Dataset, for_effect: ForEffect | None
             "does not match the search",
             lambda name: not any(term in f"{name} {data.label(name)}".casefold() for term in terms),
         )
-    pool = pool.without("in an excluded group", lambda name: data.group(name) in choices.exclude_groups)
+    if choices.exclude_groups:
+        pool = pool.without("in an excluded group", lambda name: data.group(name) in choices.exclude_groups)
     parts = _folded(choices.exclude_containing)
+    if parts:
+        pool = pool.without("name contains excluded text", lambda name: any(part in name.casefold() for part in parts))
     excluded = set(choices.exclude)
-    pool = pool.without("name contains excluded text", lambda name: any(part in name.casefold() for part in parts))
     pool = pool.without("excluded by name", lambda name: name in excluded)
     if choices.horizon == 0 and choices.target in pool.names:
         raise BmtError(

@@ -161,11 +161,12 @@ def candidates(
     if values.size * len(lags) > MOST_CANDIDATE_CELLS:
         raise BmtError(f"With lags, the candidates would fill more than {MOST_CANDIDATE_CELLS:,} cells. Use fewer.")
     sources = [(name, lag) for lag in lags for name in pool.names]
-    names = pd.Index([terms.dated_name(name, lag) if lag else name for name, lag in sources], dtype=str)
+    labels = [terms.dated_name(name, lag) if lag else name for name, lag in sources]
+    names = pd.Index(labels, dtype=str)
     taken = set(controls.sources.values())
     new = np.array([source not in taken for source in sources], dtype=bool)
     columns = np.hstack([calendar.rows.lag(values, lag) for lag in lags])[:, new]
-    return Terms(names[new], columns, dict(zip(names, sources, strict=True))), names[~new].tolist()
+    return Terms(names[new], columns, dict(zip(labels, sources, strict=True))), names[~new].tolist()
 
 
 def with_dummies(

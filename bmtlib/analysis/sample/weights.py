@@ -27,6 +27,9 @@ def weights_of(choices: Choices, data: Dataset, frame: pd.DataFrame, wanted: np.
 
 def possible_weights(data: Dataset, target: str) -> list[str]:
     """The series that vary and are never negative. A dummy is left out, since it only picks rows."""
-    frame = data.frame.drop(columns=[target, *data.categories], errors="ignore")
-    positive = frame.where(frame > 0)
-    return frame.columns[(frame.min() >= 0) & (positive.min() < positive.max())].tolist()
+    values = data.frame.to_numpy()
+    positive = values > 0
+    smallest = values.min(axis=0, where=positive, initial=np.inf)
+    largest = values.max(axis=0, where=positive, initial=0)
+    names = data.frame.columns[(smallest < largest) & ~(values < 0).any(axis=0)]
+    return names.drop([target, *data.categories], errors="ignore").tolist()

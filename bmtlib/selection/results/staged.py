@@ -1,5 +1,6 @@
 """What BMT and OCMT add to a Selection: their stages."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,11 +25,16 @@ class StagedSelection(Selection):
     def _stage_index(self) -> pd.Index:
         return pd.RangeIndex(1, len(self._stages) + 1, name="stage")
 
+    @cached_property
+    def _candidate_index(self) -> pd.Index:
+        """Pages ask for the t-ratios many times, and thousands of names are slow to index."""
+        return pd.Index(self._candidates)
+
     @property
     def t_ratios(self) -> pd.DataFrame:
         """A row per stage, the stopping stage too. NaN where a candidate is in the model or is not tested."""
         values = np.reshape([stage.t for stage in self._stages], (-1, len(self._candidates)))
-        return pd.DataFrame(values, self._stage_index, self._candidates)
+        return pd.DataFrame(values, self._stage_index, self._candidate_index.view())
 
     @property
     def critical_values(self) -> pd.Series:
