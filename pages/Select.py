@@ -25,6 +25,7 @@ page.start("Select")
 first_question.ask_for_target()
 sidebar.show()
 current_analysis.heading()
+current_analysis.start_slow_methods(state.analysis(), state.dataset())
 warnings.show(find_warnings)
 results = current_analysis.results_of(state.analysis(), state.dataset())
 if results:

@@ -12,7 +12,7 @@ from bmtlib.analysis.warning import GapsError
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.report.words.sentences import sample_words, subject_words, target_words
-from bmtlib.selection import Selection
+from bmtlib.selection import Method, Selection
 from bmtlib.selection.methods import is_slow
 from bmtlib.ui.answers import style, warnings
 from bmtlib.ui.elements.display import set_subject
@@ -25,8 +25,19 @@ def _sample_key(analysis: Analysis, data: Dataset) -> tuple[object, ...]:
     return data, only(analysis, Part.SAMPLE), intercepts(analysis), family(analysis)
 
 
+def _fit_key(analysis: Analysis, data: Dataset, method: Method) -> tuple[object, ...]:
+    return _sample_key(analysis, data), method
+
+
 def sample_of(analysis: Analysis, data: Dataset) -> Sample:
     return state.remember("sample", _sample_key(analysis, data), partial(analysis.sample, data), keep=2)
+
+
+def start_slow_methods(analysis: Analysis, data: Dataset) -> None:
+    """So that a worker fits them while the page does what comes before `results_of`."""
+    sample = sample_of(analysis, data)
+    for method in filter(is_slow, analysis.methods):
+        jobs.start_early(method.label, _fit_key(analysis, data, method), partial(sample.fit, method))
 
 
 def results_of(analysis: Analysis, data: Dataset) -> Results:
@@ -35,7 +46,7 @@ def results_of(analysis: Analysis, data: Dataset) -> Results:
     fits = {}
     problems = {}
     for method in analysis.methods:
-        key = (_sample_key(analysis, data), method)
+        key = _fit_key(analysis, data, method)
         fit = partial(sample.fit, method)
         try:
             if not is_slow(method):
@@ -56,7 +67,7 @@ def fits_at_hand(analysis: Analysis, data: Dataset) -> dict[str, Selection]:
     """Those that `results_of` has finished, by label."""
     fits = {}
     for method in analysis.methods:
-        key = (_sample_key(analysis, data), method)
+        key = _fit_key(analysis, data, method)
         fits[method.label] = state.recalled(f"fit {method.label}", key) or jobs.kept_result(method.label, key)
     return {label: fit for label, fit in fits.items() if fit is not None}
 

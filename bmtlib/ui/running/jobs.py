@@ -19,7 +19,7 @@ REDRAW_SECONDS = 1.0
 
 def ensure(name: str, key: Hashable, make: Callable[[], W]) -> Job[W]:
     """The job for `key`, started if need be. Its predecessor is paused and kept, in case the user goes back."""
-    job: Job[W] = state.remember(f"job {name}", key, lambda: Job(make(), sweeper.presence()), keep=3)
+    job = _started(name, key, make)
     previous = current(name)
     if job is not previous:
         if previous is not None:
@@ -29,6 +29,15 @@ def ensure(name: str, key: Hashable, make: Callable[[], W]) -> Job[W]:
         if not page_queue.shared.others_wait:
             job.wait(PATIENCE_SECONDS)
     return job
+
+
+def _started(name: str, key: Hashable, make: Callable[[], W]) -> Job[W]:
+    return state.remember(f"job {name}", key, lambda: Job(make(), sweeper.presence()), keep=3)
+
+
+def start_early(title: str, key: Hashable, compute: Callable[[], Any]) -> None:
+    """What `in_background` will be asked for further down the page."""
+    _started(f"background {title}", key, lambda: OneStep(compute))
 
 
 def in_background(title: str, key: Hashable, compute: Callable[[], T]) -> T | None:

@@ -1,7 +1,7 @@
 """Pages are drawn one after another, in the order in which they were asked for.
 
-Python runs one thread at a time anyway. Twenty pages that are drawn at once all finish last, and spend half as long
-again on changing places.
+Python runs one thread at a time anyway. If twenty pages are drawn at once, none is ready until nearly all are, and
+switching between them wastes time.
 """
 
 import threading
