@@ -1,7 +1,7 @@
 """The rows of a Dataset. They lag and split themselves, so that nothing above them need ask what kind they are."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -41,9 +41,9 @@ class Rows:
         numbers = self.index + 1
         return _ranges(numbers, numbers.to_numpy(), step)
 
-    def by_unit(self, values: pd.Series) -> dict[str, pd.Series]:
+    def by_unit(self, values: pd.Series) -> Iterator[tuple[str, pd.Series]]:
         """Each unit's values under its name. Without units, all of them under their own."""
-        return {str(values.name): values}
+        yield str(values.name), values
 
     @cached_property
     def times(self) -> np.ndarray:
@@ -104,8 +104,9 @@ class PanelRows(Rows):
     def listed(self, step: int) -> str:
         return listing(map(period_name, self.index), MOST_LISTED)
 
-    def by_unit(self, values: pd.Series) -> dict[str, pd.Series]:
-        return {str(unit): own.droplevel(0) for unit, own in values.groupby(level=0, sort=False)}
+    def by_unit(self, values: pd.Series) -> Iterator[tuple[str, pd.Series]]:
+        for unit, own in values.groupby(level=0, sort=False):
+            yield str(unit), own.droplevel(0)
 
     @cached_property
     def _dates(self) -> DatedRows:

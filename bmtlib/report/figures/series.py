@@ -56,17 +56,12 @@ def series_plot(data: Dataset, name: str, code: int) -> go.Figure:
     values = transform(on_calendar(data.frame[[name]]), {name: code})[name]
     drawn = figure("" if data.dated else "Row", TRANSFORMATIONS[code], height=330, showlegend=False)
     if data.dated:
-        lines = rows_of(values).by_unit(values)
+        lines = dict(islice(rows_of(values).by_unit(values), MOST_UNITS))
         faint = {"opacity": 0.6, "line_width": 1} if len(lines) > 1 else {}
-        for label, line in islice(lines.items(), MOST_UNITS):
+        for label, line in lines.items():
             drawn.add_scatter(name=plain(label), **faint, **_line(line))
     else:
-        points = points = {
-            "mode": "markers",
-            "marker": {"size": 5, "color": BLUE},
-            "x": dates(values.index),
-            "y": values,
-        }
+        points = {"mode": "markers", "marker": {"size": 5, "color": BLUE}, "x": dates(values.index), "y": values}
         drawn.add_scatter(name=plain(name), hovertext=[plain(row) for row in data.row_names] or None, **points)
     labels = data.categories.get(name)
     if code == 1 and labels:
