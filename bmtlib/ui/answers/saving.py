@@ -13,6 +13,7 @@ from bmtlib.report.export.replication import Replication
 from bmtlib.teaching.known_data import data_saved_with
 from bmtlib.ui import keeping
 from bmtlib.ui.answers import at_hand
+from bmtlib.ui.elements.changes import watched
 from bmtlib.ui.elements.text import caption, escape
 from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
@@ -24,7 +25,7 @@ def save_and_open() -> None:
     st.download_button(
         "Save the analysis", lambda: saved(analysis, data), "analysis.json", on_click="ignore", width="stretch"
     )
-    st.file_uploader("Open an analysis or a package", ["json", "zip"], key="saved work", on_change=_open)
+    watched(st.file_uploader, "Open an analysis or a package", ["json", "zip"], key="saved work", on_change=_open)
     refusal = st.session_state.pop("saved work refused", None)
     if refusal:
         st.error(escape(refusal))

@@ -14,6 +14,7 @@ from bmtlib.data.reading.options import DASH_MEANINGS, DATE_ORDERS, DECIMAL_MARK
 from bmtlib.errors import BmtError
 from bmtlib.report.figures.series import first_rows
 from bmtlib.ui.data.upload import Upload
+from bmtlib.ui.elements.changes import watched
 from bmtlib.ui.elements.text import bullets, caption, escape, say
 from bmtlib.ui.elements.widgets import including, synced
 
@@ -40,7 +41,7 @@ def uploader() -> None:
         if uploads and (uploads[-1].error or not vintage_of(uploads[-1].name)):
             st.session_state["data tab"] = "Your file"
 
-    st.file_uploader("Upload your data", accept_multiple_files=True, key=key, on_change=receive)
+    watched(st.file_uploader, "Upload your data", accept_multiple_files=True, key=key, on_change=receive)
     caption(
         "Upload a file just as you downloaded it: CSV, text, Excel, OpenDocument, Stata, SPSS, R or Parquet.",
         "A FRED-QD vintage (one month's edition of the US data) needs a name like 2025-03.csv.",

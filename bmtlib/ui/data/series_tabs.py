@@ -11,6 +11,7 @@ from bmtlib.report.figures import series
 from bmtlib.report.figures.style import described
 from bmtlib.report.tables.table import Table
 from bmtlib.report.words.sentences import data_words
+from bmtlib.ui.elements.changes import watched
 from bmtlib.ui.elements.display import download, set_subject, show_figure, table_downloads
 from bmtlib.ui.elements.text import bullets, caption, say, warn
 from bmtlib.ui.elements.widgets import kept, series_options
@@ -64,7 +65,7 @@ def table() -> None:
         "Transformation": st.column_config.SelectboxColumn(options=offered, required=True, help="Click to change."),
     }
     options = {"hide_index": True, "disabled": rows.columns[:-1], "height": min(38 + 35 * len(rows), 390)}
-    st.data_editor(rows, key=key, on_change=save, column_config=columns, **options)
+    watched(st.data_editor, rows, key=key, on_change=save, column_config=columns, **options)
     table_downloads(Table(rows.drop(columns="Values")), "Series")
     warn(*log_notes(data.frame, _codes()))
 

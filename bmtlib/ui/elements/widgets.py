@@ -9,6 +9,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.report.figures.style import described
+from bmtlib.ui.elements.changes import watched
 from bmtlib.ui.elements.text import escape
 
 
@@ -20,8 +21,12 @@ def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any],
     replaced = st.session_state.setdefault("replaced values", {})
 
     def on_change() -> None:
+        nonlocal value
         new = st.session_state[key]
-        if new == value or (only_a_fragment_runs() and key in replaced and new == replaced[key]):
+        if new == value:
+            return
+        if only_a_fragment_runs() and key in replaced and new == replaced[key]:
+            st.session_state[key] = value  # if it was a click after all, the click's own message is still a change
             return
         if new is None and options.get("required"):  # no visitor can do that: the browser has missed its value
             return
@@ -33,6 +38,7 @@ def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any],
             replaced[key] = value
         try:
             write(new)
+            value = new  # the visitor may change it back before it is drawn again
         except BmtError as error:
             st.session_state[f"{key} refused"] = str(error)
 
@@ -40,7 +46,7 @@ def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any],
         replaced[key] = st.session_state.get(key, value)
     if key in replaced:
         st.session_state[key] = value
-    widget(label, key=key, on_change=on_change, **options)
+    watched(widget, label, key=key, on_change=on_change, **options)
     refusal = st.session_state.pop(f"{key} refused", None)
     if refusal:
         st.error(escape(refusal))

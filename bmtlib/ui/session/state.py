@@ -56,9 +56,10 @@ def vintages() -> dict[str, Dataset]:
 def update(**changes: Any) -> None:
     """Change some choices, and with them whatever they rule out. A BmtError leaves the analysis as it was."""
     before = situation()
-    set_analysis(analysis().replace(**changes))
-    if situation() != before:
-        set_analysis(compatibility.repaired(analysis(), dataset()))
+    chosen = analysis().replace(**changes)
+    if _situation_of(chosen) != before:
+        chosen = compatibility.repaired(chosen, dataset())
+    set_analysis(chosen)  # once only, since Streamlit can stop a run between two steps
 
 
 def set_analysis(chosen: Analysis) -> None:
@@ -112,8 +113,12 @@ def must_ask_target() -> bool:
 
 def series() -> Dataset:
     """The data with the analysis's new series, for lists of names."""
+    return _series_of(analysis())
+
+
+def _series_of(chosen: Analysis) -> Dataset:
     data = dataset()
-    recipes = analysis().new_series
+    recipes = chosen.new_series
     try:
         return remember("new series", (data, recipes), lambda: with_new_series(recipes, data))
     except BmtError:  # the page shows why
@@ -122,7 +127,11 @@ def series() -> Dataset:
 
 def situation() -> Situation:
     """What decides which choices are offered."""
-    return remember("situation", (analysis(), dataset()), lambda: compatibility.situation(analysis(), series()))
+    return _situation_of(analysis())
+
+
+def _situation_of(chosen: Analysis) -> Situation:
+    return remember("situation", (chosen, dataset()), lambda: compatibility.situation(chosen, _series_of(chosen)))
 
 
 def open_work(data: Dataset, chosen: Analysis, notes: Sequence[str] = (), *, awaiting: Link | None = None) -> None:

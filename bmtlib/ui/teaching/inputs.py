@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from bmtlib.data import Dataset, read_data
+from bmtlib.ui.elements.changes import watched
 from bmtlib.ui.elements.text import caption, errors_shown
 from bmtlib.ui.elements.widgets import kept
 from bmtlib.ui.session import state
@@ -50,7 +51,7 @@ class Controls:
 
         with self.place.expander(label, expanded=bool(st.session_state.get(f"{key} file"))):
             caption(help)
-            st.file_uploader(label, key=f"{key} upload", on_change=read, label_visibility="collapsed")
+            watched(st.file_uploader, label, key=f"{key} upload", on_change=read, label_visibility="collapsed")
             file = st.session_state.get(f"{key} file")
             if file is None:
                 return None
