@@ -218,7 +218,7 @@ class Table:
         notes = f'<p style="font-size:.85em;opacity:.75;margin:.4em 0">{html.escape(" ".join(self.notes))}</p>'
         table = f'<table style="border-collapse:collapse;font-variant-numeric:tabular-nums">{"".join(parts)}</table>'
         title = f'<p style="font-weight:600;margin:.4em 0">{html.escape(self.title)}</p>' if self.title else ""
-        return f'{title}<div style="overflow-x:auto">{table}</div>{notes if self.notes else ""}'
+        return f'{title}<div style="overflow-x:auto" tabindex="0">{table}</div>{notes if self.notes else ""}'
 
     def _repr_html_(self) -> str:
         """Without these classes, a notebook would set a name such as $x$ as maths."""

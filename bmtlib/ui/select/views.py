@@ -148,7 +148,7 @@ def fit_and_residuals(results: Results) -> None:
     show_figure(fits.fitted_values(results, label), "Fitted values")
     views = views_of(fit.family)
     caption(views.fit_reading(results, label))
-    columns = st.columns(2, gap="medium")
+    columns = st.columns([4, 5], gap="medium")
     for column, (title, figure) in zip(columns, views.fit_figures(results, label).items(), strict=False):
         with column:
             show_figure(figure, title)
