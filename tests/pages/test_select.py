@@ -97,7 +97,7 @@ def test_every_choice_is_a_click_and_outlives_the_page():
     }
     app = ran(ran(app.switch_page("pages/Examples.py")).switch_page("pages/Select.py"))
     assert widget(app, "Lags of x2").value == [2, 3]
-    assert compare(expected.select(DATA)).to_html() in tables(app)
+    assert compare(expected.select(DATA)).to_html(focusable=True) in tables(app)
 
 
 @pytest.mark.parametrize(

@@ -47,10 +47,12 @@ def test_every_route_gives_the_numbers_on_screen(case, tmp_path):
     work = finished(Replication(analysis, data))
     regression, forecasts = work.document.tables["regression"], work.document.tables["forecast-scores"]
     session = {"analysis": analysis, "dataset": data}
-    assert regression.titled("").to_html() in tables(open_page("Select", views={"select tab": "Regression"}, **session))
+    assert regression.titled("").to_html(focusable=True) in tables(
+        open_page("Select", views={"select tab": "Regression"}, **session)
+    )
     page = open_page("Forecast", **session)
     page.session_state["job backtest"].wait(120)
-    assert forecasts.titled("").to_html() in tables(page.run())
+    assert forecasts.titled("").to_html(focusable=True) in tables(page.run())
 
     with zipfile.ZipFile(io.BytesIO(package_zip(work))) as package:
         package.extractall(tmp_path)

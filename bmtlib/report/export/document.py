@@ -78,7 +78,7 @@ class Document:
         self.tables[name] = table
         if shown:
             self.shown.add(name)
-            self._parts.append(f"<figure>{table.to_html()}</figure>")
+            self._parts.append(f"<figure>{table.to_html(focusable=True)}</figure>")
 
     def figure(self, figure: go.Figure, what: str) -> None:
         self._figures += 1

@@ -191,8 +191,13 @@ class Table:
         """
         return in_one_word_file([self])
 
-    def to_html(self) -> str:
+    def to_html(self, *, focusable: bool = False) -> str:
         """The table in HTML.
+
+        Parameters
+        ----------
+        focusable : bool
+            Whether the Tab key stops at the table, so that the arrow keys can scroll it if it is too wide.
 
         Returns
         -------
@@ -218,7 +223,8 @@ class Table:
         notes = f'<p style="font-size:.85em;opacity:.75;margin:.4em 0">{html.escape(" ".join(self.notes))}</p>'
         table = f'<table style="border-collapse:collapse;font-variant-numeric:tabular-nums">{"".join(parts)}</table>'
         title = f'<p style="font-weight:600;margin:.4em 0">{html.escape(self.title)}</p>' if self.title else ""
-        return f'{title}<div style="overflow-x:auto" tabindex="0">{table}</div>{notes if self.notes else ""}'
+        focus = ' tabindex="0"' if focusable else ""
+        return f'{title}<div style="overflow-x:auto"{focus}>{table}</div>{notes if self.notes else ""}'
 
     def _repr_html_(self) -> str:
         """Without these classes, a notebook would set a name such as $x$ as maths."""

@@ -62,7 +62,7 @@ def show_table(table: Table | pd.DataFrame, name: str) -> None:
     """`name` is unique on the page, and names the files."""
     table = table if isinstance(table, Table) else Table(table)
     with st.container(gap=None):
-        st.html(table.to_html())
+        st.html(table.to_html(focusable=True))
         table_downloads(table, name)
 
 
