@@ -228,7 +228,7 @@ class Table:
 
     def _repr_html_(self) -> str:
         """Without these classes, a notebook would set a name such as $x$ as maths."""
-        return f'<div class="tex2jax_ignore mathjax_ignore">{self.to_html()}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{self.to_html(focusable=True)}</div>'
 
     def to_csv(self) -> bytes:
         """A CSV file. Text that a spreadsheet would run as a formula gets an apostrophe in front.
