@@ -27,7 +27,8 @@ def kept(visitor, **choices):
         if any(choices.items() <= json.loads(each["record"])["work"]["analysis"].items() for each in records):
             return records, files
         visitor.page.wait_for_timeout(100)
-    raise AssertionError(f"{choices} was never kept")
+    shown = visitor.page.get_by_test_id("stMain").inner_text()
+    raise AssertionError(f"{choices} was never kept. The page shows:\n{shown}")
 
 
 def regression(visitor):
