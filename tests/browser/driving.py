@@ -101,14 +101,16 @@ class Visitor:
         return self.settle()
 
     def settle(self):
-        """Wait until the script has run and stayed idle, and check that it raised nothing."""
+        """Wait until the script has run, its work is kept and all stays idle. Check that it raised nothing."""
+        # Polls are counted, since a clock would run on while a busy browser has yet to draw what it was sent.
         self.page.wait_for_function(
             """since => {
                 const app = document.querySelector('[data-testid=stApp]');
                 const busy = app?.dataset.testScriptState !== 'notRunning'
-                    || document.querySelector('[data-testid=stSkeleton], .st-key-awaiting');
-                if (busy || window.waitingSince !== since) [window.waitingSince, window.idleFrom] = [since, Date.now()];
-                return Date.now() - window.idleFrom > 350;
+                    || document.querySelector('[data-testid=stSkeleton], .st-key-awaiting')
+                    || window.bmtlibStorage?.unsettled;
+                if (busy || window.waitingSince !== since) [window.waitingSince, window.idlePolls] = [since, 0];
+                return window.idlePolls++ >= 12;
             }""",
             arg=time.monotonic(),
             polling=30,

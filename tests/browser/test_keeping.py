@@ -16,7 +16,10 @@ EVERYTHING_KEPT = """async () => {
     const result = request => new Promise(done => request.onsuccess = () => done(request.result));
     if (!(await indexedDB.databases()).length) return [[], []];
     const database = await result(indexedDB.open("bmtlib"));
-    return Promise.all(["records", "files"].map(name => result(database.transaction(name).objectStore(name).getAll())));
+    const transaction = database.transaction(["records", "files"]);
+    const everything = ["records", "files"].map(name => result(transaction.objectStore(name).getAll()));
+    database.close();
+    return Promise.all(everything);
 }"""
 
 

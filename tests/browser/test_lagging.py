@@ -7,6 +7,7 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 
 from tests.browser.driving import serving
 from tests.browser.protocol import UPLOADS_ALLOWED, Client, completed
+from tests.browser.test_keeping import kept
 from tests.samples import quarterly
 
 pytestmark = pytest.mark.long
@@ -82,3 +83,67 @@ def test_a_click_is_not_undone_by_a_redraw_that_was_on_its_way(visitor):
     expect(paper).to_be_checked()
     visitor.settle().type("Horizon", 2).sees("2 quarters ahead")
     expect(paper).to_be_checked()
+
+
+class LeakyLine:
+    """Between a page and its server. It loses the browser's messages that hold `word`, as many as it is told to."""
+
+    def __init__(self, page, word):
+        self.word = word
+        self.to_lose = 0
+        self.lost = 0
+        page.route_web_socket("**/_stcore/stream", self._connect)
+
+    def _connect(self, browser):
+        self.server = browser.connect_to_server()
+        browser.on_message(self._send)
+
+    def _send(self, message):
+        if self.lost < self.to_lose and self.word in message:
+            self.lost += 1
+        else:
+            self.server.send(message)
+
+
+@pytest.fixture
+def file(tmp_path):
+    path = tmp_path / "mine.csv"
+    path.write_bytes(quarterly().to_csv())
+    return path
+
+
+def test_an_upload_is_kept_though_the_request_for_its_file_is_lost(visitor, file):
+    line = LeakyLine(visitor.page, b'"missing"')
+    line.to_lose = 2
+    visitor.open("Data").upload(file).sees("mine.csv")
+    visitor.page.wait_for_function("window.bmtlibStorage.saved.includes('mine.csv')")
+    assert line.lost == 2
+    visitor.reload().sees("mine.csv")
+
+
+def test_work_comes_back_though_the_message_with_it_is_lost(visitor):
+    line = LeakyLine(visitor.page, b'"whose"')
+    kept(visitor.open("Select").type("Horizon", 3), horizon=3)
+    line.to_lose = 1
+    visitor.reload().sees("the next 3 quarters")
+    assert line.lost == 1
+
+
+def test_the_browser_asks_before_leaving_only_while_work_is_not_yet_kept(visitor, file):
+    page = visitor.page
+    line = LeakyLine(page, b'"missing"')
+    questions = []
+    page.on("dialog", lambda dialog: (questions.append(dialog.type), dialog.dismiss()))
+    visitor.open("Data").tab("Notes").reload().tab("Your file")
+    assert not questions
+
+    line.to_lose = float("inf")
+    page.locator("input[type=file]").first.set_input_files(file)
+    visitor.sees("mine.csv")
+    while not line.lost:
+        page.wait_for_timeout(50)
+    with page.expect_event("dialog"):
+        page.evaluate("setTimeout(() => location.reload())")
+    line.to_lose = 0
+    visitor.settle().reload().sees("mine.csv")
+    assert questions == ["beforeunload"]

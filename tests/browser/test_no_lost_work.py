@@ -121,7 +121,7 @@ def test_a_record_that_cannot_be_read_is_kept_with_its_file_until_it_can(visitor
 
     readable = unreadable | {"unread": True, "record": STORED["record"]}  # as it is to a server that is upgraded
     visitor.page.evaluate(PUT, {"records": [readable], "files": {}})
-    visitor.click("Try again").sees("mine.csv")
+    visitor.click("Try again").sees("mine.csv").settle()
     assert visitor.reload().sees("mine.csv").page.get_by_text("could not be opened").count() == 0
 
 

@@ -1,12 +1,16 @@
 """Streamlit stops a callback when the browser sends again. The change that it was making must still be made."""
 
+import json
+
 import pytest
 import streamlit as st
+from streamlit.testing.v1 import AppTest
 
 from bmtlib import Analysis
 from bmtlib.report.export.package import saved
 from bmtlib.ui.session import state
 from tests.pages.running import open_page, ran, words
+from tests.pages.test_keeping import STORED
 from tests.samples import quarterly
 
 DATA = quarterly()
@@ -53,3 +57,18 @@ def test_a_saved_analysis_is_opened(stop_once_at):
     file = ("analysis.json", saved(BASE.replace(horizon=2), DATA), "application/json")
     assert app.file_uploader(key="saved work").set_value(file).run().session_state["analysis"] == BASE
     assert ran(app).session_state["analysis"].horizon == 2
+
+
+def test_work_that_is_not_yet_restored_is_not_saved_over(stop_once_at):
+    def script():
+        from bmtlib.ui.keeping import exchange
+
+        exchange._receive("browser")
+
+    stored = json.loads((STORED / "browser-1.json").read_text())
+    app = AppTest.from_function(script, default_timeout=60)
+    app.session_state["keeping"] = "load"
+    app.session_state["browser"] = {"reply": stored | {"whose": "own", "unread": []}}
+    stop_once_at("sources")
+    assert app.run().session_state["keeping"] == "load"
+    assert (app.run().session_state["keeping"], app.session_state["dataset"].source) == ("save", "mine.csv")

@@ -6,6 +6,8 @@ from typing import Any
 
 import streamlit as st
 
+from bmtlib.analysis.adapting import starter
+from bmtlib.data import bundled_data
 from bmtlib.errors import BmtError
 from bmtlib.ui.elements.text import caption, warn
 from bmtlib.ui.keeping import files, notices, record
@@ -72,32 +74,32 @@ def _to_keep() -> dict[str, Any]:
 
 
 def _receive(key: str) -> None:
-    """A change of page can lose a reply. The script then answers again on the next run."""
+    """Streamlit can stop this at any step, and the browser then replies again. So the stage changes last."""
     session = st.session_state
     reply = session.get(key, {}).get("reply")
     match _stage(), reply:
         case "save", {"missing": list(keys)}:
             session["files asked for"] = keys
         case "save", {"failed": _}:
-            session.update(keeping="off", redraw=True)
             notices.tell(notices.NO_ROOM)
+            session.update(redraw=True, keeping="off")
         case "load", {"failed": _}:
-            session.update(keeping="off", redraw=_may_have_work())
             if _may_have_work():
                 notices.tell(notices.NO_ANSWER)
+            session.update(redraw=_may_have_work(), keeping="off")
         case "load", {"whose": str(whose), "unread": list(unread)}:
-            session.update(keeping="save", redraw=_may_have_work() or whose != "nobody's")
             session["unread records"] = unread
             session["reconnected"] = reply.get("reconnected")
             if whose == "lost":
                 notices.tell(notices.LOST)
             elif whose != "nobody's":
                 _open(reply)
+            session.update(redraw=_may_have_work() or whose != "nobody's", keeping="save")
 
 
 def _open(reply: dict[str, Any]) -> None:
     name = str(reply.get("name"))
-    before = (state.dataset(), state.analysis())
+    fresh_start = (bundled_data(), starter(bundled_data()))
     try:
         record.restore(reply.get("record", ""), reply.get("files", {}))
     except BmtError as error:
@@ -109,13 +111,13 @@ def _open(reply: dict[str, Any]) -> None:
         _discard(name)  # it is this tab's work now, and Undo brings back what it replaced
         return
     st.session_state["history"] = []
-    if reply["whose"] in notices.BORROWED and (state.dataset(), state.analysis()) != before:
+    if reply["whose"] in notices.BORROWED and (state.dataset(), state.analysis()) != fresh_start:
         notices.tell_of_this_work(notices.BORROWED[reply["whose"]])
 
 
 def _try_again(name: str) -> None:
     notices.dismiss()
-    st.session_state.update({"keeping": "load", "wanted record": name})
+    st.session_state.update({"wanted record": name, "keeping": "load"})
 
 
 def _discard(name: str) -> None:

@@ -2,6 +2,7 @@
 // Whether a tab is open is noted in localStorage, since only that can be written as a tab closes.
 
 const PATIENCE_MS = 10_000;
+const REPEAT_AFTER_MS = 2_000;
 const HOUR_MS = 60 * 60 * 1000;
 const MOST_SILENCE_MS = 30 * 24 * HOUR_MS; // a tab that crashed never says that it has closed
 const YEAR_IN_SECONDS = 365 * 24 * 60 * 60;
@@ -12,20 +13,36 @@ const lasting = (window.bmtlibStorage ??= begin());
 
 export default function ({ data, setTriggerValue }) {
   const step = { load, save, forget }[data.stage];
-  if (!step) return;
+  lasting.unsettled = data;
   lasting.queue = lasting.queue
-    .then(() => step(data))
+    .then(() => step?.(data))
     .catch((error) => ({ failed: String(error) }))
-    .then((reply) => reply && setTriggerValue("reply", reply));
+    .then((reply) => answer(data, reply, setTriggerValue, REPEAT_AFTER_MS));
+}
+
+// Streamlit drops a reply that arrives during a run that ends with st.stop(). So it is repeated until the next message.
+function answer(message, reply, send, wait) {
+  if (message !== lasting.unsettled) return;
+  if (!reply) {
+    lasting.unsettled = null;
+    return;
+  }
+  send("reply", reply);
+  setTimeout(answer, wait, message, reply, send, 2 * wait);
 }
 
 function begin() {
   const otherTabs = new BroadcastChannel("bmtlib");
   otherTabs.onmessage = startAfresh;
+  addEventListener("beforeunload", askIfUnsaved);
   addEventListener("pagehide", () => noteThisTab({ open: false }));
   addEventListener("pageshow", () => noteThisTab({ open: true }));
   setInterval(() => noteThisTab({ open: true }), HOUR_MS);
-  return { queue: Promise.resolve(), tab: null, saved: "", otherTabs };
+  return { queue: Promise.resolve(), unsettled: null, tab: null, saved: "", everSaved: false, otherTabs };
+}
+
+function askIfUnsaved(leaving) {
+  if (lasting.unsettled?.stage === "save") leaving.preventDefault();
 }
 
 // A duplicated tab inherits the name of its original, which is then still open. It must take a name of its own.
@@ -51,7 +68,7 @@ function noteOn(tab) {
 // The work that this tab should show, and whose it is.
 function load({ wanted }) {
   if (!lasting.tab) claimName();
-  const reconnected = lasting.saved !== "";
+  const reconnected = lasting.everSaved;
   lasting.saved = "";
   return inStorage(async (records, files) => {
     const all = await result(records.getAll());
@@ -84,6 +101,7 @@ async function save(message) {
   const missing = await withRoom(() => inStorage((records, files) => write(records, files, message)));
   if (missing.length) return { missing };
   lasting.saved = content;
+  lasting.everSaved = true;
   sessionStorage.bmtlibTab = lasting.tab;
   document.cookie = `${message.cookie}=1; path=/; max-age=${YEAR_IN_SECONDS}; samesite=strict`;
 }
@@ -158,6 +176,7 @@ async function forget() {
 
 function startAfresh() {
   lasting.tab = null;
+  lasting.unsettled = null;
   try {
     delete sessionStorage.bmtlibTab;
   } finally {
