@@ -2,6 +2,7 @@
 
 import pytest
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 
@@ -31,6 +32,28 @@ async def choose_and_then_lag(address):
 def test_a_series_of_the_earlier_data_does_not_become_the_target():
     with serving(env=UPLOADS_ALLOWED) as address:
         completed(choose_and_then_lag(address))
+
+
+async def interrupt_each_run(address, times):
+    """The server's reports that a run has begun or ended, in order."""
+    async with Client(address).connected() as client:
+        await client.show("Select")
+        request = BackMsg()
+        request.rerun_script.page_name = "Select"
+        await client.socket.send(request.SerializeToString())
+        reports = []
+        while reports.count("new_session") <= times:
+            kind = ForwardMsg.FromString(await client.socket.recv()).WhichOneof("type")
+            if kind in ("new_session", "script_finished"):
+                reports.append(kind)
+            if kind == "new_session":
+                await client.socket.send(request.SerializeToString())
+        return reports
+
+
+def test_a_visitors_runs_never_overlap(server):
+    """Two at once would change her session under each other, and one could fail."""
+    assert completed(interrupt_each_run(server, 10)) == ["new_session", "script_finished"] * 10 + ["new_session"]
 
 
 class SlowLine:
