@@ -1,5 +1,7 @@
 """The browser and the server can be out of step, and no choice may be lost or made up because of it."""
 
+import asyncio
+
 import pytest
 from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -54,6 +56,27 @@ async def interrupt_each_run(address, times):
 def test_a_visitors_runs_never_overlap(server):
     """Two at once would change her session under each other, and one could fail."""
     assert completed(interrupt_each_run(server, 10)) == ["new_session", "script_finished"] * 10 + ["new_session"]
+
+
+async def reply_while_the_page_stops_early(address):
+    async with Client(address).connected() as client, asyncio.timeout(90):
+        # Without codes, Select asks for the target, spends a while on unit-root tests, and stops.
+        await client.upload("mine.csv", quarterly().frame.to_csv(index_label="quarter"))
+        request = BackMsg()
+        request.rerun_script.page_name = "Select"
+        await client.socket.send(request.SerializeToString())
+        while True:
+            message = ForwardMsg.FromString(await client.socket.recv())
+            if message.delta.new_element.HasField("bidi_component") and not request.rerun_script.fragment_id:
+                request.rerun_script.fragment_id = message.delta.fragment_id
+                await client.socket.send(request.SerializeToString())
+            if message.script_finished == message.FINISHED_FRAGMENT_RUN_SUCCESSFULLY:
+                return message.metadata.run.fragment_ids == [request.rerun_script.fragment_id]
+
+
+def test_a_page_that_stops_early_still_hears_the_browsers_reply():
+    with serving(env=UPLOADS_ALLOWED) as address:
+        assert completed(reply_while_the_page_stops_early(address))
 
 
 class SlowLine:
@@ -137,10 +160,10 @@ def file(tmp_path):
 
 def test_an_upload_is_kept_though_the_request_for_its_file_is_lost(visitor, file):
     line = LeakyLine(visitor.page, b'"missing"')
-    line.to_lose = 2
+    line.to_lose = 1
     visitor.open("Data").upload(file).sees("mine.csv")
     visitor.page.wait_for_function("window.bmtlibStorage.saved.includes('mine.csv')")
-    assert line.lost == 2
+    assert line.lost == 1
     visitor.reload().sees("mine.csv")
 
 

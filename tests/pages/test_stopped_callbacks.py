@@ -24,7 +24,7 @@ def stop_once_at(monkeypatch):
 
         def stop(*arguments, **options):
             monkeypatch.setattr(state, step, original)
-            st.stop()
+            st.stop()  # noqa: TID251
 
         monkeypatch.setattr(state, step, stop)
 

@@ -16,6 +16,7 @@ from bmtlib.selection import Method, Selection
 from bmtlib.selection.methods import is_slow
 from bmtlib.ui.answers import style, warnings
 from bmtlib.ui.elements.display import set_subject
+from bmtlib.ui.elements.pages import end_page
 from bmtlib.ui.elements.text import escape, warn
 from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
@@ -97,7 +98,7 @@ def heading(
             st.error(escape(error), icon=":material/error:")
             if isinstance(error, GapsError):
                 warnings.remedy_button(error)
-            st.stop()
+            end_page()
         set_subject(subject_words(title(state.analysis(), data), sample, data))
         with line:
             st.caption(f"{escape(sample_words(sample))}  \n{escape(style.line())}")

@@ -9,6 +9,7 @@ from bmtlib.errors import listing
 from bmtlib.ui.answers import current_analysis, saving
 from bmtlib.ui.choosing import sidebar
 from bmtlib.ui.data.units import choose_units
+from bmtlib.ui.elements.pages import end_page
 from bmtlib.ui.elements.text import caption
 from bmtlib.ui.elements.widgets import series_options
 from bmtlib.ui.session import history, state
@@ -46,7 +47,7 @@ def ask_for_target() -> None:
             saving.save_and_open()
     codes = _suggested_codes() if transform else {}  # the tests run while the visitor looks for her target
     if target is None:
-        st.stop()
+        end_page()
     sidebar.choose_target(target, codes)
     st.session_state["changes"] = []  # they were shown above
     st.rerun()

@@ -14,6 +14,7 @@ from bmtlib.selection.families import LINEAR
 from bmtlib.teaching.examples import castle, growth, institutions
 from bmtlib.ui.answers import current_analysis, style
 from bmtlib.ui.choosing import choices
+from bmtlib.ui.elements.pages import end_page
 from bmtlib.ui.elements.text import caption, escape
 from bmtlib.ui.session import history, state
 
@@ -75,7 +76,7 @@ def ask_for_cause() -> None:
     _choose_cause(state.series(), width=560)
     caption("The other series are possible confounders. Those that predict the target or the cause become controls.")
     examples("Or start from an example:")
-    st.stop()
+    end_page()
 
 
 def examples(invitation: str) -> None:

@@ -1,6 +1,9 @@
-"""The pages, for links to them."""
+"""The pages: links to them, and ending one early."""
+
+from typing import NoReturn
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import StopException
 
 from bmtlib.paths import DASHBOARD
 
@@ -18,3 +21,8 @@ ICONS = {
 def named(title: str) -> st.Page:
     """A page for `st.page_link` or `st.switch_page`."""
     return st.Page(DASHBOARD / "pages" / f"{title}.py", title=title, icon=f":material/{ICONS[title]}:")
+
+
+def end_page() -> NoReturn:
+    """Draw nothing more. Unlike `st.stop`, this keeps what the browser sent while the page ran."""
+    raise StopException

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from bmtlib.errors import BmtError
+from bmtlib.ui.elements.pages import end_page
 
 # Streamlit also rewrites :emoji:, arrows, dashes and web addresses after it has undone the escapes.
 # An invisible joiner breaks each of those patterns.
@@ -57,4 +58,4 @@ def errors_shown(*, stop: bool = False) -> Iterator[None]:
     except BmtError as error:
         st.error(escape(error), icon=":material/error:")
         if stop:
-            st.stop()
+            end_page()

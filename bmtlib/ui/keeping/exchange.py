@@ -9,6 +9,7 @@ import streamlit as st
 from bmtlib.analysis.adapting import starter
 from bmtlib.data import bundled_data
 from bmtlib.errors import BmtError
+from bmtlib.ui.elements.pages import end_page
 from bmtlib.ui.elements.text import caption, warn
 from bmtlib.ui.keeping import files, notices, record
 from bmtlib.ui.session import state
@@ -25,7 +26,7 @@ def keep_or_restore(*, page_shows_work: bool) -> None:
         return
     if _stage() == "load" and _may_have_work():
         st.container(key="awaiting").caption("Bringing back your work…")
-        st.stop()
+        end_page()
     notices.show()
 
 

@@ -2,7 +2,6 @@
 // Whether a tab is open is noted in localStorage, since only that can be written as a tab closes.
 
 const PATIENCE_MS = 10_000;
-const REPEAT_AFTER_MS = 2_000;
 const HOUR_MS = 60 * 60 * 1000;
 const MOST_SILENCE_MS = 30 * 24 * HOUR_MS; // a tab that crashed never says that it has closed
 const YEAR_IN_SECONDS = 365 * 24 * 60 * 60;
@@ -17,10 +16,10 @@ export default function ({ data, setTriggerValue }) {
   lasting.queue = lasting.queue
     .then(() => step?.(data))
     .catch((error) => ({ failed: String(error) }))
-    .then((reply) => answer(data, reply, setTriggerValue, REPEAT_AFTER_MS));
+    .then((reply) => answer(data, reply, setTriggerValue, PATIENCE_MS));
 }
 
-// Streamlit drops a reply that arrives during a run that ends with st.stop(). So it is repeated until the next message.
+// A reply can be lost, so it is repeated until the next message. The waits grow, since it may only be large and slow.
 function answer(message, reply, send, wait) {
   if (message !== lasting.unsettled) return;
   if (!reply) {
