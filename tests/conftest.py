@@ -1,5 +1,6 @@
 import gc
 import os
+import sys
 import threading
 from pathlib import Path
 
@@ -20,6 +21,14 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 gc.set_threshold(50_000)  # with so many libraries loaded, frequent collections are slow
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+MAIN = sys.modules["__main__"]
+
+
+@pytest.fixture(autouse=True)
+def _the_real_main_module():
+    """AppTest leaves its script in that place, and a spawned process such as a Dask worker would run it."""
+    sys.modules["__main__"] = MAIN
 
 
 @pytest.fixture(scope="session")
