@@ -3,6 +3,7 @@
 import argparse
 import ctypes
 import gc
+import logging
 from contextlib import suppress
 
 from bmtlib.checks import check_whole
@@ -30,9 +31,16 @@ def run(arguments: argparse.Namespace) -> None:
         options.append(f"--server.port={arguments.port}")
     if arguments.no_browser:
         options.append("--server.headless=true")
+    logging.getLogger("uvicorn.error").addFilter(is_worth_logging)
     _warm_up()
     gc.freeze()  # what is loaded by now stays for good, so the collector need not halt the pages to look through it
     cli.main(["run", str(DASHBOARD / "app.py"), *options], prog_name="streamlit")
+
+
+def is_worth_logging(record: logging.LogRecord) -> bool:
+    """A tab that closes while it is being drawn is no fault, though Streamlit lets that raise."""
+    error = record.exc_info[1] if record.exc_info else None
+    return type(error).__name__ != "WebSocketDisconnected"  # by name, since older Starlettes lack it
 
 
 def _warm_up() -> None:
