@@ -108,7 +108,9 @@ class Visitor:
                 const app = document.querySelector('[data-testid=stApp]');
                 const busy = app?.dataset.testScriptState !== 'notRunning'
                     || document.querySelector('[data-testid=stSkeleton], .st-key-awaiting')
-                    || window.bmtlibStorage?.unsettled;
+                    || window.bmtlibStorage?.unsettled
+                    || document.getAnimations().some(each =>  // an expander is still moving
+                        each.playState === 'running' && each.effect.target?.tagName === 'DETAILS');
                 if (busy || window.waitingSince !== since) [window.waitingSince, window.idlePolls] = [since, 0];
                 return window.idlePolls++ >= 12;
             }""",
