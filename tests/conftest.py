@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from bmtlib import read_data
 from bmtlib.data.fred import api, web
 from tests.browser.driving import CHROMIUM, Visitor, chromium, serving
+from tests.samples import quarterly
 from tests.services import Server
 
 collect_ignore = ["toy_choice.py"]  # it runs only on a changed copy of the package
@@ -101,3 +102,11 @@ def visitor(browser, server):
     someone = Visitor(browser, server)
     yield someone
     someone.context.close()
+
+
+@pytest.fixture
+def file(tmp_path):
+    """For a visitor to upload."""
+    path = tmp_path / "mine.csv"
+    path.write_bytes(quarterly().to_csv())
+    return path

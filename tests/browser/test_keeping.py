@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from bmtlib import Analysis, bundled_data
 from bmtlib.analysis.link import Link
 from tests.browser.driving import Visitor, serving
-from tests.samples import AWKWARD, awkwardly_named, quarterly
+from tests.samples import AWKWARD, awkwardly_named
 
 pytestmark = pytest.mark.long
 
@@ -40,12 +40,6 @@ def regression(visitor):
 
 def link_of(visitor):
     return visitor.click("Copy link").page.get_by_test_id("stCode").first.inner_text().strip()
-
-
-@pytest.fixture
-def file(tmp_path):
-    (path := tmp_path / "mine.csv").write_bytes(quarterly().to_csv())
-    return path
 
 
 def working_on(visitor, file):

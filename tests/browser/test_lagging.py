@@ -151,13 +151,6 @@ class LeakyLine:
             self.server.send(message)
 
 
-@pytest.fixture
-def file(tmp_path):
-    path = tmp_path / "mine.csv"
-    path.write_bytes(quarterly().to_csv())
-    return path
-
-
 def test_an_upload_is_kept_though_the_request_for_its_file_is_lost(visitor, file):
     line = LeakyLine(visitor.page, b'"missing"')
     line.to_lose = 1

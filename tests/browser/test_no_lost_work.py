@@ -7,7 +7,6 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_keeping import EVERYTHING_KEPT, kept, working_on
-from tests.samples import quarterly
 
 pytestmark = pytest.mark.long
 
@@ -31,13 +30,6 @@ FULL_DISK = """name => {
         return put.apply(this, what);
     };
 }"""
-
-
-@pytest.fixture
-def file(tmp_path):
-    path = tmp_path / "mine.csv"
-    path.write_bytes(quarterly().to_csv())
-    return path
 
 
 def stored_as(tab, time, record=STORED["record"]):
