@@ -66,14 +66,18 @@ class Client:
 
     async def upload(self, name, content):
         await self.show("Data")
+        await self.show("Data", await self.choosing_file("Upload your data", name, content))
+
+    async def choosing_file(self, label, name, content):
+        """A change for `show`."""
         file = str(uuid.uuid4())
         url = f"{self.address}/_stcore/upload_file/{self.session}/{file}"
         with requests.Session() as direct:
             direct.trust_env = False
             (await asyncio.to_thread(direct.put, url, files={"file": (name, content)})).raise_for_status()
-        state = WidgetState(id=self.find("file_uploader")[0].id)
+        state = WidgetState(id=self.labelled("file_uploader", label).id)
         state.file_uploader_state_value.uploaded_file_info.add(file_id=file, name=name, size=len(content))
-        await self.show("Data", state)
+        return state
 
     def pressing(self, label):
         """A change for `show`."""

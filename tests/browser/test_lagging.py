@@ -8,6 +8,8 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 
+from bmtlib import Analysis, Method, bundled_data
+from bmtlib.report.export.package import saved
 from tests.browser.driving import serving
 from tests.browser.protocol import UPLOADS_ALLOWED, Client, completed
 from tests.browser.test_keeping import kept
@@ -34,6 +36,42 @@ async def choose_and_then_lag(address):
 def test_a_series_of_the_earlier_data_does_not_become_the_target():
     with serving(env=UPLOADS_ALLOWED) as address:
         completed(choose_and_then_lag(address))
+
+
+async def report_an_upload_twice(address):
+    async with Client(address).connected() as client:
+        await client.show("Data")
+        upload = await client.choosing_file("Upload your data", "mine.csv", "y,x\n1,7\n2,0\n4,3\n")
+        await client.show("Data", upload)
+        codes = client.labelled("text_input", "Missing-value codes")
+        await client.show("Data", WidgetState(id=codes.id, string_value="7"))
+        assert client.labelled("text_input", "Missing-value codes").value == "7"
+        await client.show("Data", upload)
+        return client.labelled("text_input", "Missing-value codes").value
+
+
+def test_a_late_report_of_an_upload_does_not_undo_a_correction():
+    with serving(env=UPLOADS_ALLOWED) as address:
+        assert completed(report_an_upload_twice(address)) == "7"
+
+
+async def report_an_opened_analysis_twice(address):
+    async with Client(address).connected() as client:
+        await client.show("Select")
+        content = saved(Analysis(target="UNRATE", horizon=2, methods=[Method("bmt")]), bundled_data())
+        opening = await client.choosing_file("Open an analysis or a package", "analysis.json", content)
+        await client.show("Select", opening)
+        assert client.sees("2 quarters ahead")
+        horizon = client.labelled("number_input", "Horizon")
+        await client.show("Select", opening, WidgetState(id=horizon.id, double_value=3))
+        await client.show("Home")  # which has no such box, so Streamlit forgets what it held
+        await client.show("Select", opening)
+        return client.labelled("number_input", "Horizon").value
+
+
+def test_a_late_report_of_an_opened_analysis_does_not_undo_later_choices():
+    with serving(env=UPLOADS_ALLOWED) as address:
+        assert completed(report_an_opened_analysis_twice(address)) == 3
 
 
 async def interrupt_each_run(address, times):

@@ -26,15 +26,11 @@ MOST_NAMES = 500
 
 
 def uploader() -> None:
-    # A new key after each upload empties the box, and lets Streamlit drop its copy.
+    # A new key after each upload empties the box.
     key = f"upload {st.session_state.setdefault('uploads', 0)}"
 
     def receive() -> None:
-        files = st.session_state[key]
-        ids = [file.file_id for file in files]
-        if ids == st.session_state.get("files read"):  # a message that was on its way can report them again
-            return
-        uploads = [Upload(file.name, file.getvalue()) for file in files]
+        uploads = [Upload(file.name, file.getvalue()) for file in st.session_state[key]]
         for upload in uploads:
             upload.read()
             if upload is not uploads[-1]:
@@ -44,7 +40,6 @@ def uploader() -> None:
         st.session_state["uploaded"] = [upload for upload in uploads[:-1] if upload.error] + uploads[-1:]
         if uploads and (uploads[-1].error or not vintage_of(uploads[-1].name)):
             st.session_state["data tab"] = "Your file"
-        st.session_state["files read"] = ids
 
     watched(st.file_uploader, "Upload your data", accept_multiple_files=True, key=key, on_change=receive)
     caption(

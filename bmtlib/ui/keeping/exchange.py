@@ -100,7 +100,6 @@ def _receive(key: str) -> None:
 
 def _open(reply: dict[str, Any]) -> None:
     name = str(reply.get("name"))
-    fresh_start = (bundled_data(), starter(bundled_data()))
     try:
         record.restore(reply.get("record", ""), reply.get("files", {}))
     except BmtError as error:
@@ -112,8 +111,12 @@ def _open(reply: dict[str, Any]) -> None:
         _discard(name)  # it is this tab's work now, and Undo brings back what it replaced
         return
     st.session_state["history"] = []
-    if reply["whose"] in notices.BORROWED and (state.dataset(), state.analysis()) != fresh_start:
+    if reply["whose"] in notices.BORROWED and not _is_a_fresh_start():
         notices.tell_of_this_work(notices.BORROWED[reply["whose"]])
+
+
+def _is_a_fresh_start() -> bool:
+    return state.dataset() is bundled_data() and state.analysis() == starter(bundled_data())
 
 
 def _try_again(name: str) -> None:
