@@ -136,6 +136,7 @@ def test_a_dummy_in_the_held_out_rows_is_left_out_with_a_note():
         ({"horizon": 0, "controls": ["y"]}, "target y is among the controls at horizon 0"),
         ({"search": "zzz"}, "No candidate is left.*does not match the search"),
         ({"start": "2016Q4"}, "Too few rows: 2 complete"),
+        ({"start": "2005Q1", "horizon": 60}, "Too few rows: 0 complete.*shorten the horizon"),
         ({"holdout": 500}, "Too few rows: 68 complete, 0 of them for training"),
         ({"start": 2030}, "starts in 2030"),
         ({"end": 1990}, "ends in 1990"),

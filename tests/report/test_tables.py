@@ -9,6 +9,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from scipy import stats
 
 from bmtlib import Analysis, BmtError, bmt, compare, ocmt
 from bmtlib.report.export.replication import Replication
@@ -107,6 +108,15 @@ def test_labels_on_a_crowded_path_do_not_overlap():
     assert np.diff(heights).min() * (layout.height - 100) >= 18
     assert 0 < heights[0] < heights[-1] < 1
     assert layout.annotations[-1].text == "and 19 more"
+
+
+def test_a_near_miss_is_not_read_as_a_tie():
+    rng = np.random.default_rng(1)
+    y, X = rng.normal(size=100), rng.normal(size=(100, 1))
+    y += 0.3 * X[:, 0]
+    t = abs(bmt(y, X).t_ratios.iloc[0, 0])
+    missed = bmt(y, X, p=2 * stats.norm.sf(t + 0.0001), test_first_stage=True)
+    assert f"|t| = {t:.4f} against a threshold of {t + 0.0001:.4f}" in " ".join(reading(missed, {}))
 
 
 def test_the_reading_follows_the_result():

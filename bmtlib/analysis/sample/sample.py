@@ -146,9 +146,10 @@ def check_rows(plan: Plan, train: int) -> None:
         held = f", {train} of them for training" if train < len(rows) else ""
         gaps = gap_counts(plan, np.flatnonzero(plan.target.from_start & ~np.isnan(plan.target.y)))
         worst = f" The most gaps are in {listing(gaps.index[:3])}." if len(gaps) else ""
+        shorter = "shorten the horizon, " if plan.choices.horizon > 1 else ""
         raise (GapsError if len(gaps) else BmtError)(
             f"Too few rows: {len(rows)} complete{held}, and these controls need at least {needed}.{worst} "
-            "Widen the dates, hold out less, or leave out series with gaps."
+            f"Widen the dates, {shorter}hold out less, or leave out series with gaps."
         )
     unchanging = controls.names[np.ptp(controls.values[rows], axis=0) == 0]
     idle = [name for name in unchanging if name not in controls.sources and name.startswith(("pulse", "step"))]

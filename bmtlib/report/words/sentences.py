@@ -113,7 +113,7 @@ def stage_reading(fit: StagedSelection, stage: int, labels: Mapping[str, str]) -
         yield f"At stage {stage} no candidate was left to test."
         return
     best = entered[0] if entered else t.idxmax()
-    versus = f"|t| = {t[best]:.2f} against a threshold of {critical[stage]:.2f}"
+    versus = _against_threshold(t[best], critical[stage])
     if not entered:
         yield f"Nothing passed at stage {stage}, so {fit.method} stopped. The best was {named(best, labels)}, {versus}."
         return
@@ -132,6 +132,14 @@ def stage_reading(fit: StagedSelection, stage: int, labels: Mapping[str, str]) -
         yield f"Once {best if len(entered) == 1 else 'that group'} is in the model, {_still_pass(still, len(others))}."
     if stage == len(strength) and fit.stop_reason != NOTHING_PASSED:
         yield f"Then {fit.stop_reason}."
+
+
+def _against_threshold(t: float, critical: float) -> str:
+    """A close call gets as many decimals as it takes to tell the two apart."""
+    digits = 2
+    while digits < 6 and round(t, digits) == round(critical, digits):
+        digits += 1
+    return f"|t| = {t:.{digits}f} against a threshold of {critical:.{digits}f}"
 
 
 def _still_pass(still: int, others: int) -> str:
