@@ -2,9 +2,12 @@
 
 import threading
 import time
+from types import SimpleNamespace
 
 import pytest
+import streamlit as st
 
+from bmtlib.ui.running import jobs
 from bmtlib.ui.running.page_queue import PageQueue
 
 PATIENCE = 60
@@ -35,6 +38,21 @@ def test_pages_wait_for_the_one_before_and_go_in_order():
     for thread in threads:
         thread.join(PATIENCE)
     assert drawn == [0, 1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(("others_wait", "seconds"), [(False, 1), (True, 2)])
+def test_progress_is_drawn_less_often_while_other_pages_wait(monkeypatch, others_wait, seconds):
+    timers = []
+
+    def fragment(run_every):
+        timers.append(run_every)
+        return lambda draw: lambda: None
+
+    monkeypatch.setattr(st, "fragment", fragment)
+    monkeypatch.setattr(st, "session_state", {})
+    monkeypatch.setattr(PageQueue, "others_wait", others_wait)
+    jobs.watch(SimpleNamespace(running=True, work=None), "job", print)
+    assert timers == [seconds, seconds]
 
 
 def test_a_slow_page_lets_the_next_begin_beside_it():

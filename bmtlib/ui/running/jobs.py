@@ -15,6 +15,7 @@ from bmtlib.ui.session import state
 
 PATIENCE_SECONDS = 0.4  # work that takes less is shown finished, without a flash of progress
 REDRAW_SECONDS = 1.0
+BUSY_REDRAW_SECONDS = 2.0
 
 
 def ensure(name: str, key: Hashable, make: Callable[[], W]) -> Job[W]:
@@ -111,10 +112,10 @@ def watch(job: Job[W], name: str, draw: Callable[[W], None], *, status: bool = T
     """Show progress above `draw(job.work)`. One view of each job on a page must have the `status`.
 
     Drawing costs more than most steps. So work that has milestones is drawn again only at those, with the whole page,
-    and other work every second.
+    and other work every second or two.
     """
     drawn = st.session_state.setdefault("progress drawn", {}).setdefault(name, _progress(job))
-    timer = REDRAW_SECONDS if drawn.running else None
+    timer = _redraw_seconds() if drawn.running else None
     has_milestones = hasattr(job.work, "milestone")
 
     @st.fragment(run_every=timer)
@@ -132,6 +133,11 @@ def watch(job: Job[W], name: str, draw: Callable[[W], None], *, status: bool = T
         if status:
             progress()
     view()
+
+
+def _redraw_seconds() -> float:
+    """Each tick costs the server time, and a whole class's would hold up the pages that wait."""
+    return BUSY_REDRAW_SECONDS if page_queue.shared.others_wait else REDRAW_SECONDS
 
 
 class _Progress(NamedTuple):
