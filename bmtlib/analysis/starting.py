@@ -138,8 +138,11 @@ class Departure:
 def departure(choices: Choices, data: Dataset) -> Departure:
     """From the style that is nearest. Nothing records a style, so this holds for any saved work too."""
     now = situation(choices, data)
-    departures = [_departure(style, choices, starting(style, choices, data), now) for style in Style]
-    return min(departures, key=lambda each: len(each.names))
+    recommended = _departure(Style.RECOMMENDED, choices, starting(Style.RECOMMENDED, choices, data), now)
+    if not recommended.names:
+        return recommended
+    paper = _departure(Style.PAPER, choices, starting(Style.PAPER, choices, data), now)
+    return min(recommended, paper, key=lambda each: len(each.names))
 
 
 def _departure(style: Style, choices: Choices, start: Choices, now: Situation | None = None) -> Departure:

@@ -10,6 +10,7 @@ from bmtlib.checks import check_whole
 from bmtlib.paths import DASHBOARD
 
 M_ARENA_MAX = -8
+OBJECTS_BETWEEN_COLLECTIONS = 10_000  # at Python's own 700, the collector halts every page several times in each draw
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,6 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     logging.getLogger("uvicorn.error").addFilter(is_worth_logging)
     _warm_up()
     gc.freeze()  # what is loaded by now stays for good, so the collector need not halt the pages to look through it
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     cli.main(["run", str(DASHBOARD / "app.py"), *options], prog_name="streamlit")
 
 

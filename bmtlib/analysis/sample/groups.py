@@ -27,8 +27,9 @@ def check_groups(choices: Choices) -> None:
 
 def groupings(data: Dataset) -> list[str]:
     """The series that could define groups: categories, and whole numbers that repeat."""
-    frame = data.frame.loc[:, (data.frame.fillna(0) % 1 == 0).all()]
-    repeating = frame.columns[frame.nunique().between(2, len(frame) / 2)]
+    frame = data.frame
+    fractional = (frame.to_numpy() % 1 > 0).any(axis=0)
+    repeating = [name for name in frame.columns[~fractional] if 2 <= frame[name].nunique() <= len(frame) / 2]
     return list(dict.fromkeys([*data.categories, *repeating]))
 
 

@@ -15,8 +15,10 @@ def seasonal_share(series: pd.Series) -> float:
     series = series.dropna()
     if not (len(series) and has_seasons(series.index) and np.ptp(series)):
         return 0.0
-    means = series.groupby(dates_of(series.index).month).transform("mean")
-    return float(means.var(ddof=0) / series.var(ddof=0))
+    values = series.to_numpy()
+    season = np.unique(dates_of(series.index).month, return_inverse=True)[1]
+    means = np.bincount(season, values) / np.bincount(season)
+    return float(means[season].var() / values.var())
 
 
 def is_seasonal(series: pd.Series) -> bool:

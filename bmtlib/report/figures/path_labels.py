@@ -46,9 +46,10 @@ def label_winners(path: go.Figure, entries: list[Entry], skyline: pd.Series, col
         {"x": stage, "y": level, "text": text, "ay": height, "ayref": "y", **look}
         for text, (_, stage, level), height in zip(texts, shown, heights, strict=True)
     ]
-    return path.update_layout(
-        annotations=labels, height=round(plot) + FRAME_PIXELS, yaxis_range=[0, plot / pixels_per_unit]
-    )
+    path.layout.annotations = labels
+    path.layout.height = round(plot) + FRAME_PIXELS
+    path.layout.yaxis.range = [0, plot / pixels_per_unit]
+    return path
 
 
 def _steps(floors: np.ndarray, gap: float) -> np.ndarray:

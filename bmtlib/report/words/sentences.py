@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import pandas as pd
+
 from bmtlib.analysis import Analysis, Results, Sample
 from bmtlib.analysis.choices.derived import averages, target_code
 from bmtlib.analysis.choices.new_series import formula
@@ -124,14 +126,18 @@ def stage_reading(fit: StagedSelection, stage: int, labels: Mapping[str, str]) -
         yield f"{named(best, labels)} entered at stage {stage} with {versus}."
     else:
         yield f"{named(best, labels)} entered untested at stage {stage}: with {versus}, it would not have passed."
-    others = [name for name in t.index[t > critical[stage]] if name not in entered]
+    others = _passing(t, critical[stage]) - set(entered)
     if others:
         yield f"The threshold was also passed by {_spelt(len(others))} other series."
     if others and stage + 1 in strength.index:
-        still = int((strength.loc[stage + 1, others] > critical[stage + 1]).sum())
+        still = len(_passing(strength.loc[stage + 1], critical[stage + 1]) & others)
         yield f"Once {best if len(entered) == 1 else 'that group'} is in the model, {_still_pass(still, len(others))}."
     if stage == len(strength) and fit.stop_reason != NOTHING_PASSED:
         yield f"Then {fit.stop_reason}."
+
+
+def _passing(strength: pd.Series, critical: float) -> set[Any]:
+    return {name for name, t in strength.items() if t > critical}
 
 
 def _against_threshold(t: float, critical: float) -> str:
