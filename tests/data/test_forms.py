@@ -186,6 +186,24 @@ def test_separate_year_month_and_day_columns(read):
     assert read("year,month,day,x\n2000,2,28,1\n2000,2,29,2\n").frame.index[1] == pd.Period("2000-02-29")
 
 
+@pytest.mark.parametrize("form", ["%.1f", "%.2f"])
+@pytest.mark.parametrize(
+    ("frequency", "parts"),
+    [("Q", ["quarter"]), ("M", ["month"]), ("D", ["month", "day"]), ("D", ["day_of_year"]), ("W", ["week"])],
+)
+def test_the_parts_of_a_date_may_be_written_as_decimals(read, frequency, parts, form):
+    periods = pd.period_range("1995-01-02", periods=60, freq=frequency)
+    frame = pd.DataFrame({part: getattr(periods, part) for part in ["year", *parts]}).astype(float)
+    data = read(frame.assign(x=np.arange(60) / 2).to_csv(index=False, float_format=form))
+    assert data.frame.to_dict("list") == {"x": list(np.arange(60) / 2)}
+    assert data.frame.index.equals(periods)
+
+
+def test_years_with_fractions_are_not_joined_to_a_series_named_like_a_month(read):
+    data = read("year,m\n2000.0,1\n2000.5,2\n2001.0,3\n2001.5,4\n2002.0,5\n")
+    assert data.frame["m"].tolist() == [1, 2, 3, 4, 5]
+
+
 def test_weeks_keep_their_day_even_when_a_holiday_moves_one(read):
     index = read(
         "date,x\n2020-12-10,1\n2020-12-17,2\n2020-12-23,3\n2020-12-31,4\n2021-01-07,5\n2021-01-14,6\n"

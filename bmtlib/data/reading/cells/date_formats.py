@@ -47,7 +47,7 @@ _COMPILED = [(kind, re.compile(pattern + _FOOTNOTE, re.IGNORECASE | re.ASCII)) f
 LOOKS_LIKE_DATE = re.sub(r"\?P<\w+>", "?:", f"^(?:{'|'.join(pattern for _, pattern in _FORMS)}){_FOOTNOTE}$")
 _PLAIN_DAY = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:T00:00:00)?", re.ASCII)
 _WHOLE_YEAR = re.compile(r"m13|q05|s03|a01|year(?:ly)?|total|av(?:g|e|erage)\.?|ann(?:ual)?\.?(?: \w+\.?)?")
-_NUMBERED_PART = re.compile(rf"(q|qtr|quarter|m|h|half|s(?=0))? ?(\d\d?)(?:\.0)?{_FOOTNOTE}")
+_NUMBERED_PART = re.compile(rf"(q|qtr|quarter|m|h|half|s(?=0))? ?(\d\d?)(?:\.0+)?{_FOOTNOTE}")
 
 
 class Written(NamedTuple):

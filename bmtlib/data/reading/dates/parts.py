@@ -21,6 +21,7 @@ _WEEK_NAME = re.compile(r"week|wk|woche|kw|semaine|semana", re.IGNORECASE)
 _DAY_NAME = re.compile(r"day|dy|tag|jour|d[ií]a", re.IGNORECASE)
 _DAY_OF_YEAR_NAME = re.compile(r"doy|[yj]day|day.?of.?(the.)?year|julian.?(day)?", re.IGNORECASE)
 _YEAR = re.compile(r"\d{4}")
+_DECIMAL = re.compile(r"(?P<whole>\d+)\.(?P<fraction>\d{1,20})")
 
 
 def parts_of_year(cells: Sequence[str], letter: str = "") -> list[str]:
@@ -78,6 +79,7 @@ def with_parts(table: RawTable, column: int, cells: list[str]) -> tuple[list[int
     """The columns and cells of the dates. Years that repeat are joined to a column of quarters, months and so on."""
     grid = table.grid
     rows = table.rows
+    cells = _without_empty_decimals(cells)
     fiscal = fiscal_years(cells)
     years = [cell for cell in cells if cell in fiscal] or list(filter(_YEAR.fullmatch, cells))
     if 2 * len(years) <= sum(map(bool, cells)) or len(set(years)) == grid.is_number[rows].any(axis=1).sum():
@@ -102,6 +104,16 @@ def with_parts(table: RawTable, column: int, cells: list[str]) -> tuple[list[int
     return [column], cells
 
 
+def _without_empty_decimals(cells: list[str]) -> list[str]:
+    """1990 for 1990.0, unless some cell has a real fraction."""
+    decimals = {cell: _DECIMAL.fullmatch(cell) for cell in set(cells) if "." in cell}
+    numbers = [found for found in decimals.values() if found]
+    if any(int(found["fraction"]) for found in numbers):
+        return cells
+    whole = {found[0]: found["whole"] for found in numbers}
+    return [whole.get(cell, cell) for cell in cells]
+
+
 def _named(table: RawTable, pattern: re.Pattern) -> list[int]:
     return [place for place, name in enumerate(table.names) if pattern.fullmatch(name)]
 
@@ -120,7 +132,7 @@ def _with_days(table: RawTable, columns: list[int], cells: list[str]) -> tuple[l
     places = _named(table, _DAY_NAME)[:1]
     if not places:
         return columns, cells
-    days = table.grid.column(places[0], table.rows)
+    days = _without_empty_decimals(table.grid.column(places[0], table.rows))
     return columns + places, [cell and f"{cell.replace('M', '-')}-{day}" for cell, day in zip(cells, days, strict=True)]
 
 
