@@ -186,7 +186,7 @@ def test_separate_year_month_and_day_columns(read):
     assert read("year,month,day,x\n2000,2,28,1\n2000,2,29,2\n").frame.index[1] == pd.Period("2000-02-29")
 
 
-@pytest.mark.parametrize("form", ["%.1f", "%.2f"])
+@pytest.mark.parametrize("form", [{}, {"float_format": "%.2f"}, {"sep": ";", "decimal": ","}])
 @pytest.mark.parametrize(
     ("frequency", "parts"),
     [("Q", ["quarter"]), ("M", ["month"]), ("D", ["month", "day"]), ("D", ["day_of_year"]), ("W", ["week"])],
@@ -194,7 +194,7 @@ def test_separate_year_month_and_day_columns(read):
 def test_the_parts_of_a_date_may_be_written_as_decimals(read, frequency, parts, form):
     periods = pd.period_range("1995-01-02", periods=60, freq=frequency)
     frame = pd.DataFrame({part: getattr(periods, part) for part in ["year", *parts]}).astype(float)
-    data = read(frame.assign(x=np.arange(60) / 2).to_csv(index=False, float_format=form))
+    data = read(frame.assign(x=np.arange(60) / 2).to_csv(index=False, **form))
     assert data.frame.to_dict("list") == {"x": list(np.arange(60) / 2)}
     assert data.frame.index.equals(periods)
 

@@ -24,7 +24,7 @@ _FOOTNOTE = r"(?: ?(?:\*+|[(\[][a-z]{1,12}\.?[)\]]|[pre]))?"
 _FORMS = [
     ("day", _ISO + _TIME),
     ("either", rf"(?P<month>\d\d?)[-/.] ?(?P<day>\d\d?)[-/.] ?{_ANY_YEAR}{_TIME}"),
-    ("year", rf"(?:fy ?|yr)?{_YEAR}(?:\.0+| ?\[yr\d{{4}}\]|年|년)?"),
+    ("year", rf"(?:fy ?|yr)?{_YEAR}(?:\.0+|,00?| ?\[yr\d{{4}}\]|年|년)?"),
     ("half", rf"{_YEAR}{_GAP}(?:h|s|half) ?0?(?P<month>[12])"),
     ("half", rf"[hs](?P<month>[12]){_GAP}{_YEAR}"),
     ("quarter", rf"{_ANY_YEAR}{_GAP}(?:q|qtr|quarter) ?0?(?P<month>[1-4])(?: \[yr\w+\])?"),
@@ -47,7 +47,7 @@ _COMPILED = [(kind, re.compile(pattern + _FOOTNOTE, re.IGNORECASE | re.ASCII)) f
 LOOKS_LIKE_DATE = re.sub(r"\?P<\w+>", "?:", f"^(?:{'|'.join(pattern for _, pattern in _FORMS)}){_FOOTNOTE}$")
 _PLAIN_DAY = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:T00:00:00)?", re.ASCII)
 _WHOLE_YEAR = re.compile(r"m13|q05|s03|a01|year(?:ly)?|total|av(?:g|e|erage)\.?|ann(?:ual)?\.?(?: \w+\.?)?")
-_NUMBERED_PART = re.compile(rf"(q|qtr|quarter|m|h|half|s(?=0))? ?(\d\d?)(?:\.0+)?{_FOOTNOTE}")
+_NUMBERED_PART = re.compile(rf"(q|qtr|quarter|m|h|half|s(?=0))? ?(\d\d?)(?:[.,]00?)?{_FOOTNOTE}")
 
 
 class Written(NamedTuple):

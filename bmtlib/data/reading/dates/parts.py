@@ -21,7 +21,7 @@ _WEEK_NAME = re.compile(r"week|wk|woche|kw|semaine|semana", re.IGNORECASE)
 _DAY_NAME = re.compile(r"day|dy|tag|jour|d[ií]a", re.IGNORECASE)
 _DAY_OF_YEAR_NAME = re.compile(r"doy|[yj]day|day.?of.?(the.)?year|julian.?(day)?", re.IGNORECASE)
 _YEAR = re.compile(r"\d{4}")
-_DECIMAL = re.compile(r"(?P<whole>\d+)\.(?P<fraction>\d{1,20})")
+_DECIMAL = re.compile(r"(?P<whole>\d+)[.,](?P<fraction>\d{1,20})")
 
 
 def parts_of_year(cells: Sequence[str], letter: str = "") -> list[str]:
@@ -106,8 +106,7 @@ def with_parts(table: RawTable, column: int, cells: list[str]) -> tuple[list[int
 
 def _without_empty_decimals(cells: list[str]) -> list[str]:
     """1990 for 1990.0, unless some cell has a real fraction."""
-    decimals = {cell: _DECIMAL.fullmatch(cell) for cell in set(cells) if "." in cell}
-    numbers = [found for found in decimals.values() if found]
+    numbers = list(filter(None, map(_DECIMAL.fullmatch, set(cells))))
     if any(int(found["fraction"]) for found in numbers):
         return cells
     whole = {found[0]: found["whole"] for found in numbers}
