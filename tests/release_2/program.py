@@ -10,8 +10,6 @@ forecasts.zip is whole. The other packages lack report.html, which nothing reads
 
 import io
 import re
-import subprocess
-import sys
 import zipfile
 from pathlib import Path
 
@@ -374,18 +372,6 @@ def stored_work():
     analysis, data = work["breaks"]
     found["breaks"]["effect"] = list(analysis.effect(data))
     return found
-
-
-def script_of(name, folder):
-    """What a stored package's own script prints."""
-    with zipfile.ZipFile(STORED / f"{name}.zip") as package:
-        package.extractall(folder)
-    return subprocess.run([sys.executable, "script.py"], cwd=folder, check=True, capture_output=True).stdout.decode()
-
-
-def repeat(name, folder):
-    command = [sys.executable, "-m", "bmtlib", "run", STORED / f"{name}.zip", "--out", folder]
-    subprocess.run(command, check=True, capture_output=True)
 
 
 # Each address, and the start of a passage on its page whose numbers depend on all that the address sets.

@@ -1,6 +1,8 @@
 """Release 2's program gives what it gave, and what its users stored opens whole."""
 
 import json
+import subprocess
+import sys
 import zipfile
 
 import numpy as np
@@ -66,26 +68,24 @@ def test_a_link_opens_whole(name):
     assert "waiting" not in words(app)
 
 
+def select_page_after(package):
+    uploader = open_page("Select").file_uploader(key="saved work")
+    return ran(uploader.set_value((package.name, package.read_bytes(), "application/zip")))
+
+
 @pytest.mark.parametrize("name", PACKAGES)
 def test_a_package_opens_whole(name):
-    app = open_page("Select")
-    ran(
-        app.file_uploader(key="saved work").set_value(
-            (f"{name}.zip", (STORED / f"{name}.zip").read_bytes(), "application/zip")
-        )
-    )
+    app = select_page_after(STORED / f"{name}.zip")
     assert app.session_state["analysis"] == SAVED[name][0]
     assert app.session_state["dataset"].checksum == program.stored_data(name).checksum
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("name", PACKAGES)
-def test_a_package_is_repeated(name, tmp_path):
-    program.repeat(name, tmp_path)
-    with zipfile.ZipFile(STORED / f"{name}.zip") as package:
-        for table in PACKAGES[name][0]:
-            before = pd.read_csv(package.open(f"tables/{table}.csv")).select_dtypes("number")
-            now = pd.read_csv(tmp_path / "tables" / f"{table}.csv").select_dtypes("number")
+def check_repeated(package, tables, folder):
+    subprocess.run([sys.executable, "-m", "bmtlib", "run", package, "--out", folder], check=True, capture_output=True)
+    with zipfile.ZipFile(package) as files:
+        for table in tables:
+            before = pd.read_csv(files.open(f"tables/{table}.csv")).select_dtypes("number")
+            now = pd.read_csv(folder / "tables" / f"{table}.csv").select_dtypes("number")
             # Headings may be reworded, and rows and columns added.
             for number in before.to_numpy()[before.notna()]:
                 assert np.isclose(now, number, rtol=1e-6, atol=1e-12).any(), f"{table} has lost {number}"
@@ -93,19 +93,31 @@ def test_a_package_is_repeated(name, tmp_path):
 
 @pytest.mark.long
 @pytest.mark.parametrize("name", PACKAGES)
+def test_a_package_is_repeated(name, tmp_path):
+    check_repeated(STORED / f"{name}.zip", PACKAGES[name][0], tmp_path)
+
+
+def printed_by_its_script(package, folder):
+    with zipfile.ZipFile(package) as files:
+        files.extractall(folder)
+    return subprocess.run([sys.executable, "script.py"], cwd=folder, check=True, capture_output=True).stdout.decode()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", PACKAGES)
 def test_a_packages_script_runs(name, tmp_path):
-    assert PACKAGES[name][1] in program.script_of(name, tmp_path)
+    assert PACKAGES[name][1] in printed_by_its_script(STORED / f"{name}.zip", tmp_path)
 
 
 def data_page_after(record):
-    stored = json.loads((STORED / record).read_text())
+    stored = json.loads(record.read_text())
     restored = after_a_reload(kept=(stored["record"], stored["files"]))
     assert not restored.exception
     return open_page("Data", **restored.session_state.to_dict())
 
 
 def test_a_browsers_record_of_a_join():
-    app = data_page_after("browser-join.json")
+    app = data_page_after(STORED / "browser-join.json")
     assert app.session_state["dataset"].frame.to_dict("list") == {"costs": [3, 5, 4, 8], "sales": [11, 11, 13, 7]}
     assert app.session_state["analysis"] == Analysis(target="costs", methods=["bmt", "ocmt", "lasso"])
     assert app.multiselect(key="sources in use").value == ["costs.csv", "sales.csv"]
@@ -115,7 +127,7 @@ def test_a_browsers_record_of_a_join():
 
 
 def test_a_browsers_record_of_one_unit_of_a_panel():
-    app = data_page_after("browser-panel.json")
+    app = data_page_after(STORED / "browser-panel.json")
     assert app.session_state["dataset"].frame.to_numpy() == pytest.approx(
         program.firms().only("firm 07").frame.to_numpy()
     )
