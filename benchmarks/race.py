@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 import bmtlib
 from benchmarks.measuring import report, timed, vintage
-from bmtlib.analysis.checks.warnings import OddRows
+from bmtlib.analysis.checks.selection_warnings import OddRows
 
 PLAIN = bmtlib.Method("bmt")
 PROOF = PLAIN.replace(label="Outlier-proof", outliers=True)

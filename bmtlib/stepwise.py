@@ -1,6 +1,6 @@
 """Long work that goes a step at a time, so that a caller can show progress or stop it.
 
-A step leaves its computing to `spread`, so that the dashboard can give that to other processes.
+A step leaves its computing to `distribute`, so that the dashboard can give that to other processes.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
@@ -14,8 +14,8 @@ Item = TypeVar("Item")
 # For the start of work whose length is not yet known. No time left is estimated from so little.
 OPENING_SHARE = 0.04
 
-Spreader = Callable[[Callable[[Any], Any], Iterable[Any], bool], Iterator[Any]]
-spreader: ContextVar[Spreader | None] = ContextVar("spreader", default=None)
+Distributor = Callable[[Callable[[Any], Any], Iterable[Any], bool], Iterator[Any]]
+distributor: ContextVar[Distributor | None] = ContextVar("distributor", default=None)
 
 
 class Work(Protocol):
@@ -28,23 +28,23 @@ class Work(Protocol):
 W = TypeVar("W", bound=Work)
 
 
-def spread(function: Callable[[Item], T], items: Iterable[Item], *, slow: bool = False) -> Iterator[T]:
+def distribute(function: Callable[[Item], T], items: Iterable[Item], *, slow: bool = False) -> Iterator[T]:
     """Like `map`. The function may run on a copy in another process, so only what it returns counts.
 
     What is `slow` gives way to everyone's quick work.
 
-    >>> list(spread(abs, [-1, 2]))
+    >>> list(distribute(abs, [-1, 2]))
     [1, 2]
     """
-    elsewhere = spreader.get()
+    elsewhere = distributor.get()
     if elsewhere is None:
         return map(function, items)
     return elsewhere(function, items, slow)
 
 
 def apart(compute: Callable[[], T]) -> T:
-    """One call, made wherever `spread` makes them."""
-    (result,) = spread(lambda _: compute(), [None])
+    """One call, made wherever `distribute` makes them."""
+    (result,) = distribute(lambda _: compute(), [None])
     return result
 
 

@@ -1,6 +1,6 @@
 """What comes next, and how well has that been forecast before? It is the analysis that Select edits."""
 
-from bmtlib.analysis.checks.warnings import backtest_warnings
+from bmtlib.analysis.checks.selection_warnings import backtest_warnings
 from bmtlib.analysis.questions.forecast import drawn_units
 from bmtlib.needs import FORECAST, require
 from bmtlib.report.words.sentences import forecast_words
@@ -15,7 +15,7 @@ from bmtlib.ui.session import state
 
 page.start("Forecast")
 first_question.ask_for_target()
-sidebar.show(average=drawn_units(state.analysis(), state.dataset()) is None)
+sidebar.show(average=drawn_units(state.analysis(), state.series()) is None)
 choose_units()
 with errors_shown(stop=True):
     require(FORECAST, state.situation())

@@ -1,6 +1,6 @@
 """Choose a target, controls and candidates, and see what each method selects and why."""
 
-from bmtlib.analysis.checks.warnings import find_warnings
+from bmtlib.analysis.checks.selection_warnings import find_warnings
 from bmtlib.ui import page
 from bmtlib.ui.answers import current_analysis, warnings
 from bmtlib.ui.choosing import first_question, sidebar
@@ -25,9 +25,9 @@ page.start("Select")
 first_question.ask_for_target()
 sidebar.show()
 current_analysis.heading()
-current_analysis.start_slow_methods(state.analysis(), state.dataset())
+current_analysis.start_slow_methods(state.analysis(), state.series())
 warnings.show(find_warnings)
-results = current_analysis.results_of(state.analysis(), state.dataset())
+results = current_analysis.results_of(state.analysis(), state.series())
 if results:
     hidden = views.without_a_method(state.analysis())
     show_tabs({title: tab for title, tab in TABS.items() if title not in hidden}, "select tab", results)

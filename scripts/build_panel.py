@@ -11,8 +11,7 @@ import zipfile
 import pandas as pd
 import yaml
 
-from bmtlib.data import Dataset, join
-from bmtlib.data.fred import catalogue
+from bmtlib.data import Dataset, catalogue, join
 from bmtlib.paths import BUNDLED
 
 

@@ -77,7 +77,7 @@ def fred_server(monkeypatch, tmp_path):
 def without_workers(monkeypatch):
     """Pages' jobs compute on their own threads. A worker would not see what a test has patched."""
     monkeypatch.setattr(
-        "bmtlib.ui.running.batches.spread", lambda pool, ticket, function, items, slow: map(function, items)
+        "bmtlib.ui.running.batches.distribute", lambda pool, ticket, function, items, slow: map(function, items)
     )
 
 

@@ -9,12 +9,13 @@ import pytest
 
 from bmtlib import Analysis, BmtError, Design, Method, Selection, simulate
 from bmtlib.cli import main
+from bmtlib.declaring import Probability, Text
 from bmtlib.report.export.package import open_saved, package_zip
 from bmtlib.report.export.replication import Replication
 from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.methods import METHODS, Entry
 from bmtlib.selection.problems.problem import prepare
-from bmtlib.selection.settings.kinds import Probability, Text
+from bmtlib.selection.settings import Setting
 from bmtlib.stepwise import finished
 from tests.pages.running import open_page, ran, tables, words
 from tests.samples import quarterly
@@ -37,7 +38,10 @@ def screen(y, X, controls=None, *, ending="", least=None):
 
 @pytest.fixture(autouse=True)
 def _entry(monkeypatch, without_workers):
-    settings = [Text("ending", "Names ending in"), Probability("least", "Least correlation", unset="The highest")]
+    settings = [
+        Setting(Text(), "Names ending in", name="ending"),
+        Setting(Probability(), "Least correlation", name="least", unset="The highest"),
+    ]
     monkeypatch.setitem(METHODS, "screen", Entry("Screen", screen, settings, "a screen on correlations"))
 
 

@@ -3,7 +3,7 @@ import logging
 import pytest
 from starlette import websockets
 
-from bmtlib.cli.dashboard import is_worth_logging
+from bmtlib.process import is_worth_logging
 
 
 def logged(error):

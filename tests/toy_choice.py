@@ -20,7 +20,7 @@ toy = plain.replace(only_while="VXOCLSx")
 
 # It does its job, and is checked.
 assert len(toy.sample(data).y) == 54
-with pytest.raises(BmtError, match="only_while takes text; got 3"):
+with pytest.raises(BmtError, match="only_while must be text; got 3"):
     plain.replace(only_while=3)
 with pytest.raises(BmtError, match="The data has no z, named as a condition"):
     plain.replace(only_while="z").sample(data)

@@ -1,11 +1,12 @@
 """A first analysis for any data, and an existing one carried over to other data."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from bmtlib.analysis.analysis import Analysis
 from bmtlib.analysis.choices.choices import DECLARED
 from bmtlib.analysis.choices.compatibility import repaired
-from bmtlib.analysis.choices.derived import changed, named_series
+from bmtlib.analysis.choices.derived import changed, named_series, prepared, prepared_as_far_as_possible
 from bmtlib.analysis.choices.new_series import GROUP, Recipe, possible_recipes
 from bmtlib.analysis.sample.candidates import name_in
 from bmtlib.analysis.starting import SUBJECT, Style, departure, starting
@@ -36,20 +37,26 @@ def first_target(data: Dataset) -> str:
 
 def starter(data: Dataset, style: Style = Style.RECOMMENDED) -> Analysis:
     """What the pages open with."""
-    return starting(style, Analysis(target=first_target(data), methods=STARTING_METHODS), data)
+    return _afresh(style, STARTING_METHODS, data)
+
+
+def _afresh(style: Style, methods: Sequence[Method], data: Dataset) -> Analysis:
+    subject = Analysis(target=first_target(data), methods=methods)
+    return starting(style, subject, prepared(subject, data))
 
 
 def carried_over(analysis: Analysis, old: Dataset, new: Dataset) -> tuple[Analysis, list[str]]:
     """The starting settings for the new data, with whatever the user set herself that still applies."""
-    own = departure(analysis, old)
-    if name_in(analysis.target, {*new.frame.columns, *possible_recipes(analysis.new_series, new)}) is None:
+    own = departure(analysis, prepared_as_far_as_possible(analysis, old))
+    series = prepared_as_far_as_possible(analysis, new)
+    if name_in(analysis.target, set(series.frame.columns)) is None:
         # Choices that name series, groups or dates were about the old data.
         general = {name: value for name, value in own.choices.items() if DECLARED[name].kind.suits_any_data}
-        start = starting(Style.RECOMMENDED, Analysis(target=first_target(new), methods=analysis.methods), new)
+        start = _afresh(Style.RECOMMENDED, analysis.methods, new)
         notes = [f"This data has no {analysis.target}, so the analysis starts afresh."] if own.names else []
-        return repaired(replace(own, choices=general).applied_to(start), new), notes
+        return repaired(replace(own, choices=general).applied_to(start), series), notes
     subject = adapted(analysis, new)[0]
-    start = starting(own.style, subject, new)
+    start = starting(own.style, subject, series)
     as_named = {name: getattr(analysis, name) for name in SUBJECT}
     return adapted(own.applied_to(start).replace(**as_named), new)
 
@@ -58,12 +65,12 @@ def adapted(analysis: Analysis, data: Dataset) -> tuple[Analysis, list[str]]:
     """The choices that still apply, and sentences on those that do not."""
     recipes = possible_recipes(analysis.new_series, data)
     if name_in(analysis.target, {*data.frame.columns, *recipes}) is None:
-        fresh = starting(Style.RECOMMENDED, Analysis(target=first_target(data), methods=analysis.methods), data)
+        fresh = _afresh(Style.RECOMMENDED, analysis.methods, data)
         return fresh, [f"This data has no {analysis.target}, so the analysis starts afresh."]
 
     renamed, notes = _under_new_names(analysis, data, recipes)
     renamed = renamed.replace(exclude=[*renamed.exclude, *identifiers(data)])
-    fitted = _within_the_dates(repaired(renamed, data), data)
+    fitted = _within_the_dates(repaired(renamed, prepared(renamed, data)), data)
     reset = [DECLARED[name].label for name in changed(renamed) if name not in changed(fitted) and name != "methods"]
     if reset:
         notes.append(f"Switched off, because this data's rows do not allow it: {listing(reset, 10)}.")

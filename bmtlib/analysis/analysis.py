@@ -11,11 +11,12 @@ from typing import IO, Any
 import pandas as pd
 
 from bmtlib import showing
+from bmtlib.analysis.checks.selection_warnings import backtest_warnings, outlook_warnings
 from bmtlib.analysis.checks.trust import Checks, Trust
-from bmtlib.analysis.checks.warnings import backtest_warnings, outlook_warnings
 from bmtlib.analysis.choices import storage
 from bmtlib.analysis.choices.choices import Choices
-from bmtlib.analysis.choices.derived import changed, is_nowcast
+from bmtlib.analysis.choices.derived import changed, is_nowcast, prepared
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.choices.provenance import DataChangedWarning, Provenance
 from bmtlib.analysis.corrections import CORRECTIONS, CorrectedResultWarning, corrections_since
 from bmtlib.analysis.questions.backtest import next_forecast, revised_evaluation, scored
@@ -150,8 +151,9 @@ class Analysis(Choices):
         (4, ('averaged',))
         """
         subject = cls(target=target)
-        check_names(subject, subject._checked(data))
-        return starting(Style.RECOMMENDED, subject.replace(transformations=suggested_codes(data)), data)
+        series = subject._prepared(data)
+        check_names(subject, series)
+        return starting(Style.RECOMMENDED, subject.replace(transformations=suggested_codes(data)), series)
 
     def replace(self, **changes: Any) -> "Analysis":
         """A copy with some choices changed.
@@ -180,7 +182,7 @@ class Analysis(Choices):
         Sample
             The target, candidates and controls, with an account of what was left out.
         """
-        return sample_or_remedy(self, self._checked(data))
+        return sample_or_remedy(self, self._prepared(data))
 
     def select(self, data: Dataset) -> Results:
         """Run each method on the training rows.
@@ -195,8 +197,9 @@ class Analysis(Choices):
         Results
             A `Selection` for each method's label, with `scores`, `warnings` and the `sample`.
         """
-        sample = sample_or_remedy(self, self._checked(data))
-        return Results(sample, {method.label: sample.fit(method) for method in self.methods}, self, data)
+        series = self._prepared(data)
+        sample = sample_or_remedy(self, series)
+        return Results(sample, {method.label: sample.fit(method) for method in self.methods}, self, series)
 
     def effect(self, data: Dataset) -> EffectResults:
         """Estimate the effect of `cause` on the target, by double selection with each method and in simpler ways.
@@ -211,7 +214,7 @@ class Analysis(Choices):
         EffectResults
             An `Effect` for each method's label, with a `table` of every estimate, `notes` and `warnings`.
         """
-        return EffectResults(self, self._checked(data))
+        return EffectResults(self, self._prepared(data))
 
     def responses(
         self, data: Dataset, *, horizons: int | None = None, before: int | None = None, level: float = 0.95
@@ -247,7 +250,7 @@ class Analysis(Choices):
         >>> oil.responses(bundled_data(), horizons=4).loc["BMT", "estimate"].round(3).tolist()[::4]
         [0.021, 0.05]
         """
-        return Responses(self, self._checked(data), horizons, before).table(level)
+        return Responses(self, self._prepared(data), horizons, before).table(level)
 
     def side_by_side(self, data: Dataset, *, method: str | None = None, effect: bool = False) -> Specifications:
         """Fit the regressions of the `pinned` analyses and of this one, for `bmtlib.compare`.
@@ -266,7 +269,8 @@ class Analysis(Choices):
         Specifications
             A `Selection` for each of "(1)", "(2)" and so on, with `notes` on how they differ.
         """
-        return Specifications(self, self._checked(data), method, effect)
+        self._prepared(data)
+        return Specifications(self, data, method, effect)  # each pin has new series of its own
 
     def trust(self, data: Dataset) -> Trust:
         """Check how fragile BMT's selection is.
@@ -281,7 +285,7 @@ class Analysis(Choices):
         Trust
             Its methods give a verdict, close calls, sensitivity, stability and placebos.
         """
-        return Trust(Checks(self, self._checked(data)))
+        return Trust(Checks(self, self._prepared(data)))
 
     def backtest(self, data: Dataset, *, units: str | None = None) -> Backtest:
         """Forecast from each past origin, with everything that is estimated redone in each window.
@@ -298,12 +302,12 @@ class Analysis(Choices):
         -------
         Backtest
         """
-        data = self._checked(data)
+        series = self._prepared(data)
         if units is None:
-            run = revised_evaluation(self, data).run()
+            run = revised_evaluation(self, series).run()
         else:
-            run = backtest_in_units(self, data, units)
-        return replace(run, _find_warnings=partial(backtest_warnings, self, data))
+            run = backtest_in_units(self, series, units)
+        return replace(run, _find_warnings=partial(backtest_warnings, self, series))
 
     def scores(self, run: Backtest) -> pd.DataFrame:
         """A backtest's scores against this analysis's benchmark, over its scored period.
@@ -345,11 +349,12 @@ class Analysis(Choices):
             or of `method=`.
         """
         horizons = outlook_length(self) if horizons is None else horizons
-        outlook = Outlook(self, self._checked(data), horizons, nowcast=is_nowcast(self, data))
+        series = self._prepared(data)
+        outlook = Outlook(self, series, horizons, nowcast=is_nowcast(self, series))
         units = outlook.scale.nearest(self.outlook_units) if units is None else units
         outlook.table(units, level)  # a wrong argument is refused before the work
         table = finished(outlook).described(units, level)
-        table.attrs["warnings"] = outlook_warnings(self, data)
+        table.attrs["warnings"] = outlook_warnings(self, series)
         return showing.with_figure(table, partial(showing.figure, outlook, units=units), ["method"])
 
     def backtest_real_time(self, vintages: Mapping[str, Dataset], *, against: str = "first") -> dict[str, Backtest]:
@@ -388,18 +393,15 @@ class Analysis(Choices):
         pandas.DataFrame
             A row for each method, with `origin`, `target_date`, `forecast`, `lower`, `upper` and `selected`.
         """
-        run = revised_evaluation(self, self._checked(data)).run() if run is None else run
-        return next_forecast(self, data, run, level)
+        series = self._prepared(data)
+        run = revised_evaluation(self, series).run() if run is None else run
+        return next_forecast(self, series, run, level)
 
     def save(self, path: File, *, data: Dataset | None = None) -> None:
         """Write the analysis as JSON.
 
         Parameters
         ----------
-        path
-            A path, or a file opened in binary mode.
-        data
-            If given, its source and checksum are recorded too.
         path
             A path, or a file opened in binary mode.
         data
@@ -448,21 +450,21 @@ class Analysis(Choices):
         return self._saved_with.differences(data) if self._saved_with else []
 
     def corrections(self, data: Dataset) -> list[str]:
-        """Say why a loaded analysis gives other numbers than the release that saved it.
+        """Say why a loaded analysis may give other numbers than the release that saved it.
 
         Parameters
         ----------
         data
-            The `Dataset` to run on.
+            The `Dataset` to run on. The answer follows from the choices alone.
 
         Returns
         -------
         list of str
             Sentences. Usually there are none.
         """
-        return corrections_since(corrections_known(self), self, data)
+        return corrections_since(corrections_known(self), self)
 
-    def _checked(self, data: Dataset) -> Dataset:
+    def _prepared(self, data: Dataset) -> Prepared:
         if not isinstance(data, Dataset):
             raise BmtError(f"An Analysis runs on a Dataset, not a {type(data).__name__}. Use bmtlib.Dataset(frame).")
         differences = self.differences(data)
@@ -471,7 +473,7 @@ class Analysis(Choices):
         corrections = self.corrections(data)
         if corrections:
             warnings.warn(" ".join(corrections), CorrectedResultWarning, stacklevel=3)
-        return data
+        return prepared(self, data)
 
     def __repr__(self) -> str:
         return f"Analysis({', '.join(f'{name}={value!r}' for name, value in changed(self).items())})"

@@ -11,10 +11,10 @@ import pandas as pd
 from bmtlib.analysis.choices.choices import DECLARED, Choices
 from bmtlib.analysis.choices.compatibility import repaired, situation
 from bmtlib.analysis.choices.derived import C, target_code, with_settings
-from bmtlib.analysis.choices.new_series import possible_recipes, with_new_series
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.paths import scale_of
 from bmtlib.analysis.sample.seasons import is_seasonal
-from bmtlib.data import Dataset, identifiers
+from bmtlib.data import identifiers
 from bmtlib.data.periods import frequency_of
 from bmtlib.data.transform import transform
 from bmtlib.forecasting.benchmarks import AUTOREGRESSION, CONTROLS_ONLY
@@ -23,7 +23,7 @@ from bmtlib.row_kind import RowKind
 from bmtlib.selection import METHODS, Method
 
 SHORT = 100  # rows, below which the normal threshold is too lenient
-MOST_LAGS = 4
+USUAL_LAGS = 4
 ROWS_FOR_A_LAG = 25
 OUTLOOK_PERIODS = {"Y": 3, "M": 12}  # and otherwise the default
 # What an analysis is about. The starting settings follow from these, and do not change them.
@@ -35,13 +35,12 @@ class Style(StrEnum):
     PAPER = "As in the paper"
 
 
-def starting(style: Style, choices: C, data: Dataset) -> C:
+def starting(style: Style, choices: C, data: Prepared) -> C:
     """The same subject and methods, with every other choice and setting as this style has it."""
     subject = {name: getattr(choices, name) for name in SUBJECT}
     methods = [Method(method.name, label=method.label) for method in choices.methods]
-    ids = [name for name in identifiers(data) if name != choices.target]
+    ids = [name for name in identifiers(data) if name not in (choices.target, *choices.new_series)]
     start = type(choices)(**subject, methods=methods, exclude=ids)
-    data = with_new_series(possible_recipes(start.new_series, data), data)
     if style is Style.RECOMMENDED:
         start = _with_recommended_tests(start, data)
     match data.kind:
@@ -58,7 +57,7 @@ def _for_a_panel(style: Style, choices: C) -> C:
     return with_settings(choices, {"cov": "cluster"})
 
 
-def _for_a_time_series(style: Style, choices: C, data: Dataset) -> C:
+def _for_a_time_series(style: Style, choices: C, data: Prepared) -> C:
     horizon = 0 if choices.target in data.unpublished else 1
     choices = replace(choices, horizon=horizon, outlook_units=_usual_units(choices, data))
     if style is Style.RECOMMENDED:
@@ -66,7 +65,7 @@ def _for_a_time_series(style: Style, choices: C, data: Dataset) -> C:
     return _as_in_the_paper(choices, data)
 
 
-def _usual_units(choices: Choices, data: Dataset) -> str:
+def _usual_units(choices: Choices, data: Prepared) -> str:
     """A series in log differences is usually read against a year before, and any other as it is."""
     scale = scale_of(choices, data)
     if not (scale.logged and scale.differences):
@@ -76,18 +75,18 @@ def _usual_units(choices: Choices, data: Dataset) -> str:
     return scale.nearest("yearly") if scale.per_year > 1 else "growth"
 
 
-def _as_in_the_paper(choices: C, data: Dataset) -> C:
+def _as_in_the_paper(choices: C, data: Prepared) -> C:
     """Its Phillips curve holds out the last fifth of the rows, and does not explain prices by other prices."""
     prices = ["Prices"] if data.group(choices.target) == "Prices" else []
     return replace(choices, holdout=0.2, exclude_groups=prices)
 
 
-def _transformed_target(choices: Choices, data: Dataset) -> pd.Series:
+def _transformed_target(choices: Choices, data: Prepared) -> pd.Series:
     levels = data.frame.reindex(columns=[choices.target])  # saved work may be waiting for other data
     return transform(levels, {choices.target: target_code(choices, data)})[choices.target]
 
 
-def _with_recommended_tests(choices: C, data: Dataset) -> C:
+def _with_recommended_tests(choices: C, data: Prepared) -> C:
     settings = {
         "test_first_stage": True,
         "critical": "student" if _transformed_target(choices, data).count() < SHORT else "normal",
@@ -96,12 +95,12 @@ def _with_recommended_tests(choices: C, data: Dataset) -> C:
     return with_settings(choices, settings)
 
 
-def _recommended_over_time(choices: C, data: Dataset) -> C:
+def _recommended_over_time(choices: C, data: Prepared) -> C:
     target = _transformed_target(choices, data)
     two_values = situation(choices, data).two_values
     seasonal = is_seasonal(target)
     # Several lags of a yes-or-no outcome that comes in runs would separate the outcomes.
-    lags = 1 if two_values else int(np.clip(target.count() // ROWS_FOR_A_LAG, 1, MOST_LAGS))
+    lags = 1 if two_values else int(np.clip(target.count() // ROWS_FOR_A_LAG, 1, USUAL_LAGS))
     return replace(
         with_settings(choices, {"outliers": True}),
         target_lags=lags,
@@ -135,7 +134,7 @@ class Departure:
         return replace(start, **self.choices, methods=methods)
 
 
-def departure(choices: Choices, data: Dataset) -> Departure:
+def departure(choices: Choices, data: Prepared) -> Departure:
     """From the style that is nearest. Nothing records a style, so this holds for any saved work too."""
     now = situation(choices, data)
     recommended = _departure(Style.RECOMMENDED, choices, starting(Style.RECOMMENDED, choices, data), now)
@@ -168,14 +167,14 @@ def _departure(style: Style, choices: Choices, start: Choices, now: Situation | 
     return Departure(style, own, settings)
 
 
-def in_style(style: Style, choices: C, data: Dataset) -> C:
+def in_style(style: Style, choices: C, data: Prepared) -> C:
     """With everything in which the two styles differ set as this one has it. The other choices stay."""
     wanted = starting(style, choices, data)
     other = starting(next(each for each in Style if each is not style), choices, data)
     return repaired(_departure(style, wanted, other).applied_to(choices), data)
 
 
-def with_target(target: str, choices: C, data: Dataset, codes: Mapping[str, int] | None = None) -> C:
+def with_target(target: str, choices: C, data: Prepared, codes: Mapping[str, int] | None = None) -> C:
     """The starting settings for another target, with whatever the user set herself. `codes` adds transformations."""
     own = departure(choices, data)
     transformations = {**(codes or {}), **choices.transformations}

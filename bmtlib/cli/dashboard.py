@@ -1,16 +1,11 @@
 """`bmtlib` alone: serve the dashboard."""
 
 import argparse
-import ctypes
-import gc
-import logging
 from contextlib import suppress
 
+from bmtlib import process
 from bmtlib.checks import check_whole
 from bmtlib.paths import DASHBOARD
-
-M_ARENA_MAX = -8
-OBJECTS_BETWEEN_COLLECTIONS = 10_000  # at Python's own 700, the collector halts every page several times in each draw
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,9 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    # With a heap for each thread, glibc cannot give back what departed visitors used.
-    with suppress(AttributeError, OSError):
-        ctypes.CDLL("libc.so.6").mallopt(M_ARENA_MAX, 1)
+    process.tune_for_serving()
 
     from streamlit.web import cli
 
@@ -32,17 +25,9 @@ def run(arguments: argparse.Namespace) -> None:
         options.append(f"--server.port={arguments.port}")
     if arguments.no_browser:
         options.append("--server.headless=true")
-    logging.getLogger("uvicorn.error").addFilter(is_worth_logging)
     _warm_up()
-    gc.freeze()  # what is loaded by now stays for good, so the collector need not halt the pages to look through it
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    process.keep_what_is_loaded()
     cli.main(["run", str(DASHBOARD / "app.py"), *options], prog_name="streamlit")
-
-
-def is_worth_logging(record: logging.LogRecord) -> bool:
-    """A tab that closes while it is being drawn is no fault, though Streamlit lets that raise."""
-    error = record.exc_info[1] if record.exc_info else None
-    return type(error).__name__ != "WebSocketDisconnected"  # by name, since older Starlettes lack it
 
 
 def _warm_up() -> None:

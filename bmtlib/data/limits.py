@@ -19,7 +19,7 @@ def check_shape(rows: int, columns: int) -> None:
     check_cells(rows * columns)
 
 
-def check_spread(rows: int, series: int) -> None:
+def check_side_by_side(rows: int, series: int) -> None:
     """A long table can be small, and its series side by side enormous."""
     if series > MAX_COLUMNS or rows * series > MAX_CELLS:
         raise BmtError(

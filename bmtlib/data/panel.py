@@ -32,7 +32,7 @@ def side_by_side(frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
     places, dates = dates_of(frame.index).factorize(sort=True)
     numbers, units = frame.index.get_level_values(0).factorize()
     present = frame.notna().groupby(numbers).any().to_numpy()
-    limits.check_spread(len(dates), int(present.sum()))
+    limits.check_side_by_side(len(dates), int(present.sum()))
     values = np.full((len(dates), present.sum()), np.nan)
     columns = (present.cumsum() - 1).reshape(present.shape)
     row, series = np.nonzero(present[numbers])

@@ -1,18 +1,18 @@
 """Suggest transformations for series that have no code. Nothing here applies them."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
+from bmtlib.data import catalogue
 from bmtlib.data.dataset import Dataset
-from bmtlib.data.fred import catalogue
 from bmtlib.data.joining.slower import slower_series
 from bmtlib.data.panel import unit_numbers
 from bmtlib.data.periods import frequency_of
 from bmtlib.data.rows import on_calendar
 from bmtlib.errors import BmtError
+from bmtlib.process import quietly
 
 LEVEL = 0.05
 FEWEST = 20  # observations in a row
@@ -77,8 +77,7 @@ def _from_tests(values: np.ndarray) -> tuple[int, str]:
     from arch.utility.exceptions import InfeasibleTestException
 
     try:
-        with warnings.catch_warnings(), np.errstate(divide="raise", invalid="raise"):
-            warnings.simplefilter("ignore")
+        with quietly(), np.errstate(divide="raise", invalid="raise"):
             return _differenced_until_stationary(values)
     except (InfeasibleTestException, FloatingPointError, np.linalg.LinAlgError):
         return 1, "Not tested: it follows an exact pattern."

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 import pandas as pd
 
-from bmtlib.data.fred import catalogue
+from bmtlib.data import catalogue
 from bmtlib.data.periods import dates_of, frequency_of, period_name, to_periods
 
 DATED = "sasdate"

@@ -18,8 +18,7 @@ from bmtlib.selection.problems.inputs import as_columns, as_tables, shared_index
 from bmtlib.selection.problems.problem import prepare
 from bmtlib.selection.problems.weighting import Weighting
 from bmtlib.selection.results.selection import Selection
-from bmtlib.selection.settings.declarations import COMMON
-from bmtlib.selection.settings.kinds import check_call
+from bmtlib.selection.settings import COMMON, check_call
 
 CAUSAL = (
     "It is causal only if the controls and the candidates include everything that affects both {cause} and {target}."

@@ -65,17 +65,22 @@ class CauseRegression(Selection):
         return self._others.leftover(self._columns[:, self._place])
 
     @cached_property
+    def by_row(self) -> pd.DataFrame:
+        """Each row's `share` of what is left of the cause, and its `influence`: how far its error moves the slope."""
+        unit = unit_of(self.cause_left)
+        left = self.cause_left / unit
+        total = left @ left
+        return pd.DataFrame({"share": left**2 / total, "influence": left * self._fit.residuals / total / unit})
+
+    @cached_property
     def shares(self) -> np.ndarray:
-        """Each cluster's share of what is left of the cause; each row's, if the errors are not clustered."""
-        squared = (self.cause_left / unit_of(self.cause_left)) ** 2
-        return self._summed(squared) / squared.sum()
+        """Each cluster's; each row's, if the errors are not clustered."""
+        return self._summed(self.by_row["share"].to_numpy())
 
     @cached_property
     def influences(self) -> np.ndarray:
-        """How far each cluster's residuals, or each row's, move the estimate."""
-        unit = unit_of(self.cause_left)
-        left = self.cause_left / unit
-        return self._summed(left * self._fit.residuals) / (left @ left) / unit
+        """Likewise."""
+        return self._summed(self.by_row["influence"].to_numpy())
 
     def _summed(self, values: np.ndarray) -> np.ndarray:
         clusters = self._covariance.clusters
@@ -189,3 +194,22 @@ class CauseRegression(Selection):
         if self.adjustment:
             return [*super().notes, self.adjustment.reason]
         return super().notes
+
+
+def joint_pvalue(fits: Sequence[CauseRegression], clusters: Sequence[pd.Series]) -> float:
+    """That all their causes' effects are zero. Each has its own rows, with these labels.
+
+    It is Hotelling's test on the effective number of clusters, since Wald's rejects far too often with few.
+    NaN if too few clusters carry them.
+    """
+    sums = [fit.by_row.groupby(labels.to_numpy()).sum() for fit, labels in zip(fits, clusters, strict=True)]
+    count = len(fits)
+    carriers = min((effective_count(each["share"].to_numpy()) for each in sums), default=0)
+    if carriers < count + 1:
+        return np.nan
+    influences = [each["influence"] / np.sqrt(1 - each["share"]) for each in sums]
+    scores = pd.concat(influences, axis=1).fillna(0).to_numpy()
+    values = np.array([fit.params[fit.cause] for fit in fits])
+    wald = values @ np.linalg.lstsq(scores.T @ scores, values)[0]
+    df = carriers - count
+    return float(special.fdtrc(count, df, wald * df / (count * (carriers - 1))))

@@ -13,10 +13,10 @@ class Components:
         self._varying = np.ptp(known, axis=0) > 0
         known = known[:, self._varying]
         self._means = weighting.average(known)
-        spreads = weighting.spread(known)
-        standardised = (known - self._means) / spreads
+        stds = weighting.std(known)
+        standardised = (known - self._means) / stds
         loadings = _loadings(weighting.applied(standardised), most)
-        self._weights = loadings / spreads[:, None] / weighting.spread(standardised @ loadings)
+        self._weights = loadings / stds[:, None] / weighting.std(standardised @ loadings)
 
     def scores(self, values: np.ndarray) -> np.ndarray:
         return (values[:, self._varying] - self._means) @ self._weights

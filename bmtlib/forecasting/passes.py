@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, Protocol
 
-from bmtlib.stepwise import OPENING_SHARE, Steps, spread
+from bmtlib.stepwise import OPENING_SHARE, Steps, distribute
 
 GOLDEN_RATIO = (5**0.5 - 1) / 2
 
@@ -104,7 +104,7 @@ class _Pass:
         return self.seconds / max(self.made, 1) * (self.count - self.done)
 
     def make(self, fits: list[Fit], *, slow: bool) -> Iterator[None]:
-        results = spread(partial(_timed_attempts, self._backtests, self._names), fits, slow=slow)
+        results = distribute(partial(_timed_attempts, self._backtests, self._names), fits, slow=slow)
         for (number, window), (attempts, seconds) in zip(fits, results, strict=True):
             self._backtests[number].keep(self._names, window, attempts)
             self.made += 1

@@ -14,7 +14,7 @@ from bmtlib.errors import BmtError, counted
 from bmtlib.forecasting.accuracy import CONFIDENCE, clark_west, confidence_set, diebold_mariano
 from bmtlib.forecasting.benchmarks import MEAN
 from bmtlib.selection.families import FAMILIES, Family
-from bmtlib.selection.problems.weighting import EQUAL, Weighting
+from bmtlib.selection.problems.weighting import Weighting
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -74,10 +74,7 @@ class Backtest(showing.AsTable):
     def weighted_errors(self) -> pd.DataFrame:
         """`errors`, each times the root of its origin's weight. Their squares are the losses that are compared."""
         errors = self.errors
-        return self._weighting(errors.index).applied(errors)
-
-    def _weighting(self, origins: pd.Index) -> Weighting:
-        return EQUAL if self.weights is None else Weighting(self.weights[origins])
+        return Weighting.at(self.weights, errors.index).applied(errors)
 
     @property
     def rmsfe(self) -> pd.Series:
@@ -97,7 +94,7 @@ class Backtest(showing.AsTable):
         pandas.DataFrame
         """
         errors = self.weighted_errors
-        weights = pd.Series(self._weighting(errors.index).of_each(len(errors)), errors.index)
+        weights = pd.Series(Weighting.at(self.weights, errors.index).of_each(len(errors)), errors.index)
         return np.sqrt((errors**2).rolling(length).sum().div(weights.rolling(length).sum(), axis=0)).dropna()
 
     def scores(self, *, benchmark: str = MEAN) -> pd.DataFrame:
@@ -115,7 +112,7 @@ class Backtest(showing.AsTable):
         """
         check_choice("benchmark", benchmark, self.forecasts.columns.tolist())
         errors = self.weighted_errors
-        weighting = self._weighting(errors.index)
+        weighting = Weighting.at(self.weights, errors.index)
         rmsfe = self.rmsfe
         if errors.empty or benchmark not in errors:
             reasons = self.failures.to_numpy()[self.failures.to_numpy() != ""]

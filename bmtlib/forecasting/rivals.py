@@ -53,7 +53,7 @@ def ridge(window: Window, _: int) -> np.ndarray:
     y, series, controls, train = _stacked(window)
     weighting = window.weighting
     series = series[:, np.ptp(series[train], axis=0) > 0]
-    series = (series - weighting.average(series[train])) / weighting.spread(series[train])
+    series = (series - weighting.average(series[train])) / weighting.std(series[train])
     basis = Basis(len(y), intercept=True, weighting=weighting).extended(weighting.applied(controls[train]))
     left = basis.leftover(weighting.applied(y))
     u, d, vt = np.linalg.svd(basis.leftover(weighting.applied(series[train])), full_matrices=False)
@@ -75,8 +75,8 @@ def forest(window: Window, seed: int) -> np.ndarray:
     if not columns.size:
         return np.full(len(window.X), window.weighting.average(y))
     # Trees work in single precision, and take values within 1e-7 of each other as equal.
-    spread = columns[train].std(axis=0)
-    columns = (columns - columns[train].mean(axis=0)) / np.where(spread > 0, spread, 1)
+    std = columns[train].std(axis=0)
+    columns = (columns - columns[train].mean(axis=0)) / np.where(std > 0, std, 1)
     model = RandomForestRegressor(TREES, max_features=1 / 3, min_samples_leaf=LEAF, random_state=seed)
     return model.fit(columns[train], y, sample_weight=window.weighting.values).predict(columns[~train])
 

@@ -17,8 +17,15 @@ from bmtlib.selection.penalised import adaptive_lasso, lasso
 from bmtlib.selection.problems.basis import CollinearControlsError
 from bmtlib.selection.results.selection import Selection
 from bmtlib.selection.rules import BmtRule, OcmtRule, Rule
-from bmtlib.selection.settings.declarations import ADAPTIVE_LASSO_SETTINGS, BMT_SETTINGS, LASSO_SETTINGS, OCMT_SETTINGS
-from bmtlib.selection.settings.kinds import Setting, check_call, check_values
+from bmtlib.selection.settings import (
+    ADAPTIVE_LASSO_SETTINGS,
+    BMT_SETTINGS,
+    LASSO_SETTINGS,
+    OCMT_SETTINGS,
+    Setting,
+    check_call,
+    check_values,
+)
 
 Selector = Callable[..., Selection]
 # Arguments that are data, not settings.
@@ -74,12 +81,6 @@ class Method:
 
     Parameters
     ----------
-    name
-        "bmt", "ocmt", "lasso" or "adaptive_lasso".
-    label
-        What tables and figures call it. By default its title.
-    **settings
-        Keyword arguments of the method's function.
     name
         "bmt", "ocmt", "lasso" or "adaptive_lasso".
     label

@@ -14,8 +14,7 @@ from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.problems.problem import Problem, prepare
 from bmtlib.selection.results.staged import StagedSelection
 from bmtlib.selection.rules import NOTHING_PASSED, BmtRule, OcmtRule, Rule, Run
-from bmtlib.selection.settings.declarations import BMT_SETTINGS, OCMT_SETTINGS
-from bmtlib.selection.settings.kinds import checking
+from bmtlib.selection.settings import BMT_SETTINGS, OCMT_SETTINGS, checking
 from bmtlib.selection.threshold import Threshold
 
 

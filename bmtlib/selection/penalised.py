@@ -14,8 +14,7 @@ from bmtlib.selection.multiple_testing import untested_notes
 from bmtlib.selection.problems.basis import SPAN, Basis, squares
 from bmtlib.selection.problems.problem import Problem, prepare
 from bmtlib.selection.results.penalised import PenalisedSelection, PenaltyPath
-from bmtlib.selection.settings.declarations import ADAPTIVE_LASSO_SETTINGS, LASSO_SETTINGS
-from bmtlib.selection.settings.kinds import checking
+from bmtlib.selection.settings import ADAPTIVE_LASSO_SETTINGS, LASSO_SETTINGS, checking
 
 
 @checking(LASSO_SETTINGS)

@@ -12,7 +12,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from bmtlib.selection import METHODS
-from bmtlib.selection.engines.sweep import Doubt, Sweep, SweepEngine
+from bmtlib.selection.engines.sweep import IllConditioned, Sweep, SweepEngine
 from bmtlib.selection.methods import Selector, as_method, rule_of
 from bmtlib.selection.rules import Rule, Run
 from bmtlib.simulation.scores import Model
@@ -32,7 +32,7 @@ class TrainingDraw:
     def start(self) -> Sweep:
         y, X, lag = self.rows
         if X.size > MOST_SWEPT_CELLS:
-            raise Doubt
+            raise IllConditioned
         return Sweep.start(np.concatenate([[np.ones(len(y)), lag], X.T, [y]]), CONTROLS)
 
 
@@ -42,7 +42,7 @@ def fitter(method: Selector) -> Callable[[TrainingDraw], Model]:
 
     def fit(draw: TrainingDraw) -> Model:
         if quick:
-            with suppress(Doubt), np.errstate(all="ignore"):  # an overflow ends in Doubt
+            with suppress(IllConditioned), np.errstate(all="ignore"):  # an overflow ends in IllConditioned
                 return quick(draw.start)
         return Model.of(method(*draw.rows))
 
@@ -67,7 +67,7 @@ def shortcut(selector: Selector) -> Callable[[Sweep], Model] | None:
 def _swept(rule: Rule, cov: str, start: Sweep) -> Model:
     engine = SweepEngine(start, cov)
     if _was_close(rule.run(engine)):
-        raise Doubt
+        raise IllConditioned
     params = engine.params()
     return Model(engine.selected, params[0], params[1], params[CONTROLS:])
 

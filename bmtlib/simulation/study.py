@@ -15,7 +15,7 @@ from bmtlib.simulation.checkpoint import Scores, description
 from bmtlib.simulation.design import Design
 from bmtlib.simulation.scores import ORACLE, SCORES, oracle, replication_scores, summary
 from bmtlib.simulation.shortcut import TrainingDraw, fitter
-from bmtlib.stepwise import Steps, spread
+from bmtlib.stepwise import Steps, distribute
 
 GRID = ["k", "alpha", "vif", "pi", "T", "n"]
 EXTRAS = ["persistence", "noise_persistence", "r2", "errors", "coefficients"]
@@ -34,7 +34,7 @@ def replications(design: Design, methods: Methods, seed: int, reps: int) -> Iter
         training = TrainingDraw(draw.y[:-1], draw.X[:-1], draw.lag[:-1])
         return [replication_scores(fit(training), design, draw) for fit in fitters]
 
-    return spread(scores, range(reps), slow=True)
+    return distribute(scores, range(reps), slow=True)
 
 
 def summarised(methods: Methods, scored: list[list[list[float]]]) -> Scores:

@@ -1,10 +1,8 @@
 """What every page starts with: the navigation, the visitor's work, and errors shown as messages."""
 
-import os
-
 import streamlit as st
-from threadpoolctl import threadpool_limits
 
+from bmtlib import process
 from bmtlib.paths import DASHBOARD
 from bmtlib.ui import keeping
 from bmtlib.ui.elements import changes
@@ -31,9 +29,7 @@ div:has(> .st-key-corner) {position: fixed; right: 2.5rem; bottom: 0.5rem; width
 </style>"""
 ON_THE_ANALYSIS = ("Data", "Select", "Effect", "Forecast")
 
-# The matrices are small, and idle BLAS threads would spin at other visitors' expense. SciPy may load its own later.
-threadpool_limits(1)
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+process.tune_for_serving()
 
 
 def navigation() -> st.Page:

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bmtlib.data import bundled_data, read_data, suggest_transformations
-from bmtlib.data.fred import catalogue
+from bmtlib.data import bundled_data, catalogue, read_data, suggest_transformations
 
 HEAD, FACTORS, CODES = "sasdate,GDPC1,CUSR0000SAS\n", "factors,0,1\n", "transform,5,6\n"
 ROWS = "9/1/1959,100,20\n12/1/1959,101,21\n3/1/1960,103,\n"

@@ -46,14 +46,14 @@ def test_nothing_is_fitted_twice_and_the_tables_are_the_same(monkeypatch):
         app = after_its_jobs(app)
     app = after_its_jobs(app.switch_page("pages/Forecast.py"))
     sent = []
-    spread = batches.spread
+    distribute = batches.distribute
 
     def counting(pool, ticket, function, items, slow):
         items = list(items)
         sent.extend(items)
-        return spread(pool, ticket, function, items, slow)
+        return distribute(pool, ticket, function, items, slow)
 
-    monkeypatch.setattr(batches, "spread", counting)
+    monkeypatch.setattr(batches, "distribute", counting)
     package = built(app)
     assert len(sent) == 1  # the writing
     assert package._computed.effect is not None

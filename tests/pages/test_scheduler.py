@@ -13,7 +13,7 @@ from streamlit.testing.v1 import AppTest
 
 from bmtlib import Analysis, BmtError
 from bmtlib.paths import DASHBOARD
-from bmtlib.stepwise import OneStep, finished, spread
+from bmtlib.stepwise import OneStep, distribute, finished
 from bmtlib.ui.running import sweeper
 from bmtlib.ui.running.countdown import Countdown
 from bmtlib.ui.running.pool import Batch, Pool, Ticket
@@ -32,7 +32,7 @@ class Mapping:
         self.function, self.items, self.slow, self.results = function, items, slow, []
 
     def steps(self):
-        for result in spread(self.function, self.items, slow=self.slow):
+        for result in distribute(self.function, self.items, slow=self.slow):
             self.results.append(result)
             yield 0.5, f"step {len(self.results)}"
 
@@ -68,7 +68,7 @@ def process_in(folder):
     return int(next(folder.glob("*.pid")).stem)
 
 
-def test_the_library_spreads_nothing_and_a_job_gives_the_same_results_from_a_worker(one_core):
+def test_the_library_distributes_nothing_and_a_job_gives_the_same_results_from_a_worker(one_core):
     def work():
         return Mapping(lambda number: (number**2, os.getpid()), range(500))
 

@@ -7,7 +7,7 @@ import pytest
 from bmtlib import Analysis, Dataset, Method, bundled_data, compare, join, read_data
 from bmtlib.analysis.adapting import starter
 from bmtlib.analysis.choices.choices import DECLARED, Choices
-from bmtlib.analysis.choices.declaring import Part
+from bmtlib.analysis.choices.kinds import Part
 from bmtlib.report.export.package import saved
 from bmtlib.selection.penalties.tuning import Tuner
 from tests.pages.running import open_page, ran, tables, words

@@ -1,4 +1,4 @@
-"""Work stored by an earlier release says why its numbers have changed, and only if they have."""
+"""Work stored by an earlier release says why its numbers may have changed."""
 
 import io
 import json
@@ -60,8 +60,14 @@ def test_each_correction_is_told_to_earlier_work_alone(reason):
 
 
 @pytest.mark.parametrize("data", [SERIES, UNDATED, panel_of(FRAME, 10)])
-def test_work_whose_numbers_stand_is_told_nothing(data):
-    assert stored(PLAIN, None).corrections(data) == []
+def test_work_that_no_correction_can_touch_is_told_nothing(data):
+    assert stored(PLAIN.replace(cause=None), None).corrections(data) == []
+
+
+def test_the_notice_follows_from_the_choices_alone_and_says_may_differ():
+    notice = stored(PLAIN.replace(cause_lag=2), None).corrections(Dataset(FRAME[["flag"]]))
+    assert "may differ" in notice[0]
+    assert LAGGED in " ".join(notice)
 
 
 def test_a_file_of_release_2_on_a_page():

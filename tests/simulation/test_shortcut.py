@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 from bmtlib import BmtError, Design, Method, bmt, ocmt, preset, simulate
-from bmtlib.selection.engines.sweep import Doubt
+from bmtlib.selection.engines.sweep import IllConditioned
 from bmtlib.simulation.scores import Model
 from bmtlib.simulation.shortcut import TrainingDraw, fitter, shortcut
 
@@ -27,7 +27,7 @@ def outcome(method, rows):
     assert np.hstack(found[1:]) == pytest.approx(fit.params.to_numpy(), abs=1e-8 * fit.params.abs().max())
     try:
         shortcut(method)(sample.start)
-    except Doubt:
+    except IllConditioned:
         return "handed back"
     return "saturated" if fit.saturated else "plain"
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from bmtlib.analysis.checks.omissions import gappy_confounder, the_past
-from bmtlib.analysis.checks.warnings import short_panel
+from bmtlib.analysis.checks.selection_warnings import short_panel
 from bmtlib.analysis.choices.derived import averages
 from bmtlib.analysis.choices.new_series import formula, ingredients
+from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.candidates import ForEffect
 from bmtlib.analysis.sample.for_effects.cause import (
     CauseSample,
@@ -20,7 +21,6 @@ from bmtlib.analysis.sample.gaps import gaps_warning
 from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.analysis.sample.seasons import is_seasonal
 from bmtlib.analysis.sample.terms import DIFFERENCES
-from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.data.periods import dates_of, period_name
 from bmtlib.effects.double_selection import Effect
 from bmtlib.effects.instruments import InstrumentedEffect

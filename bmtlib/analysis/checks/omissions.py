@@ -8,12 +8,12 @@ import pandas as pd
 from scipy import special
 
 from bmtlib.analysis.choices.choices import MOST_LAGS, Choices
+from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample import columns
-from bmtlib.analysis.sample.candidates import Pool
+from bmtlib.analysis.sample.candidates import Shortlist
 from bmtlib.analysis.sample.for_effects.cause import CauseSample, with_controls
 from bmtlib.analysis.sample.for_effects.switches import stays_on
 from bmtlib.analysis.sample.persistence import PERSISTENT, autocorrelation, is_noticeable
-from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.effects.double_selection import Effect
 from bmtlib.errors import counted, listing
 from bmtlib.row_kind import RowKind
@@ -82,7 +82,7 @@ def gappy_confounder(posed: CauseSample, found: Effect) -> AnalysisWarning | Non
     names = [name for name in [*dropped, *filled] if (name, lag) not in plan.controls.sources.values()]
     if not names:
         return None
-    series = columns.calendar(plan.choices, plan.data, Pool([], {}, True)).for_candidates
+    series = columns.calendar(plan.choices, plan.data, Shortlist([], {}, True)).for_candidates
     missed = {}
     for name in names:
         own = {column for column, source in sources.items() if source[0] == name}

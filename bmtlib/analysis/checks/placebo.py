@@ -16,7 +16,7 @@ from bmtlib.forecasting.benchmarks import fit_autoregression
 from bmtlib.forecasting.windows import AR_LAGS, histories
 from bmtlib.selection import Method
 from bmtlib.selection.methods import Selector
-from bmtlib.stepwise import Steps, spread
+from bmtlib.stepwise import Steps, distribute
 
 
 class Placebo:
@@ -63,7 +63,7 @@ class Rotation(Placebo):
             return
         least = math.ceil(len(self._y) / 10)
         shifts = rng.integers(least, len(self._y) - least, self.reps, endpoint=True).tolist()
-        at_new_shifts = spread(self._passes, dict.fromkeys(shifts), slow=True)
+        at_new_shifts = distribute(self._passes, dict.fromkeys(shifts), slow=True)
         known = {}
         for shift in shifts:
             if shift not in known:
@@ -106,7 +106,7 @@ class SimulatedTargets(Placebo):
     def _tries(self, rng: np.random.Generator) -> Iterator[bool]:
         length = self._rows[-1] - self._first + self._horizon + 1
         targets = (self._simulate(rng, length) for _ in range(self.reps))
-        return spread(self._passes, targets, slow=True)
+        return distribute(self._passes, targets, slow=True)
 
     def _passes(self, target: np.ndarray) -> bool:
         rows = self._rows - self._first

@@ -16,10 +16,10 @@ from bmtlib.analysis.checks.verdict import (
 )
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import situation
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.analysis.sample.sample import build_sample
 from bmtlib.checks import check_choice
-from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.needs import SIMULATED_PLACEBO, allows
 from bmtlib.selection import StagedSelection
@@ -35,7 +35,7 @@ PLACEBOS = {"simulated": SimulatedTargets, "rotation": Rotation}
 class Checks:
     """The first BMT among the methods, on the training rows, with the simulations that take time."""
 
-    def __init__(self, choices: Choices, data: Dataset, reps: int = REPS) -> None:
+    def __init__(self, choices: Choices, data: Prepared, reps: int = REPS) -> None:
         method = next((method for method in choices.methods if method.name == "bmt"), None)
         if method is None:
             raise BmtError("These checks are for BMT. Add it to the methods.")

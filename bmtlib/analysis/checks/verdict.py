@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bmtlib.analysis.checks.placebo import Placebo
-from bmtlib.analysis.checks.warnings import OddRows
+from bmtlib.analysis.checks.selection_warnings import OddRows
 from bmtlib.analysis.sample.sample import Sample, rows_in_words
 from bmtlib.errors import listing
 from bmtlib.selection import Method, StagedSelection

@@ -6,30 +6,30 @@ from typing import Self
 
 from bmtlib import needs
 from bmtlib.analysis.choices import kinds
-from bmtlib.analysis.choices.declaring import REQUIRED, Declaration, Drawer, Part, declare
 from bmtlib.analysis.choices.kinds import (
+    REQUIRED,
     BySeries,
+    Choice,
     Date,
-    Flag,
+    Drawer,
     FrozenDict,
     Group,
     Grouping,
-    OneOf,
+    Part,
     Series,
-    Several,
-    Text,
-    Whole,
+    declare,
 )
 from bmtlib.analysis.choices.new_series import Recipe
 from bmtlib.data.limits import MAX_CELLS
-from bmtlib.errors import BmtError, listing
+from bmtlib.declaring import Flag, Number, OneOf, Several, Text, Whole
+from bmtlib.errors import BmtError, counted, listing
 from bmtlib.forecasting.benchmarks import BENCHMARK_NEEDS, BENCHMARKS, MEAN
 from bmtlib.forecasting.rivals import RIVALS, RIVALS_IN_WORDS
 from bmtlib.forecasting.units import UNITS
 from bmtlib.forecasting.windows import SCHEMES
 from bmtlib.needs import DATES
 from bmtlib.selection import Method
-from bmtlib.selection.settings.declarations import COV
+from bmtlib.selection.settings import COV
 
 MOST_LAGS = 60
 MOST_PINS = 6
@@ -40,24 +40,24 @@ NAMES = Several(Series())
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Choices:
-    target: str = declare(REQUIRED, Series(), "Target", role="the target", sentence=None)
+    target: str = declare(REQUIRED, Series(), "Target", role="the target", says=None)
     target_transformation: int | None = declare(
-        None, kinds.Transformation(), "Transformation", unset="The data's own", sentence=None
+        None, kinds.Transformation(), "Transformation", unset="The data's own", says=None
     )
-    horizon: int = declare(0, LAGS, "Horizon", needs=[DATES], sentence=None)
+    horizon: int = declare(0, LAGS, "Horizon", needs=[DATES], says=None)
     average: bool = declare(
         False,
         Flag(),
         "Average over the horizon",
         needs=[DATES, needs.AVERAGE_OF_AMOUNTS],
-        sentence=None,
+        says=None,
         help="Explain the average of the coming periods, not only the last of them.",
     )
     start: str | None = declare(
-        None, Date(), "From", drawer=Drawer.SAMPLE, unset="The earliest date", needs=[DATES], sentence=None
+        None, Date(), "From", drawer=Drawer.SAMPLE, unset="The earliest date", needs=[DATES], says=None
     )
     end: str | None = declare(
-        None, Date(), "To", drawer=Drawer.SAMPLE, unset="The latest date", needs=[DATES], sentence=None
+        None, Date(), "To", drawer=Drawer.SAMPLE, unset="The latest date", needs=[DATES], says=None
     )
     holdout: float = declare(
         0,
@@ -65,7 +65,7 @@ class Choices:
         "Held out",
         drawer=Drawer.SAMPLE,
         needs=[needs.HOLDOUT_WITHOUT_EFFECTS],
-        sentence=None,
+        says=None,
         help="The last rows are kept back from selection and estimation, and are used only to score the forecasts. "
         "The rows before them are the training rows.",
     )
@@ -78,7 +78,8 @@ class Choices:
         role="the weights",
         help="How much each row counts: a survey's sampling weights, say, or each region's population. Only their "
         "relative sizes matter. They are not frequency weights, so a weight of 2 does not mean two observations.",
-        sentence="The rows are weighted by {}, in selection, in estimation and in every score.",
+        says="The rows are weighted by {}, in selection, in estimation and in every score.",
+        in_brief="weighted by {}",
     )
     leave_out: Sequence[str] = declare(
         (),
@@ -88,7 +89,7 @@ class Choices:
         needs=[DATES],
         help="A row is not used to fit the model if its own date, or its target's date, falls in one of these "
         "periods. It is still forecast.",
-        sentence="No model is trained on a row whose date or target falls in {}.",
+        says="No model is trained on a row whose date or target falls in {}.",
     )
 
     controls: Sequence[str] = declare(
@@ -97,7 +98,7 @@ class Choices:
         "Series always in the model",
         drawer=Drawer.CONTROLS,
         role="a control",
-        sentence=None,
+        says=None,
         help="These are the controls. They are in every regression, and do not have to be selected.",
     )
     target_lags: int = declare(
@@ -106,7 +107,7 @@ class Choices:
         "Lags of the target",
         drawer=Drawer.CONTROLS,
         needs=[DATES],
-        sentence=None,
+        says=None,
         help="How many of the target's own past values are always in the model, starting from the latest that is "
         "known at the row's date.",
     )
@@ -117,11 +118,11 @@ class Choices:
         drawer=Drawer.CONTROLS,
         needs=[DATES],
         role="a control",
-        sentence=None,
+        says=None,
     )
-    trend: bool = declare(False, Flag(), "Trend", drawer=Drawer.CONTROLS, needs=[DATES], sentence=None)
+    trend: bool = declare(False, Flag(), "Trend", drawer=Drawer.CONTROLS, needs=[DATES], says=None)
     seasonal: bool = declare(
-        False, Flag(), "Seasonal dummies", drawer=Drawer.CONTROLS, needs=[DATES, needs.SEASONS], sentence=None
+        False, Flag(), "Seasonal dummies", drawer=Drawer.CONTROLS, needs=[DATES, needs.SEASONS], says=None
     )
     pulses: Sequence[str] = declare(
         (),
@@ -129,7 +130,7 @@ class Choices:
         "Pulse dummies",
         drawer=Drawer.CONTROLS,
         needs=[DATES],
-        sentence=None,
+        says=None,
         help="A dummy that is 1 when the target has this date, and 0 otherwise.",
     )
     steps: Sequence[str] = declare(
@@ -138,7 +139,7 @@ class Choices:
         "Step dummies",
         drawer=Drawer.CONTROLS,
         needs=[DATES],
-        sentence=None,
+        says=None,
         help="A dummy that is 0 before this date of the target, and 1 from then on.",
     )
     components: int = declare(
@@ -148,13 +149,13 @@ class Choices:
         drawer=Drawer.CONTROLS,
         help="How many principal components of the standardised candidates to add as controls. They sum up what the "
         "candidates have in common.",
-        sentence=None,
+        says=None,
     )
     unit_effects: bool = declare(
-        False, Flag(), "Unit effects", drawer=Drawer.CONTROLS, needs=[needs.PANEL, needs.LEAST_SQUARES], sentence=None
+        False, Flag(), "Unit effects", drawer=Drawer.CONTROLS, needs=[needs.PANEL, needs.LEAST_SQUARES], says=None
     )
     date_effects: bool = declare(
-        False, Flag(), "Date effects", drawer=Drawer.CONTROLS, needs=[needs.PANEL, needs.LEAST_SQUARES], sentence=None
+        False, Flag(), "Date effects", drawer=Drawer.CONTROLS, needs=[needs.PANEL, needs.LEAST_SQUARES], says=None
     )
     effects: Sequence[str] = declare(
         (),
@@ -163,7 +164,7 @@ class Choices:
         drawer=Drawer.CONTROLS,
         needs=[needs.LEAST_SQUARES],
         role="effects or clusters",
-        sentence=None,
+        says=None,
         help="Fixed effects: a separate intercept for each value of this series.",
     )
     cluster: str | None = declare(
@@ -173,7 +174,7 @@ class Choices:
         drawer=Drawer.CONTROLS,
         role="effects or clusters",
         unset="The unit, in a panel",
-        sentence=None,
+        says=None,
         help="Rows with the same value of this series form a cluster, and may be correlated. Standard errors allow "
         "for that, and resampling and cross-validation keep each cluster together.",
     )
@@ -185,11 +186,11 @@ class Choices:
         drawer=Drawer.CANDIDATES,
         unset="All series",
         role="a candidate",
-        sentence=None,
+        says=None,
         help="The candidates are the series from which the methods may select.",
     )
     groups: Sequence[str] | None = declare(
-        None, Several(Group()), "Only these groups", drawer=Drawer.CANDIDATES, unset="All groups", sentence=None
+        None, Several(Group()), "Only these groups", drawer=Drawer.CANDIDATES, unset="All groups", says=None
     )
     search: str = declare(
         "",
@@ -197,16 +198,16 @@ class Choices:
         "Only those matching",
         drawer=Drawer.CANDIDATES,
         unset="housing, money",
-        sentence=None,
+        says=None,
         help="Words to look for in the name or the label, separated by commas.",
     )
     exclude_groups: Sequence[str] = declare(
-        (), Several(Group()), "Leave out groups", drawer=Drawer.CANDIDATES, sentence=None
+        (), Several(Group()), "Leave out groups", drawer=Drawer.CANDIDATES, says=None
     )
     exclude_containing: Sequence[str] = declare(
-        (), Several(Text()), "Leave out names containing", drawer=Drawer.CANDIDATES, unset="CPI, PPI", sentence=None
+        (), Several(Text()), "Leave out names containing", drawer=Drawer.CANDIDATES, unset="CPI, PPI", says=None
     )
-    exclude: Sequence[str] = declare((), NAMES, "Leave out series", drawer=Drawer.CANDIDATES, sentence=None)
+    exclude: Sequence[str] = declare((), NAMES, "Leave out series", drawer=Drawer.CANDIDATES, says=None)
     candidate_lags: int = declare(
         0,
         LAGS,
@@ -214,7 +215,7 @@ class Choices:
         drawer=Drawer.CANDIDATES,
         needs=[DATES],
         help="Each lag is offered as a candidate of its own.",
-        sentence="The candidates include each series' lags, up to lag {}.",
+        says="The candidates include each series' lags, up to lag {}.",
     )
     candidates_in_levels: bool = declare(
         False,
@@ -222,7 +223,7 @@ class Choices:
         "Candidates in levels",
         drawer=Drawer.CANDIDATES,
         help="Use the candidates as they are in the file, without logs or differences.",
-        sentence="The candidates are in levels.",
+        says="The candidates are in levels.",
     )
     find_breaks: bool = declare(
         False,
@@ -232,7 +233,7 @@ class Choices:
         needs=[DATES, needs.BREAKS_IN_ONE_SERIES],
         help="For each date, add a candidate that is 0 before it and 1 from then on. If one is selected, that "
         "suggests a shift in the target's mean at that date.",
-        sentence="The candidates include a step from each date with at least three training rows on either side.",
+        says="The candidates include a step from each date with at least three training rows on either side.",
     )
     interactions: bool = declare(
         False,
@@ -240,24 +241,24 @@ class Choices:
         "Squares and products",
         drawer=Drawer.CANDIDATES,
         help="The square of each candidate, and the product of each pair, are candidates too.",
-        sentence="The candidates include their squares and pairwise products.",
+        says="The candidates include their squares and pairwise products.",
     )
 
     new_series: Mapping[str, Recipe] = declare(
-        FrozenDict(), BySeries(kinds.Recipe(), "{}"), "New series", sentence="New series: {}."
+        FrozenDict(), BySeries(kinds.Recipe(), "{}"), "New series", says="New series: {}."
     )
     transformations: Mapping[str, int] = declare(
         FrozenDict(),
         BySeries(kinds.Transformation(), "The transformation of {}"),
         "Transformations",
-        sentence="Transformations chosen for this analysis: {}.",
+        says="Transformations chosen for this analysis: {}.",
     )
     missing_limit: float = declare(
         0.2,
         kinds.Share(),
         "Drop a candidate missing in",
         drawer=Drawer.ODD_ROWS,
-        sentence=None,
+        says=None,
         help="A candidate is dropped if it is missing in this share of the rows or more. Only complete rows are used, "
         "so a higher limit keeps more candidates but fewer rows.",
     )
@@ -268,34 +269,34 @@ class Choices:
         drawer=Drawer.ODD_ROWS,
         help="Estimate a candidate's missing values from the other candidates' principal components. This is done "
         "afresh each time the model is fitted. The target is never filled.",
-        sentence="Gaps in candidates are filled from up to eight principal components of the complete ones.",
+        says="Gaps in candidates are filled from up to eight principal components of the complete ones.",
     )
     outlier_limit: float | None = declare(
         None,
-        kinds.Positive(),
+        Number(step=1.0),
         "Outlier limit",
         drawer=Drawer.ODD_ROWS,
         help="A candidate's extreme values are capped at this many interquartile ranges from its median.",
-        sentence="Candidates are limited to {} interquartile ranges from their training median.",
+        says="Candidates are limited to {} interquartile ranges from their training median.",
     )
 
     methods: Sequence[Method] = declare(
         (Method("bmt"), Method("ocmt")), Several(kinds.MethodOrName()), "Methods", part=Part.METHODS
     )
 
-    window: str = declare("expanding", OneOf(SCHEMES), "Scheme", part=Part.FORECASTS, sentence=None)
+    window: str = declare("expanding", OneOf(SCHEMES), "Scheme", part=Part.FORECASTS, says=None)
     first_train: int | None = declare(
-        None, Whole(3, MAX_CELLS), "Rows in the first fit", part=Part.FORECASTS, sentence="The first fit has {} rows."
+        None, Whole(3, MAX_CELLS), "Rows in the first fit", part=Part.FORECASTS, says="The first fit has {} rows."
     )
-    refit_every: int = declare(1, Whole(1, MAX_CELLS), "Refit every", part=Part.FORECASTS, sentence=None)
-    seed: int = declare(0, Whole(0, 2**32 - 1), "Seed", part=Part.FORECASTS, sentence="Random draws come from seed {}.")
+    refit_every: int = declare(1, Whole(1, MAX_CELLS), "Refit every", part=Part.FORECASTS, says=None)
+    seed: int = declare(0, Whole(0, 2**32 - 1), "Seed", part=Part.FORECASTS, says="Random draws come from seed {}.")
     rivals: Sequence[str] = declare(
         (),
         Several(OneOf(RIVALS)),
         "Rivals",
         part=Part.FORECASTS,
         needs=[needs.RIVALS_IN_LEAST_SQUARES],
-        sentence=lambda rivals: f"The methods are compared with {listing(map(RIVALS_IN_WORDS.get, rivals))}.",
+        says=lambda rivals: f"The methods are compared with {listing(map(RIVALS_IN_WORDS.get, rivals))}.",
     )
     vintages: Sequence[str] = declare((), Several(Text()), "Vintages", part=Part.VIEW, needs=[DATES])
     against: str = declare("first", OneOf(OUTCOMES), "Score against", part=Part.VIEW)
@@ -316,7 +317,7 @@ class Choices:
     outlook_units: str = declare("level", OneOf({name: name for name in UNITS}), "Units", part=Part.VIEW)
     score_in_units: bool = declare(False, Flag(), "Score forecasts in the outlook's units", part=Part.VIEW)
 
-    cause: str | None = declare(None, Series(), "Cause", part=Part.EFFECT)
+    cause: str | None = declare(None, Series(), "Cause", part=Part.EFFECT, says=None)
     instruments: Sequence[str] = declare(
         (),
         NAMES,
@@ -324,8 +325,11 @@ class Choices:
         part=Part.EFFECT,
         help="Series that move the cause, and affect the target in no other way. If you choose up to three, all are "
         "used. If you choose more, the method selects among them.",
+        says="The instruments on offer are {}.",
     )
-    cause_lag: int = declare(0, LAGS, "Its lag", part=Part.EFFECT, needs=[DATES])
+    cause_lag: int = declare(
+        0, LAGS, "Its lag", part=Part.EFFECT, needs=[DATES], says="The cause and the candidates are taken at lag {}."
+    )
     cause_history: int = declare(
         0,
         LAGS,
@@ -334,6 +338,7 @@ class Choices:
         needs=[DATES],
         help="How many of the cause's own past values to control for. The coefficient then measures the effect of a "
         "change that its past did not predict.",
+        says="The cause's own past is controlled for, up to lag {}.",
     )
     effect_in_levels: bool = declare(
         False,
@@ -343,6 +348,7 @@ class Choices:
         needs=[DATES, needs.LEVELS_IN_A_PANEL],
         help="Estimate the effect without differencing any series. Logs are still taken. Unit effects and clustered "
         "errors allow for trends.",
+        says="For the single coefficient, no series is differenced.",
     )
     response_horizons: int | None = declare(
         None,
@@ -352,6 +358,7 @@ class Choices:
         unset="Automatic",
         needs=[DATES],
         help="How far the response is followed: up to 12 periods, unless you ask for more.",
+        says="The response is followed up to horizon {}.",
     )
     periods_before: int = declare(
         0,
@@ -361,16 +368,18 @@ class Choices:
         needs=[DATES],
         help="How many periods before the switch to show. They reveal whether the units that switch were already "
         "moving differently.",
+        says=lambda count: f"An event study shows up to {counted(count, 'period')} before the switch.",
     )
     effect_cov: str | None = declare(
         None,
-        OneOf(COV.options),
+        COV.kind,
         "The effect's standard errors",
         part=Part.EFFECT,
         unset="Automatic",
         needs=COV.needs,
         help="If this is empty, the errors are clustered where there are clusters. Otherwise they are robust: HC3, or "
         "HC1 with instruments.",
+        says=None,
     )
 
     pinned: Sequence[Self] = declare((), Several(kinds.Pin()), "Pinned results", part=Part.VIEW)
@@ -398,4 +407,4 @@ class Choices:
             raise BmtError(f"Two methods are labelled {listing(repeated)}. Give one another label.")
 
 
-DECLARED: dict[str, Declaration] = {each.name: each.metadata["declaration"] for each in fields(Choices)}
+DECLARED: dict[str, Choice] = {each.name: each.metadata["declaration"] for each in fields(Choices)}

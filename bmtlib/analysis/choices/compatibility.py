@@ -4,19 +4,18 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from bmtlib.analysis.choices.choices import DECLARED, Choices
-from bmtlib.analysis.choices.declaring import Part
 from bmtlib.analysis.choices.derived import C, absorbed, changed, clustered_by, family, has_controls, target_code
-from bmtlib.analysis.choices.new_series import possible_recipes, with_new_series
+from bmtlib.analysis.choices.kinds import Part
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.checks import SettingError
-from bmtlib.data import Dataset
 from bmtlib.data.periods import has_seasons
 from bmtlib.errors import listing
 from bmtlib.needs import DATES, HAC_IN_ONE_SERIES, Need, Situation, allows, require, unmet
 from bmtlib.selection import METHODS, Method
 
 
-def situation(choices: Choices, data: Dataset) -> Situation:
-    frame = with_new_series(possible_recipes(choices.new_series, data), data).frame
+def situation(choices: Choices, data: Prepared) -> Situation:
+    frame = data.frame
     two_values = choices.target in frame and frame[choices.target].nunique() == 2
     return Situation(
         rows=data.kind,
@@ -32,7 +31,7 @@ def situation(choices: Choices, data: Dataset) -> Situation:
     )
 
 
-def check_choices(choices: Choices, data: Dataset, part: Part) -> None:
+def check_choices(choices: Choices, data: Prepared, part: Part) -> None:
     """Refuse the choices of this part that cannot be used. A method refuses its own settings when it is run."""
     now = situation(choices, data)
     at_fault: dict[str, list[str]] = {}
@@ -48,15 +47,15 @@ def check_choices(choices: Choices, data: Dataset, part: Part) -> None:
         require([HAC_IN_ONE_SERIES], now, method.settings.get("cov"))
 
 
-def check_question(needs: Iterable[Need], choices: Choices, data: Dataset) -> None:
+def check_question(needs: Iterable[Need], choices: Choices, data: Prepared) -> None:
     require(needs, situation(choices, data), subject=choices.target)
 
 
-def can_ask(needs: Iterable[Need], choices: Choices, data: Dataset) -> bool:
+def can_ask(needs: Iterable[Need], choices: Choices, data: Prepared) -> bool:
     return allows(needs, situation(choices, data))
 
 
-def repaired(choices: C, data: Dataset) -> C:
+def repaired(choices: C, data: Prepared) -> C:
     """With each choice and setting that no page would offer back at its default."""
     # What the rows rule out goes first, and then the model, since the rest depends on both.
     rows_alone = replace(situation(choices, data), family=Situation.family, absorbs=False)

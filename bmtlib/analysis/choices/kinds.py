@@ -1,21 +1,22 @@
-"""The kinds of value that a choice can hold. Each kind checks a value, words it, and finds the series that it names."""
+"""What a choice of an Analysis adds to a declaration, and the kinds of value that only a choice can hold."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass, field
+from enum import Enum, StrEnum, auto
 from numbers import Integral
 from typing import Any, NoReturn
 
+import numpy as np
 import pandas as pd
 
 from bmtlib.analysis.choices.new_series import checked_recipe, formula, ingredients
-from bmtlib.checks import check_choice, check_flag, check_positive, check_whole, is_number
+from bmtlib.checks import is_number
 from bmtlib.data.limits import MAX_CELLS
 from bmtlib.data.transform import TRANSFORMATIONS
+from bmtlib.declaring import Declaration, Kind, Rename, Text, Whole
 from bmtlib.errors import BmtError, counted, listing
 from bmtlib.selection import Method
-
-Rename = Callable[[str], str | None]  # a series' name in other data, or None if that lacks it
 
 
 class FrozenDict(dict[str, Any]):
@@ -31,63 +32,12 @@ class FrozenDict(dict[str, Any]):
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
 
-class Kind:
-    suits_any_data = False  # whether a value means the same on other data, since it names nothing in this
-
-    def plain(self, name: str, value: Any) -> Any:
-        """The value, checked. Lists become tuples and dates text, so that equal choices compare and save alike."""
-        raise NotImplementedError
-
-    def words(self, value: Any) -> str:
-        return str(value)
-
-    def series(self, value: Any) -> list[str]:
-        return []
-
-    def renamed(self, value: Any, rename: Rename) -> Any:
-        """With each series under its new name, and without those that have none."""
-        return value
-
-
-class Flag(Kind):
-    suits_any_data = True
-
-    def plain(self, name: str, value: Any) -> bool:
-        check_flag(name, value)
-        return bool(value)
-
-    def words(self, value: bool) -> str:
-        return "yes" if value else "no"
-
-
-@dataclass(frozen=True)
-class Whole(Kind):
-    least: int
-    most: int
-    suits_any_data = True
-
-    def plain(self, name: str, value: Any) -> int:
-        check_whole(name, value, self.least, self.most)
-        return int(value)
-
-
 class Transformation(Kind):
     def plain(self, name: str, value: Any) -> int:
         return Whole(1, len(TRANSFORMATIONS)).plain(name, value)
 
     def words(self, value: int) -> str:
         return TRANSFORMATIONS[value].lower()
-
-
-class Positive(Kind):
-    suits_any_data = True
-
-    def plain(self, name: str, value: Any) -> float:
-        check_positive(name, value)
-        return value
-
-    def words(self, value: float) -> str:
-        return f"{value:g}"
 
 
 class Share(Kind):
@@ -110,28 +60,6 @@ class ShareOrRows(Share):
 
     def words(self, value: float) -> str:
         return counted(int(value), "row") if value >= 1 else super().words(value)
-
-
-class Text(Kind):
-    def plain(self, name: str, value: Any) -> str:
-        if not isinstance(value, str):
-            raise BmtError(f"{name} takes text; got {value!r}.")
-        return str(value)
-
-
-@dataclass(frozen=True)
-class OneOf(Kind):
-    """`options` maps each value to its name in words."""
-
-    options: Mapping[str, str]
-    suits_any_data = True
-
-    def plain(self, name: str, value: Any) -> str:
-        check_choice(name, value, self.options)
-        return str(value)
-
-    def words(self, value: str) -> str:
-        return self.options[value]
 
 
 class Date(Kind):
@@ -188,33 +116,6 @@ class Pin(Kind):
 
 
 @dataclass(frozen=True)
-class Several(Kind):
-    """A list without repeats. One item alone will do."""
-
-    each: Kind
-
-    @property
-    def suits_any_data(self) -> bool:  # type: ignore[override]
-        return self.each.suits_any_data
-
-    def plain(self, name: str, value: Any) -> tuple[Any, ...]:
-        if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
-            value = [value]
-        distinct = {repr(item): item for item in value}  # they may not be hashable
-        return tuple(self.each.plain(name, item) for item in distinct.values())
-
-    def words(self, value: tuple[Any, ...]) -> str:
-        return listing(map(self.each.words, value), 30) or "none"
-
-    def series(self, value: tuple[Any, ...]) -> list[str]:
-        return [name for item in value for name in self.each.series(item)]
-
-    def renamed(self, value: tuple[Any, ...], rename: Rename) -> tuple[Any, ...]:
-        items = [self.each.renamed(item, rename) for item in value]
-        return tuple(item for item in items if item is not None)
-
-
-@dataclass(frozen=True)
 class BySeries(Kind):
     """A value for each of some series. `noun` is what an error calls that value, with `{}` for the series."""
 
@@ -236,3 +137,73 @@ class BySeries(Kind):
 
     def renamed(self, value: Mapping[str, Any], rename: Rename) -> dict[str | None, Any]:
         return {rename(name): item for name, item in value.items() if rename(name)}
+
+
+class Part(Enum):
+    """What a choice changes."""
+
+    SAMPLE = auto()  # the rows and columns, and so everything else
+    METHODS = auto()
+    FORECASTS = auto()
+    EFFECT = auto()
+    VIEW = auto()  # no fit, only what is shown
+
+
+class Drawer(StrEnum):
+    """The sidebar's drawers that hold choices."""
+
+    SAMPLE = "Sample"
+    ODD_ROWS = "Odd rows and gaps"
+    CONTROLS = "Controls"
+    CANDIDATES = "Candidates"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice(Declaration):
+    """Its saved form, its renaming across vintages and its place in cache keys follow from this too.
+
+    Attributes
+    ----------
+    default
+        If it is None, the choice may be None, and `unset` says what that means.
+    drawer
+        Where its widget stands. A choice without a drawer is placed by its page.
+    role
+        What the series that it names are used as, if the data must have them.
+    in_brief
+        For the line under a page's heading, with `{}` for the value in words.
+    """
+
+    default: Any
+    unset: str = "None"
+    part: Part = Part.SAMPLE
+    drawer: Drawer | None = None
+    role: str = ""
+    in_brief: str = ""
+
+    usually_says = "“{label}” is set to {}."
+
+    def plain(self, name: str, value: Any) -> Any:
+        if value is self.default:
+            return value
+        return self.kind.plain(name, value.item() if isinstance(value, np.generic) else value)
+
+    def series(self, value: Any) -> list[str]:
+        return [] if value is None else self.kind.series(value)
+
+    def renamed(self, value: Any, rename: Rename) -> Any:
+        """A choice that has lost all its series is back at its default."""
+        if not self.series(value):
+            return value
+        return self.kind.renamed(value, rename) or self.default
+
+
+REQUIRED: Any = MISSING
+
+
+def declare(default: Any, kind: Kind, label: str, **details: Any) -> Any:
+    """A field of `Choices`. The details are those of a `Choice`."""
+    metadata = {"declaration": Choice(kind, label, default=default, **details)}
+    if isinstance(default, Mapping):
+        return field(default_factory=lambda: default, metadata=metadata)
+    return field(default=default, metadata=metadata)

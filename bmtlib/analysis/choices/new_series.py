@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NewType
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,9 @@ from bmtlib.errors import BmtError
 Recipe = tuple[str, str, Any]  # the operation, a series, and a second series or, for "above", a number
 OPERATIONS = {"difference": "−", "sum": "+", "ratio": "/", "product": "×", "above": ">"}
 GROUP = "Made in the analysis"
+
+# Data with an analysis's new series in it. Whoever takes up an analysis prepares its data once, and passes that on.
+Prepared = NewType("Prepared", Dataset)
 
 
 def checked_recipe(name: str, recipe: Any) -> Recipe:
@@ -67,7 +70,7 @@ def possible_recipes(recipes: Mapping[str, Recipe], data: Dataset) -> dict[str, 
     return possible
 
 
-def with_new_series(recipes: Mapping[str, Recipe], data: Dataset) -> Dataset:
+def with_new_series(recipes: Mapping[str, Recipe], data: Dataset) -> Prepared:
     """From the values as they are in the file, in order. Data that has them already is returned as it is."""
     made: dict[str, pd.Series] = {}
     for name, recipe in recipes.items():
@@ -78,12 +81,11 @@ def with_new_series(recipes: Mapping[str, Recipe], data: Dataset) -> Dataset:
         parts = [_ingredient(part, name, data, made) for part in ingredients(recipe)]
         made[name] = _combined(recipe[0], parts[0], parts[1] if parts[1:] else recipe[2])
     if not made:
-        return data
+        return Prepared(data)
     labels = {name: formula(recipes[name]) for name in made if formula(recipes[name]) != name}
     frame = pd.concat([data.frame, pd.DataFrame(made)], axis=1)
-    return replace(
-        data, frame=frame, labels={**data.labels, **labels}, groups={**data.groups, **dict.fromkeys(made, GROUP)}
-    )
+    groups = {**data.groups, **dict.fromkeys(made, GROUP)}
+    return Prepared(replace(data, frame=frame, labels={**data.labels, **labels}, groups=groups))
 
 
 def _ingredient(part: str, name: str, data: Dataset, made: Mapping[str, pd.Series]) -> pd.Series:

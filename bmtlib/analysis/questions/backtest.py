@@ -8,10 +8,10 @@ import pandas as pd
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import check_question
 from bmtlib.analysis.choices.derived import averages, intercepts
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.sample import check_rows
 from bmtlib.checks import check_probability
-from bmtlib.data import Dataset
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.averaged import averaged
 from bmtlib.forecasting.benchmarks import (
@@ -73,11 +73,11 @@ def evaluation_of(
         notes=notes,
         seed=choices.seed,
         rivals=titles(choices.rivals),
-        weights=None if weights is None else weights.reindex(outcomes.index),
+        weights=weights,
     )
 
 
-def revised_evaluation(choices: Choices, data: Dataset) -> Evaluation:
+def revised_evaluation(choices: Choices, data: Prepared) -> Evaluation:
     check_question(FORECAST, choices, data)
     return past_forecasts(make_plan(choices, data))
 
@@ -97,7 +97,7 @@ def past_forecasts(plan: Plan, *, benchmarks: bool = True) -> Evaluation:
         plan.target.dates[origins],
         plan.notes,
         benchmarks=benchmarks,
-        weights=plan.weights,
+        weights=plan.weights_at(origins),
     )
 
 
@@ -109,7 +109,7 @@ def latest_window(plan: Plan, first_train: int | None = None) -> Window:
     return plan.window(plan.complete[train], np.array([plan.origin]))
 
 
-def next_forecast(choices: Choices, data: Dataset, run: Backtest, level: float) -> pd.DataFrame:
+def next_forecast(choices: Choices, data: Prepared, run: Backtest, level: float) -> pd.DataFrame:
     check_probability("level", level)
     check_question(NEXT_PERIOD, choices, data)
     plan = make_plan(choices, data, for_next=True)

@@ -8,10 +8,10 @@ import pandas as pd
 from bmtlib import showing
 from bmtlib.analysis.checks.effect_warnings import effect_warnings
 from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.for_effects.cause import CauseSample, overruled, sample_for_effect
 from bmtlib.analysis.sample.sample import removals_in_words
-from bmtlib.analysis.warning import AnalysisWarning
-from bmtlib.data import Dataset
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.effects.double_selection import Effect, Estimate
 from bmtlib.effects.instruments import ALL_KEPT, Instrumented
@@ -26,7 +26,7 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
     `warnings` has the reasons for doubt, `sample.removed` the series that were left out, and `notes` the rest.
     """
 
-    def __init__(self, choices: Choices, data: Dataset) -> None:
+    def __init__(self, choices: Choices, data: Prepared) -> None:
         self.posed = sample_for_effect(choices, data)
         self.sample = self.posed.sample
         self.cause = self.posed.cause

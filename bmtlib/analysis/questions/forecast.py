@@ -7,11 +7,11 @@ from typing import Any, Generic
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import can_ask
 from bmtlib.analysis.choices.derived import for_forecasts, is_nowcast
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.backtest import revised_evaluation
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.paths import scale_of
 from bmtlib.analysis.questions.record import Record, steps_needed
-from bmtlib.data import Dataset
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.loop import Evaluation
 from bmtlib.forecasting.rivals import AVERAGED, RIVALS
@@ -30,11 +30,11 @@ class Task(Generic[W]):
         return self.make(*self.arguments)
 
 
-def has_outlook(choices: Choices, data: Dataset) -> bool:
+def has_outlook(choices: Choices, data: Prepared) -> bool:
     return can_ask(OUTLOOK, choices, data) and choices.target not in data.categories
 
 
-def drawn_units(choices: Choices, data: Dataset) -> str | None:
+def drawn_units(choices: Choices, data: Prepared) -> str | None:
     """The units of the quantity that is drawn and scored. None if that is the transformed target itself."""
     if not (choices.score_in_units and has_outlook(choices, data)):
         return None
@@ -59,24 +59,24 @@ def outlook_length(choices: Choices) -> int:
     return choices.outlook_horizons
 
 
-def outlook_task(choices: Choices, data: Dataset, label: str | None) -> Task[Outlook]:
+def outlook_task(choices: Choices, data: Prepared, label: str | None) -> Task[Outlook]:
     """The outlook of one forecaster or, without a label, of them all and the benchmarks."""
     fitted = replace(for_forecasts(choices), horizon=1, average=False)  # an outlook sets these for itself
     return Task(_outlook, (fitted, data, outlook_length(choices), label, is_nowcast(choices, data)))
 
 
-def _outlook(choices: Choices, data: Dataset, horizons: int, label: str | None, nowcast: bool) -> Outlook:
+def _outlook(choices: Choices, data: Prepared, horizons: int, label: str | None, nowcast: bool) -> Outlook:
     return Outlook(choices, data, horizons, only=label, benchmarks=label is None, nowcast=nowcast)
 
 
-def backtest_task(choices: Choices, data: Dataset) -> Task[Evaluation | Record]:
+def backtest_task(choices: Choices, data: Prepared) -> Task[Evaluation | Record]:
     units = drawn_units(choices, data)
     if units is None:
         return Task(revised_evaluation, (for_forecasts(choices), data))
     return Task(Record, (for_forecasts(choices), data, steps_needed(choices, data, units)))
 
 
-def backtest_so_far(work: Evaluation | Record, choices: Choices, data: Dataset) -> Backtest | None:
+def backtest_so_far(work: Evaluation | Record, choices: Choices, data: Prepared) -> Backtest | None:
     """Of the work that `backtest_task` made for these choices. None if it has nothing to show yet."""
     if isinstance(work, Evaluation):
         return work.result()

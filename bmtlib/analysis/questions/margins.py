@@ -12,6 +12,7 @@ from bmtlib.analysis.sample.plan import Plan
 from bmtlib.analysis.sample.sample import Sample
 from bmtlib.analysis.sample.terms import dated_name
 from bmtlib.selection import Selection
+from bmtlib.selection.problems.weighting import Weighting
 
 
 class Margins:
@@ -23,7 +24,7 @@ class Margins:
         self._plan = plan
         self._design = fit.regressors
         self._rows = self._design.index
-        self._shares = np.ones(fit.nobs) if fit.weights is None else fit.weights.to_numpy()
+        self._shares = Weighting(fit.weights).of_each(fit.nobs)
         self._sources = plan.candidates.sources | plan.controls.sources
         self._columns = {name: column for part in sample.train[1:] for name, column in part.loc[self._rows].items()}
         self._factors = {term: self._factors_of(term) for term in fit.params.index if term in self._columns}

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.analysis.choices.choices import MOST_LAGS, Choices
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.backtest import evaluation_of, latest_window, past_forecasts
 from bmtlib.analysis.questions.paths import LONGEST_BRIDGE, Paths
 from bmtlib.analysis.sample.plan import Plan
 from bmtlib.checks import check_choice, check_probability, check_whole
-from bmtlib.data import Dataset
 from bmtlib.data.periods import period_name
 from bmtlib.errors import BmtError, counted, listing
 from bmtlib.forecasting import Backtest
@@ -37,7 +37,7 @@ class Outlook:
     def __init__(
         self,
         choices: Choices,
-        data: Dataset,
+        data: Prepared,
         horizons: int,
         *,
         only: str | None = None,

@@ -9,7 +9,7 @@ import pandas as pd
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import check_question
 from bmtlib.analysis.choices.derived import target_code
-from bmtlib.analysis.choices.new_series import with_new_series
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.sample.candidates import check_names
 from bmtlib.analysis.sample.estimated import Cleaning
 from bmtlib.analysis.sample.plan import Plan, make_plan
@@ -41,9 +41,8 @@ def bridged(levels: pd.Series) -> pd.Series:
 class Paths:
     """A path starts from a date with a known level. In a nowcast its one step uses the predictors of the date after."""
 
-    def __init__(self, choices: Choices, data: Dataset, *, nowcast: bool = False) -> None:
+    def __init__(self, choices: Choices, data: Prepared, *, nowcast: bool = False) -> None:
         check_question(OUTLOOK, choices, data)
-        data = with_new_series(choices.new_series, data)
         check_names(choices, data)
         if choices.target in data.categories:
             raise BmtError(f"{choices.target} is a category, so it has no level or growth to draw.")
@@ -54,7 +53,7 @@ class Paths:
         self.levels = bridged(self.published)
         self.holes = self.levels.index[self.levels.notna() & self.published.isna()]
         frame[choices.target] = self.levels
-        self._data = replace(data, frame=frame, row_names=())
+        self._data = Prepared(replace(data, frame=frame, row_names=()))
         code = min(target_code(choices, data), 6)
         self._choices = replace(choices, average=self.scale.differences > 0, target_transformation=code)
         self._cleanings: dict[Hashable, Cleaning] = {}

@@ -10,15 +10,15 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import OUTCOMES, Choices
 from bmtlib.analysis.choices.compatibility import check_question
-from bmtlib.analysis.choices.derived import family, named_series, target_code
-from bmtlib.analysis.choices.new_series import with_new_series
+from bmtlib.analysis.choices.derived import family, named_series, prepared, target_code
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.backtest import evaluation_of, first_fit, latest_window
 from bmtlib.analysis.sample.candidates import check_names, name_in
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.terms import target_ahead, target_name
 from bmtlib.checks import check_choice
 from bmtlib.data import Dataset, load_vintage
-from bmtlib.data.fred.catalogue import RENAMED
+from bmtlib.data.catalogue import RENAMED
 from bmtlib.data.rows import on_calendar, rows_of
 from bmtlib.errors import BmtError
 from bmtlib.forecasting.loop import Evaluation
@@ -48,10 +48,10 @@ class Vintages:
             self._add(name, data)
 
     @property
-    def latest(self) -> Dataset:
+    def latest(self) -> Prepared:
         return list(self.data.values())[-1]
 
-    def _add(self, name: str, data: Dataset) -> None:
+    def _add(self, name: str, data: Prepared) -> None:
         choices = self.choices
         named = self.choices.candidates
         if named is not None:
@@ -107,7 +107,7 @@ def real_time_evaluations(
 
     sizes = [1] * len(plans)
     dates = pd.PeriodIndex([plan.target.dates[plan.origin] for plan in plans])
-    weights = None if choices.weights is None else known.latest.frame[choices.weights]
+    weights = None if choices.weights is None else known.latest.frame[choices.weights].reindex(outcomes.index)
     return (
         evaluation_of(
             choices, lambda i: latest_window(plans[i], length), sizes, outcomes, dates, known.notes, weights=weights
@@ -116,12 +116,12 @@ def real_time_evaluations(
     )
 
 
-def _cut(data: Dataset, choices: Choices, origin: pd.Period) -> Dataset:
+def _cut(data: Prepared, choices: Choices, origin: pd.Period) -> Prepared:
     """Today's values, as far as a forecaster at `origin` would have had them."""
     frame = data.frame.loc[:origin].copy()
     if choices.horizon == 0:
         frame.loc[origin, choices.target] = np.nan
-    return replace(data, frame=frame)
+    return Prepared(replace(data, frame=frame))
 
 
 def _month(name: str) -> pd.Period:
@@ -131,11 +131,10 @@ def _month(name: str) -> pd.Period:
         raise BmtError(f"Name each vintage by the month it was published, such as 2024-05; got {name!r}.") from None
 
 
-def _under_one_name(choices: Choices, vintage: str, data: Dataset) -> Dataset:
+def _under_one_name(choices: Choices, vintage: str, data: Dataset) -> Prepared:
     """Give a renamed series the name that the analysis uses, or else its latest name."""
     if not isinstance(data, Dataset) or not data.dated:
         raise BmtError(f"Vintage {vintage} must be a Dataset with dated rows.")
-    check_question(FORECAST, choices, data)
     columns = set(data.frame.columns.tolist())
     names = {old: new for old, new in RENAMED.items() if old in columns and new not in columns}
     for name in chain.from_iterable(named_series(choices).values()):
@@ -149,7 +148,9 @@ def _under_one_name(choices: Choices, vintage: str, data: Dataset) -> Dataset:
     details: dict[str, Any] = {
         part: renamed(getattr(data, part)) for part in ("codes", "labels", "groups", "categories")
     }
-    return with_new_series(choices.new_series, Dataset(data.frame.rename(columns=names), **details))
+    series = prepared(choices, Dataset(data.frame.rename(columns=names), **details))
+    check_question(FORECAST, choices, series)
+    return series
 
 
 class RealTime:

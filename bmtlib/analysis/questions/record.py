@@ -7,11 +7,11 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import check_question
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.backtest import past_forecasts
 from bmtlib.analysis.questions.paths import Paths, scale_of
 from bmtlib.analysis.sample.plan import Plan
 from bmtlib.checks import check_choice
-from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.passes import in_passes, passes_done
@@ -24,7 +24,7 @@ CONVERTED = (
 )
 
 
-def steps_needed(choices: Choices, data: Dataset, units: str) -> tuple[int, ...]:
+def steps_needed(choices: Choices, data: Prepared, units: str) -> tuple[int, ...]:
     """The steps of the path that the quantity rests on. Growth compares the last with an earlier one."""
     scale = scale_of(choices, data)
     last = max(choices.horizon, 1)
@@ -35,7 +35,7 @@ def steps_needed(choices: Choices, data: Dataset, units: str) -> tuple[int, ...]
 class Record:
     """Iterate `steps` to do the work, and read `result` at any time."""
 
-    def __init__(self, choices: Choices, data: Dataset, steps: Sequence[int]) -> None:
+    def __init__(self, choices: Choices, data: Prepared, steps: Sequence[int]) -> None:
         self._target = choices.target
         self._paths = Paths(choices, data, nowcast=choices.horizon == 0)
         self.evaluations = {step: past_forecasts(self._plan(step)) for step in steps}
@@ -93,7 +93,7 @@ def in_units(paths: Paths, runs: dict[int, Backtest], last: int, units: str, tar
     )
 
 
-def backtest_in_units(choices: Choices, data: Dataset, units: str) -> Backtest:
+def backtest_in_units(choices: Choices, data: Prepared, units: str) -> Backtest:
     check_question(OUTLOOK, choices, data)
     check_choice("units", units, scale_of(choices, data).units)
     run = finished(Record(choices, data, steps_needed(choices, data, units))).result(units)

@@ -10,14 +10,14 @@ import pandas as pd
 from bmtlib import showing
 from bmtlib.analysis.checks.effect_warnings import projection_warnings
 from bmtlib.analysis.choices.choices import DECLARED, Choices
+from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.for_effects.cause import CauseSample, overruled
 from bmtlib.analysis.sample.for_effects.horizons import Horizons, units_compared
-from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.checks import check_probability
-from bmtlib.data import Dataset
 from bmtlib.data.periods import dates_of
 from bmtlib.effects.double_selection import Effect, Estimate
-from bmtlib.effects.responses import joint_pvalue
+from bmtlib.effects.uncertainty import joint_pvalue
 from bmtlib.errors import BmtError, counted
 
 USUAL_HORIZONS = 12
@@ -33,7 +33,9 @@ class Responses:
     `horizons` and `before` must be met if they are given. The analysis's own go as far as the data allows.
     """
 
-    def __init__(self, choices: Choices, data: Dataset, horizons: int | None = None, before: int | None = None) -> None:
+    def __init__(
+        self, choices: Choices, data: Prepared, horizons: int | None = None, before: int | None = None
+    ) -> None:
         for name, value in {"horizons": horizons, "before": before}.items():
             if value is not None:
                 DECLARED["response_horizons"].plain(name, value)
@@ -128,7 +130,7 @@ class Responses:
 
     def pre_trend_pvalue(self, label: str) -> float:
         """Of the test that the periods before are all zero. NaN if there are none, or too few units switch."""
-        earlier = {h: each for h, each in self.paths[label].items() if h < 0 and not np.isnan(each.std_error)}
+        earlier = {h: each.fit for h, each in self.paths[label].items() if h < 0 and not np.isnan(each.std_error)}
         return joint_pvalue(list(earlier.values()), [self.samples[h].roles["clusters"].iloc[:, 0] for h in earlier])
 
     def interval_notes(self, label: str) -> list[str]:

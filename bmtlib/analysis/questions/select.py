@@ -7,21 +7,21 @@ import numpy as np
 import pandas as pd
 
 from bmtlib import showing
-from bmtlib.analysis.checks.warnings import find_warnings
+from bmtlib.analysis.checks.selection_warnings import find_warnings
 from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.margins import Margins
+from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.analysis.sample.sample import Sample
-from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.checks import check_choice
-from bmtlib.data import Dataset
 from bmtlib.selection import Selection
 
 
 class Results(Mapping[str, Selection], showing.AsTable):
     """A `Selection` for each method's label."""
 
-    def __init__(self, sample: Sample, fits: Mapping[str, Selection], choices: Choices, data: Dataset) -> None:
+    def __init__(self, sample: Sample, fits: Mapping[str, Selection], choices: Choices, data: Prepared) -> None:
         self._sample = sample
         self._fits = dict(fits)
         self._asked = (choices, data)

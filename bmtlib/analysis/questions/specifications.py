@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from bmtlib.analysis.choices.choices import DECLARED, Choices
-from bmtlib.analysis.choices.declaring import Part
-from bmtlib.analysis.choices.derived import only, target_code
+from bmtlib.analysis.choices.derived import only, prepared, target_code
+from bmtlib.analysis.choices.kinds import Part
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.effect import EffectResults
 from bmtlib.analysis.sample.gaps import sample_or_remedy
 from bmtlib.checks import check_choice
@@ -30,14 +31,14 @@ class Specifications(Mapping[str, Selection], AsTable):
         self.notes = ["Only a cause's coefficient is an effect."] if effect else []
         for number, (column, words) in enumerate(zip(columns, _differences(columns, data), strict=True), 1):
             try:
-                self._fits[f"({number})"] = self._fit(column, data, effect)
+                self._fits[f"({number})"] = self._fit(column, prepared(column, data), effect)
                 self.notes.append(f"({number}) {words}.")
             except BmtError as error:
                 self.notes.append(f"({number}) is left out. {error}")
         if not self._fits:
             raise BmtError(" ".join(self.notes))
 
-    def _fit(self, column: Choices, data: Dataset, effect: bool) -> Selection:
+    def _fit(self, column: Choices, data: Prepared, effect: bool) -> Selection:
         if effect:
             found = EffectResults(column, data)
             self.labels |= found.sample.labels
@@ -82,5 +83,5 @@ def _in_words(column: Choices, data: Dataset) -> dict[str, str]:
     words = {each.label: each.words(getattr(column, name)) for name, each in DECLARED.items() if name != "methods"}
     method = column.methods[0]
     for setting in METHODS[method.name].settings:
-        words[setting.label] = setting.value_in_words(method.settings[setting.name])
+        words[setting.label] = setting.words(method.settings[setting.name])
     return words

@@ -4,31 +4,33 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from bmtlib.analysis.choices.choices import DECLARED, Choices
-from bmtlib.analysis.choices.declaring import Part
 from bmtlib.analysis.choices.derived import named_series
+from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.choices.new_series import relatives
 from bmtlib.data import Dataset
-from bmtlib.data.fred.catalogue import RENAMED
+from bmtlib.data.catalogue import RENAMED
 from bmtlib.errors import BmtError, listing
 
 THE_TARGET = "the target"
 
 
 @dataclass(frozen=True)
-class Pool:
+class Shortlist:
     """The candidates that are left, and what each rule has taken out."""
 
     names: list[str]
     removed: dict[str, list[str]]
     may_be_empty: bool
 
-    def without(self, rule: str, applies: Callable[[str], bool]) -> "Pool":
+    def without(self, rule: str, applies: Callable[[str], bool]) -> "Shortlist":
         gone = [name for name in self.names if applies(name)]
         if not gone:
             return self
         if len(gone) == len(self.names) and not self.may_be_empty:
             raise BmtError(_nothing_left(rule, len(gone)))
-        return Pool([name for name in self.names if not applies(name)], self.removed | {rule: gone}, self.may_be_empty)
+        return Shortlist(
+            [name for name in self.names if not applies(name)], self.removed | {rule: gone}, self.may_be_empty
+        )
 
 
 def _nothing_left(rule: str, count: int) -> str:
@@ -51,46 +53,50 @@ class ForEffect:
     barred: Mapping[str, Collection[str]]  # by the reason
 
 
-def candidate_pool(choices: Choices, data: Dataset, for_effect: ForEffect | None = None) -> Pool:
-    pool = Pool(data.frame.columns.tolist(), {}, may_be_empty=choices.find_breaks or for_effect is not None)
+def shortlist_of(choices: Choices, data: Dataset, for_effect: ForEffect | None = None) -> Shortlist:
+    shortlist = Shortlist(data.frame.columns.tolist(), {}, may_be_empty=choices.find_breaks or for_effect is not None)
     for rule, names in for_effect.barred.items() if for_effect else ():
-        pool = pool.without(rule, names.__contains__)
+        shortlist = shortlist.without(rule, names.__contains__)
     if choices.candidates is None:
-        pool = pool.without(THE_TARGET, lambda name: name == choices.target)
+        shortlist = shortlist.without(THE_TARGET, lambda name: name == choices.target)
     else:
         named = set(choices.candidates)
-        pool = pool.without("not among the named candidates", lambda name: name not in named)
-    pool = pool.without("already a control", lambda name: name in choices.controls)
-    pool = pool.without("defines the effects or the clusters", lambda name: name in (*choices.effects, choices.cluster))
-    pool = pool.without("the weights", lambda name: name == choices.weights)
+        shortlist = shortlist.without("not among the named candidates", lambda name: name not in named)
+    shortlist = shortlist.without("already a control", lambda name: name in choices.controls)
+    shortlist = shortlist.without(
+        "defines the effects or the clusters", lambda name: name in (*choices.effects, choices.cluster)
+    )
+    shortlist = shortlist.without("the weights", lambda name: name == choices.weights)
     if choices.horizon == 0 and choices.candidates is None:
-        pool = pool.without(
+        shortlist = shortlist.without(
             "makes the target, or is made from it", relatives(choices.target, choices.new_series).__contains__
         )
     if choices.horizon == 0 and choices.target in data.unpublished:  # past rows must not know more than the last
-        pool = pool.without("not yet published for the nowcast", set(data.unpublished).__contains__)
+        shortlist = shortlist.without("not yet published for the nowcast", set(data.unpublished).__contains__)
     groups = choices.groups
     if groups is not None:
-        pool = pool.without("not in a chosen group", lambda name: data.group(name) not in groups)
+        shortlist = shortlist.without("not in a chosen group", lambda name: data.group(name) not in groups)
     terms = _folded(choices.search.split(","))
     if terms:
-        pool = pool.without(
+        shortlist = shortlist.without(
             "does not match the search",
             lambda name: not any(term in f"{name} {data.label(name)}".casefold() for term in terms),
         )
     if choices.exclude_groups:
-        pool = pool.without("in an excluded group", lambda name: data.group(name) in choices.exclude_groups)
+        shortlist = shortlist.without("in an excluded group", lambda name: data.group(name) in choices.exclude_groups)
     parts = _folded(choices.exclude_containing)
     if parts:
-        pool = pool.without("name contains excluded text", lambda name: any(part in name.casefold() for part in parts))
+        shortlist = shortlist.without(
+            "name contains excluded text", lambda name: any(part in name.casefold() for part in parts)
+        )
     excluded = set(choices.exclude)
-    pool = pool.without("excluded by name", lambda name: name in excluded)
-    if choices.horizon == 0 and choices.target in pool.names:
+    shortlist = shortlist.without("excluded by name", lambda name: name in excluded)
+    if choices.horizon == 0 and choices.target in shortlist.names:
         raise BmtError(
             f"The target {choices.target} is among the candidates at horizon 0, where it would explain itself. "
             "Leave it out, or set a horizon of 1 or more."
         )
-    return pool
+    return shortlist
 
 
 def _folded(texts: Iterable[str]) -> list[str]:

@@ -11,9 +11,9 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.derived import family, target_code
+from bmtlib.analysis.remedies import GapsError
 from bmtlib.analysis.sample import terms
-from bmtlib.analysis.sample.candidates import Pool
-from bmtlib.analysis.warning import GapsError
+from bmtlib.analysis.sample.candidates import Shortlist
 from bmtlib.data import Dataset
 from bmtlib.data.joining.slower import slower_notes
 from bmtlib.data.periods import span
@@ -61,7 +61,7 @@ class Terms:
         return np.isnan(self.values)
 
 
-def calendar(choices: Choices, data: Dataset, pool: Pool) -> Calendar:
+def calendar(choices: Choices, data: Dataset, shortlist: Shortlist) -> Calendar:
     codes = {name: code for name, code in choices.transformations.items() if name in data.frame}
     if choices.target_transformation is not None:
         codes[choices.target] = choices.target_transformation
@@ -82,7 +82,7 @@ def calendar(choices: Choices, data: Dataset, pool: Pool) -> Calendar:
         transformed = transformed[known]
         raw = raw[known]
     used = {choices.target, *choices.controls, *choices.lagged_controls}
-    used |= set() if choices.candidates_in_levels else set(pool.names)
+    used |= set() if choices.candidates_in_levels else set(shortlist.names)
     notes = log_notes(raw, {name: code for name, code in {**data.codes, **codes}.items() if name in used})
     for_candidates = raw if choices.candidates_in_levels else transformed
     return Calendar(rows_of(raw), transformed, for_candidates, raw, target_code(choices, data), notes)
@@ -129,12 +129,12 @@ def sparse_rule(choices: Choices) -> str:
     return f"missing in {100 * choices.missing_limit:g}% or more of the rows" if choices.missing_limit else "has gaps"
 
 
-def without_sparse(pool: Pool, choices: Choices, calendar: Calendar, target: Target) -> Pool:
+def without_sparse(shortlist: Shortlist, choices: Choices, calendar: Calendar, target: Target) -> Shortlist:
     observed = target.from_start & ~np.isnan(target.series)
     share = calendar.for_candidates.isna()[observed].mean()
     sparse = set(share.index[(share > 0) & (share >= choices.missing_limit)])
     try:
-        return pool.without(sparse_rule(choices), sparse.__contains__)
+        return shortlist.without(sparse_rule(choices), sparse.__contains__)
     except BmtError as error:
         dates = calendar.rows.index[observed]
         raise GapsError(
@@ -142,25 +142,25 @@ def without_sparse(pool: Pool, choices: Choices, calendar: Calendar, target: Tar
         ) from None
 
 
-def without_unpublished(pool: Pool, choices: Choices, calendar: Calendar, origin: int) -> Pool:
+def without_unpublished(shortlist: Shortlist, choices: Choices, calendar: Calendar, origin: int) -> Shortlist:
     latest = calendar.for_candidates.iloc[max(origin - choices.candidate_lags, 0) : origin + 1]
-    late = set(latest.columns[latest.isna().any()]).intersection(pool.names)
-    if choices.fill_gaps and len(late) <= MOST_FILLED * len(pool.names):
-        return pool
-    return pool.without("not yet published", late.__contains__)
+    late = set(latest.columns[latest.isna().any()]).intersection(shortlist.names)
+    if choices.fill_gaps and len(late) <= MOST_FILLED * len(shortlist.names):
+        return shortlist
+    return shortlist.without("not yet published", late.__contains__)
 
 
 def candidates(
-    choices: Choices, calendar: Calendar, pool: Pool, controls: Terms, first_lag: int = 0
+    choices: Choices, calendar: Calendar, shortlist: Shortlist, controls: Terms, first_lag: int = 0
 ) -> tuple[Terms, list[str]]:
-    """The pool's series with their lags, and the names of those left out for being controls already."""
+    """The shortlist's series with their lags, and the names of those left out for being controls already."""
     lags = range(first_lag, first_lag + choices.candidate_lags + 1)
-    values = calendar.for_candidates[pool.names].to_numpy(dtype=float)
+    values = calendar.for_candidates[shortlist.names].to_numpy(dtype=float)
     if choices.find_breaks and len(values) ** 2 > MOST_CANDIDATE_CELLS:
         raise BmtError(f"A step from each of {len(values):,} dates is too many. Search for breaks in a shorter sample.")
     if values.size * len(lags) > MOST_CANDIDATE_CELLS:
         raise BmtError(f"With lags, the candidates would fill more than {MOST_CANDIDATE_CELLS:,} cells. Use fewer.")
-    sources = [(name, lag) for lag in lags for name in pool.names]
+    sources = [(name, lag) for lag in lags for name in shortlist.names]
     labels = [terms.dated_name(name, lag) if lag else name for name, lag in sources]
     names = pd.Index(labels, dtype=str)
     taken = set(controls.sources.values())

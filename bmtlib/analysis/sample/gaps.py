@@ -7,19 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from bmtlib.analysis.choices.choices import Choices
-from bmtlib.analysis.choices.new_series import with_new_series
+from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.remedies import AnalysisWarning, GapsError
 from bmtlib.analysis.sample import columns
-from bmtlib.analysis.sample.candidates import ForEffect, candidate_pool
+from bmtlib.analysis.sample.candidates import ForEffect, shortlist_of
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.sample import Sample, build_sample, check_rows, gap_counts
-from bmtlib.analysis.warning import AnalysisWarning, GapsError
-from bmtlib.data import Dataset
 from bmtlib.data.periods import dates_of, period_name
 from bmtlib.data.rows import during
 from bmtlib.errors import BmtError, counted, listing
 
 
-def sample_or_remedy(choices: Choices, data: Dataset) -> Sample:
+def sample_or_remedy(choices: Choices, data: Prepared) -> Sample:
     """If gaps leave no sample, the error carries a remedy."""
     try:
         return build_sample(make_plan(choices, data))
@@ -27,7 +26,7 @@ def sample_or_remedy(choices: Choices, data: Dataset) -> Sample:
         raise with_remedy(error, choices, data) from None
 
 
-def with_remedy(error: GapsError, choices: Choices, data: Dataset, for_effect: ForEffect | None = None) -> GapsError:
+def with_remedy(error: GapsError, choices: Choices, data: Prepared, for_effect: ForEffect | None = None) -> GapsError:
     found = _remedy(choices, data, for_effect)
     if found:
         error.remedy, error.action = found
@@ -35,7 +34,7 @@ def with_remedy(error: GapsError, choices: Choices, data: Dataset, for_effect: F
     return error
 
 
-def gaps_warning(plan: Plan, data: Dataset) -> AnalysisWarning | None:
+def gaps_warning(plan: Plan, data: Prepared) -> AnalysisWarning | None:
     cost = _cost(plan)
     if not cost:
         return None
@@ -75,7 +74,7 @@ def _worst(plan: Plan, positions: np.ndarray) -> str:
     return listing(gap_counts(plan, positions).index, 3)
 
 
-def _remedy(choices: Choices, data: Dataset, for_effect: ForEffect | None) -> tuple[Choices, str] | None:
+def _remedy(choices: Choices, data: Prepared, for_effect: ForEffect | None) -> tuple[Choices, str] | None:
     """The first change that leaves a sample with nothing to warn of."""
     for changed, action in _changes(choices, data, for_effect):
         with suppress(BmtError):
@@ -86,15 +85,16 @@ def _remedy(choices: Choices, data: Dataset, for_effect: ForEffect | None) -> tu
     return None
 
 
-def _changes(choices: Choices, data: Dataset, for_effect: ForEffect | None) -> Iterator[tuple[Choices, str]]:
+def _changes(choices: Choices, data: Prepared, for_effect: ForEffect | None) -> Iterator[tuple[Choices, str]]:
     if not choices.fill_gaps:
         yield replace(choices, fill_gaps=True), "Fill the gaps"
     if not data.dated:
         return
-    data = with_new_series(choices.new_series, data)
-    pool = candidate_pool(choices, data, for_effect)
-    calendar = columns.calendar(choices, data, pool)
-    present = calendar.for_candidates[pool.names].notna().mean(axis=1).groupby(dates_of(calendar.rows.index)).mean()
+    shortlist = shortlist_of(choices, data, for_effect)
+    calendar = columns.calendar(choices, data, shortlist)
+    present = (
+        calendar.for_candidates[shortlist.names].notna().mean(axis=1).groupby(dates_of(calendar.rows.index)).mean()
+    )
     for share in (0.5, 0.9):
         covered = present.index[(present > share) & during(present.index, choices.start, None)]
         if len(covered):

@@ -42,8 +42,8 @@ def _despite_unit_means(left: pd.Series, changes: np.ndarray, phases: np.ndarray
     apart = np.arange(1, lengths.max())
     pairs = (counts / lengths) @ np.maximum(lengths[:, None] - apart, 0)
     expected = (1 - ROOTS[:, None] ** apart) @ pairs / (1 - ROOTS)
-    spread = ((left - runs.transform("mean")) ** 2).sum()
-    return float(np.interp(spread / step, np.maximum.accumulate(expected), ROOTS))
+    within = ((left - runs.transform("mean")) ** 2).sum()
+    return float(np.interp(within / step, np.maximum.accumulate(expected), ROOTS))
 
 
 def is_noticeable(found: float, rows: int) -> bool:

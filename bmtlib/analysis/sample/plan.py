@@ -12,20 +12,19 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import check_choices
-from bmtlib.analysis.choices.declaring import Part
 from bmtlib.analysis.choices.derived import absorbed, averages, clustered_by, family
-from bmtlib.analysis.choices.new_series import with_new_series
+from bmtlib.analysis.choices.kinds import Part
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.sample import columns, groups, terms
-from bmtlib.analysis.sample.candidates import ForEffect, candidate_pool, check_names
+from bmtlib.analysis.sample.candidates import ForEffect, check_names, shortlist_of
 from bmtlib.analysis.sample.columns import Target, Terms
 from bmtlib.analysis.sample.estimated import Cleaning, principal_components
 from bmtlib.analysis.sample.weights import weights_of
-from bmtlib.data import Dataset
 from bmtlib.data.rows import Rows, during
 from bmtlib.errors import BmtError, listing
 from bmtlib.forecasting.windows import Observations, Window, delay, histories
 from bmtlib.row_kind import RowKind
-from bmtlib.selection.problems.weighting import EQUAL, Weighting
+from bmtlib.selection.problems.weighting import Weighting
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,14 +32,14 @@ class Plan:
     """Positions count along `rows`, which has every date."""
 
     choices: Choices
-    data: Dataset  # with any new series
+    data: Prepared
     rows: Rows
     target: Target
     controls: Terms
     candidates: Terms
     absorb: pd.DataFrame  # a column of labels for each set of effects
     clusters: pd.DataFrame  # one such column, or none
-    weights: pd.Series | None
+    weights: pd.DataFrame  # one column, or none
     removed: dict[str, list[str]]  # the series that each rule took out
     notes: list[str]
     origin: int | None  # of the next forecast, if the plan is for one
@@ -61,12 +60,12 @@ class Plan:
         """Each reason for leaving a row out of the sample, and the rows to which it applies."""
         gaps = self.candidates.missing.sum(axis=1)
         allowed = columns.MOST_FILLED * len(self.candidates.names) if self.choices.fill_gaps else 0
-        weights = np.ones(len(gaps)) if self.weights is None else self.weights.to_numpy()
+        weights = self.weights.to_numpy()
         return {
             "before the chosen start": ~self.target.from_start,
             "the target is missing": np.isnan(self.target.y),
-            "the weight is missing": np.isnan(weights),
-            "the weight is zero": weights == 0,
+            "the weight is missing": np.isnan(weights).any(axis=1),
+            "the weight is zero": (weights == 0).any(axis=1),
             "a control is missing": self.controls.missing.any(axis=1),
             "a group's label is missing": (
                 self.absorb.isna().any(axis=1) | self.clusters.isna().any(axis=1)
@@ -109,11 +108,14 @@ class Plan:
 
     def roles(self, positions: np.ndarray) -> dict[str, pd.DataFrame]:
         """As a method takes them."""
-        roles = {"absorb": self.absorb, "clusters": self.clusters, "weights": pd.DataFrame(self.weights)}
+        roles = {"absorb": self.absorb, "clusters": self.clusters, "weights": self.weights}
         return {role: labels.iloc[positions] for role, labels in roles.items() if labels.shape[1]}
 
+    def weights_at(self, positions: np.ndarray) -> pd.Series | None:
+        return self.weights.iloc[positions, 0] if self.weights.shape[1] else None
+
     def weighting(self, positions: np.ndarray) -> Weighting:
-        return EQUAL if self.weights is None else Weighting(self.weights.to_numpy()[positions])
+        return Weighting(self.weights_at(positions))
 
     def outcomes(self, positions: np.ndarray) -> pd.Series:
         return pd.Series(self.target.y[positions], self.rows.index[positions], name=self.target.name)
@@ -188,25 +190,26 @@ class Plan:
         return histories(self.target.y, positions, positions - self.choices.horizon)[1][:, 0]
 
 
-def make_plan(choices: Choices, data: Dataset, *, for_next: bool = False, for_effect: ForEffect | None = None) -> Plan:
+def make_plan(choices: Choices, data: Prepared, *, for_next: bool = False, for_effect: ForEffect | None = None) -> Plan:
     """With `for_next`, the plan has an origin, and a candidate with no value there is left out."""
-    data = with_new_series(choices.new_series, data)
     notes = check_names(choices, data)
     check_choices(choices, data, Part.SAMPLE)
     groups.check_groups(choices)
-    pool = candidate_pool(choices, data, for_effect)
-    calendar = columns.calendar(choices, data, pool)
+    shortlist = shortlist_of(choices, data, for_effect)
+    calendar = columns.calendar(choices, data, shortlist)
     target = columns.target(choices, calendar)
     origin = columns.next_origin(choices, target) if for_next else None
     controls = columns.controls(choices, calendar, target)
-    pool = columns.without_sparse(pool, choices, calendar, target)
+    shortlist = columns.without_sparse(shortlist, choices, calendar, target)
     if origin is not None:
-        pool = columns.without_unpublished(pool, choices, calendar, origin)
+        shortlist = columns.without_unpublished(shortlist, choices, calendar, origin)
         late = controls.names[controls.missing[origin]]
         if len(late):
             raise BmtError(f"The control {listing(late)} has no value yet for {calendar.rows.index[origin]}.")
-    candidates, repeated = columns.candidates(choices, calendar, pool, controls, for_effect.lag if for_effect else 0)
-    removed = dict(pool.removed)
+    candidates, repeated = columns.candidates(
+        choices, calendar, shortlist, controls, for_effect.lag if for_effect else 0
+    )
+    removed = dict(shortlist.removed)
     if repeated:
         removed["already a control"] = removed.get("already a control", []) + repeated
     plan = Plan(

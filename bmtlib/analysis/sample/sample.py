@@ -1,15 +1,15 @@
 """The rows and columns that an Analysis gives to the methods, with an account of what was left out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bmtlib.analysis.choices.derived import intercepts
+from bmtlib.analysis.choices.derived import in_brief, intercepts
+from bmtlib.analysis.remedies import GapsError
 from bmtlib.analysis.sample.plan import Plan
-from bmtlib.analysis.warning import GapsError
 from bmtlib.data.periods import period_name, span
 from bmtlib.data.rows import rows_of
 from bmtlib.errors import BmtError, counted, listing
@@ -18,7 +18,7 @@ from bmtlib.row_kind import RowKind
 from bmtlib.selection import Selection
 from bmtlib.selection.methods import Selector
 from bmtlib.selection.problems.basis import Basis, control_basis
-from bmtlib.selection.problems.weighting import EQUAL, Weighting
+from bmtlib.selection.problems.weighting import Weighting
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -43,6 +43,8 @@ class Sample:
         The training rows' `absorb`, `clusters` and `weights`, if any: `bmt(*sample.train, **sample.roles)`.
     weights
         Those of every row, or None.
+    in_brief
+        A few words on each choice that changes what the rows stand for, such as their weights.
     row_names
         What to call each row, if the rows are not plain dates.
     """
@@ -62,6 +64,7 @@ class Sample:
     roles: Mapping[str, pd.DataFrame]
     row_names: pd.Series
     weights: pd.Series | None = None
+    in_brief: Sequence[str] = ()
 
     @property
     def kind(self) -> RowKind:
@@ -106,7 +109,7 @@ class Sample:
         -------
         Weighting
         """
-        return EQUAL if self.weights is None else Weighting(self.weights[rows.y.index])
+        return Weighting.at(self.weights, rows.y.index)
 
     def target_dates_of(self, rows: Any) -> pd.Index:
         """The target's date in each of these rows.
@@ -133,8 +136,7 @@ class Sample:
 def gap_counts(plan: Plan, positions: np.ndarray) -> pd.Series:
     """For each column with gaps in these rows, the worst first."""
     counts = [pd.Series(each.missing[positions].sum(axis=0), each.names) for each in (plan.candidates, plan.controls)]
-    if plan.weights is not None:
-        counts.append(plan.weights.to_frame().iloc[positions].isna().sum())
+    counts.append(plan.weights.iloc[positions].isna().sum())
     return pd.concat(counts).loc[lambda gaps: gaps > 0].sort_values(ascending=False, kind="stable")
 
 
@@ -222,7 +224,8 @@ def build_sample(plan: Plan) -> Sample:
         notes=notes,
         roles=plan.roles(training),
         row_names=rows_of(y).names(plan.data.row_names),
-        weights=None if plan.weights is None else plan.weights.iloc[rows],
+        weights=plan.weights_at(rows),
+        in_brief=in_brief(plan.choices),
     )
 
 
@@ -291,8 +294,7 @@ def _holes(plan: Plan) -> np.ndarray:
 
 def _missing_at(plan: Plan, positions: np.ndarray) -> list[str]:
     names = [plan.choices.target] if np.isnan(plan.target.y[positions]).any() else []
-    if plan.weights is not None and not (plan.weights.iloc[positions] > 0).all():
-        names.append(str(plan.weights.name))
+    names += plan.weights.columns[~(plan.weights.iloc[positions] > 0).all()].tolist()
     for terms in (plan.controls, plan.candidates):
         names += terms.names[terms.missing[positions].any(axis=0)].tolist()
     return names

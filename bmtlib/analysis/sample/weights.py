@@ -9,11 +9,11 @@ from bmtlib.errors import BmtError
 from bmtlib.selection.problems.roles import check_weights
 
 
-def weights_of(choices: Choices, data: Dataset, frame: pd.DataFrame, wanted: np.ndarray) -> pd.Series | None:
+def weights_of(choices: Choices, data: Dataset, frame: pd.DataFrame, wanted: np.ndarray) -> pd.DataFrame:
     """At every row of `frame`. Only the `wanted` rows are checked, and some of them may have none, or zero."""
     name = choices.weights
     if name is None:
-        return None
+        return frame[[]]
     if name == choices.target:
         raise BmtError(f"{name} is both the target and the weights. Choose other weights, or none.")
     if name in data.categories:
@@ -22,7 +22,7 @@ def weights_of(choices: Choices, data: Dataset, frame: pd.DataFrame, wanted: np.
     if known.empty:
         raise BmtError(f"The weights, {name}, are missing in every row of the sample. Choose other weights, or none.")
     check_weights(known.to_numpy(), known.index, f"The weights, {name},")
-    return frame[name]
+    return frame[[name]]
 
 
 def possible_weights(data: Dataset, target: str) -> list[str]:

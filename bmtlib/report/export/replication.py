@@ -6,6 +6,7 @@ from functools import partial
 
 from bmtlib.analysis import Analysis, Results
 from bmtlib.analysis.checks.trust import Checks
+from bmtlib.analysis.choices.derived import prepared
 from bmtlib.analysis.questions.effect import EffectResults
 from bmtlib.analysis.questions.forecast import (
     backtest_task,
@@ -17,7 +18,7 @@ from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.real_time import RealTime
 from bmtlib.analysis.questions.record import Record
 from bmtlib.analysis.questions.responses import Responses
-from bmtlib.analysis.warning import AnalysisWarning
+from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.forecasting.loop import Evaluation
@@ -63,9 +64,11 @@ class Replication:
         self.data = data
         self._computed = computed or Computed()
         self._sample = analysis.sample(data)
+        series = prepared(analysis, data)
+        self._series = series
         self._checks = None
         if script.trust_lines(analysis):
-            self._checks = self._computed.checks or Checks(analysis, data)
+            self._checks = self._computed.checks or Checks(analysis, series)
         self._real_time = None
         if analysis.vintages:
             self._real_time = self._computed.real_time or RealTime(analysis, vintages or {})
@@ -74,9 +77,9 @@ class Replication:
         self.no_forecasts = ""
         self.no_real_time = ""
         try:
-            self._evaluation = self._computed.backtest or backtest_task(analysis, data)()
-            if has_outlook(analysis, data):
-                self._outlook = self._computed.outlook or outlook_task(analysis, data, lead(analysis))()
+            self._evaluation = self._computed.backtest or backtest_task(analysis, series)()
+            if has_outlook(analysis, series):
+                self._outlook = self._computed.outlook or outlook_task(analysis, series, lead(analysis))()
         except BmtError as error:
             self.no_forecasts = str(error)
 
@@ -92,7 +95,7 @@ class Replication:
                 yield 0.0, f"Fitting {method.label}"
                 fits[method.label] = apart(partial(self._sample.fit, method))
         in_order = {method.label: fits[method.label] for method in self.analysis.methods}
-        self.results = Results(self._sample, in_order, self.analysis, self.data)
+        self.results = Results(self._sample, in_order, self.analysis, self._series)
 
         checks = None if self._computed.checks else self._checks
         parts = [work.steps() for work in (checks, self._outlook, self._evaluation) if work]
@@ -101,6 +104,7 @@ class Replication:
         yield from longest_last(parts)
         yield 1.0, "Writing the report"
         findings = Findings(
+            series=self._series,
             results=self.results,
             effect=self._computed.effect,
             responses=self._computed.responses,

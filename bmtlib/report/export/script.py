@@ -6,6 +6,7 @@ from typing import Any
 
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.choices.derived import changed
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.forecast import drawn_units, lead, outlook_task
 from bmtlib.analysis.questions.responses import Responses
 from bmtlib.analysis.sample.plan import make_plan
@@ -55,7 +56,7 @@ def select_lines(analysis: Analysis) -> list[str]:
     return [*lines, "print(bmtlib.compare(analysis.side_by_side(data)))"] if analysis.pinned else lines
 
 
-def response_lines(analysis: Analysis, data: Dataset) -> list[str]:
+def response_lines(analysis: Analysis, data: Prepared) -> list[str]:
     """Empty if the effect cannot be followed over time."""
     with suppress(BmtError):
         Responses(analysis.replace(methods=["bmt"]), data, horizons=0)
@@ -84,7 +85,7 @@ def trust_lines(analysis: Analysis) -> list[str]:
     ]
 
 
-def backtest_lines(analysis: Analysis, data: Dataset) -> list[str]:
+def backtest_lines(analysis: Analysis, data: Prepared) -> list[str]:
     """The backtest, and whichever of the next forecast and the outlook can be made."""
     units = drawn_units(analysis, data)
     lines = [

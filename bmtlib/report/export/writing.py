@@ -7,8 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from bmtlib.analysis import Analysis, Results, Sample
+from bmtlib.analysis.checks.selection_warnings import backtest_warnings
 from bmtlib.analysis.checks.trust import Checks, Trust
-from bmtlib.analysis.checks.warnings import backtest_warnings
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.backtest import scored
 from bmtlib.analysis.questions.effect import EffectResults
 from bmtlib.analysis.questions.forecast import (
@@ -20,8 +21,8 @@ from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.real_time import RealTime
 from bmtlib.analysis.questions.record import Record
 from bmtlib.analysis.questions.responses import Responses
+from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.sample import removals_in_words
-from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest
@@ -48,6 +49,7 @@ from bmtlib.selection.diagnostics.sensitivity import ranged_settings
 class Findings:
     """Finished work. An effect or responses that are not given are estimated as they are written up."""
 
+    series: Prepared
     results: Results
     effect: EffectResults | None
     responses: Responses | None
@@ -75,6 +77,7 @@ class _Writer:
     def __init__(self, analysis: Analysis, data: Dataset, findings: Findings) -> None:
         self.analysis = analysis
         self.data = data
+        self.series = findings.series
         self.findings = findings
         self.results = findings.results
         self.document = Document(sentences.target_words(analysis, data))
@@ -84,7 +87,7 @@ class _Writer:
 
     def write(self) -> None:
         findings = self.findings
-        run = backtest_so_far(findings.backtest, self.analysis, self.data) if findings.backtest else None
+        run = backtest_so_far(findings.backtest, self.analysis, self.series) if findings.backtest else None
         self._write_warnings(self.results.warnings)
         self.document.heading("Methods")
         self.document.say(methods_paragraph(self.analysis, self.data, self.results, run))
@@ -94,7 +97,7 @@ class _Writer:
         if findings.checks:
             self._write_trust(findings.checks)
         self.document.heading("Forecasts")
-        self._is_about(sentences.forecast_words(self.analysis, self.data), self.results.sample)
+        self._is_about(sentences.forecast_words(self.analysis, self.series), self.results.sample)
         self.document.say(findings.no_forecasts)
         lines = [
             over_time,
@@ -130,7 +133,7 @@ class _Writer:
         page = self.document
         page.heading(f"The effect of {self.analysis.cause} over time")
         try:
-            found = self.findings.responses or Responses(self.analysis, self.data)
+            found = self.findings.responses or Responses(self.analysis, self.series)
         except BmtError as error:
             page.say(str(error))
             return []
@@ -152,7 +155,7 @@ class _Writer:
         page = self.document
         page.heading(f"The effect of {self.analysis.cause}")
         try:
-            found = self.findings.effect or self.analysis.effect(self.data)
+            found = self.findings.effect or EffectResults(self.analysis, self.series)
         except BmtError as error:
             page.say(str(error))
             return []
@@ -162,7 +165,6 @@ class _Writer:
         label, first = next(iter(found.items()))
         self._errors_used.add(found.cov)
         self._write_effect_warnings(found.warnings)
-        page.say(effects.how(found))
         page.finding(*effects.reading(found, label), effects.condition(found))
         page.say(*effects.reading(found, label), effects.condition(found))
         page.figure(effects.estimates_figure(found), "Each estimate with its 95% interval")
@@ -236,7 +238,7 @@ class _Writer:
         """Returns the script's lines for what could be done."""
         page = self.document
         said = [warning.text for warning in self.results.warnings]
-        self._write_warnings([each for each in backtest_warnings(self.analysis, self.data) if each.text not in said])
+        self._write_warnings([each for each in backtest_warnings(self.analysis, self.series) if each.text not in said])
         page.warning(*forecasts.problems(run))
         page.say(*run.notes)
         if run.errors.empty:
@@ -249,17 +251,17 @@ class _Writer:
             page.say(str(error))
             return []
         record = [*record_reading(shown, lead(self.analysis), benchmark), forecasts.unscored(self.analysis)]
-        page.finding(f"Forecasts of {sentences.forecast_words(self.analysis, self.data)}.", *record)
+        page.finding(f"Forecasts of {sentences.forecast_words(self.analysis, self.series)}.", *record)
         page.say(*record, *forecasts.scores_reading(shown, scores, benchmark))
         page.table("forecast-scores", forecasts.scores_table(shown, scores, benchmark))
         page.table("forecasts", Table(pd.concat([run.outcomes, run.forecasts], axis=1)), shown=False)
         page.figure(forecasts.forecasts_figure(shown, benchmark), "Outcomes and past forecasts")
         page.figure(forecasts.cumulative_gain(shown, benchmark), f"Cumulative gain over “{benchmark}”")
-        if drawn_units(self.analysis, self.data) is None:
+        if drawn_units(self.analysis, self.series) is None:
             self._write_next_forecast(run)
         if self.findings.outlook:
             self._write_outlook(self.findings.outlook)
-        return script.backtest_lines(self.analysis, self.data)
+        return script.backtest_lines(self.analysis, self.series)
 
     def _write_next_forecast(self, run: Backtest) -> None:
         with suppress(BmtError):  # at horizon 0, or without dates, there may be no next period

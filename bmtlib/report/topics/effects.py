@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.analysis import Sample
-from bmtlib.analysis.choices.derived import averages
+from bmtlib.analysis.choices.derived import averages, in_brief
 from bmtlib.analysis.questions.effect import EffectResults
 from bmtlib.analysis.sample.for_effects.cause import CauseSample
 from bmtlib.data.periods import steps_in_words
@@ -84,16 +84,6 @@ def condition(effects: EffectResults) -> str:
         words = words.replace("the controls", "the effects, the controls")
     target = effects.sample.y.name
     return f"{words} Also, {target} must not affect {effects.cause}, and {effects.cause} must not affect any control."
-
-
-def how(effects: EffectResults) -> str:
-    """For a report."""
-    if effects.posed.choices.instruments:
-        return (
-            "It is estimated by two-stage least squares with selected controls (Chernozhukov, Hansen and Spindler, "
-            f"2015), on all rows. Offered as instruments: {listing(effects.posed.instruments.columns, 30)}."
-        )
-    return "It is estimated by double selection (Belloni, Chernozhukov and Hansen, 2014), on all rows."
 
 
 def path_titles(found: Effect) -> dict[str, tuple[str, Selection]]:
@@ -185,6 +175,4 @@ def sample_line(posed: CauseSample, target_code: int) -> str:
     ]
     if posed.choices.instruments:
         parts.insert(2, f"Instruments: {listing(posed.choices.instruments, 3)}")
-    if "weights" in posed.roles:
-        parts.append(f"weighted by {posed.choices.weights}")
-    return " · ".join(parts)
+    return " · ".join([*parts, *in_brief(posed.choices)])

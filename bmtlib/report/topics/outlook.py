@@ -57,8 +57,8 @@ def reading(outlook: Outlook, label: str, units: str, step: int) -> str:
     rows = {level: outlook.table(units, level).loc[label].iloc[step - 1] for level in BANDS}
     level = next((level for level in BANDS if not np.isnan(rows[level]["lower"])), None)
     row = rows[level or LEVEL]
-    spread = row["upper"] - row["lower"] if level else history.tail(12).std()
-    decimals = _decimals(spread)
+    width = row["upper"] - row["lower"] if level else history.tail(12).std()
+    decimals = _decimals(width)
 
     def amount(value: float) -> str:
         return f"{value:z,.{decimals}f}{'%' if percent else ''}".replace("-", "−")
@@ -76,11 +76,11 @@ def reading(outlook: Outlook, label: str, units: str, step: int) -> str:
     return f"{words}. It was {amount(history.iloc[-1])} in {period_name(history.index[-1])}."
 
 
-def _decimals(spread: float) -> int:
-    """Enough to show two digits of the spread."""
-    if not 0 < spread < np.inf:
+def _decimals(width: float) -> int:
+    """Enough to show two digits of the width."""
+    if not 0 < width < np.inf:
         return 2
-    return int(np.clip(1 - np.floor(np.log10(spread)), 0, 8))
+    return int(np.clip(1 - np.floor(np.log10(width)), 0, 8))
 
 
 def fan(outlook: Outlook, label: str, units: str, step: int | None = None, *, height: int = 340) -> go.Figure:

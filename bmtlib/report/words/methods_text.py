@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from bmtlib.analysis import Analysis, Results
-from bmtlib.analysis.choices.choices import DECLARED
-from bmtlib.analysis.choices.declaring import Part
-from bmtlib.analysis.choices.derived import family
+from bmtlib.analysis.choices.derived import family, sentences_on
+from bmtlib.analysis.choices.kinds import Part
+from bmtlib.analysis.sample.for_effects.cause import errors_for_effect
 from bmtlib.data import Dataset
 from bmtlib.data.periods import span
 from bmtlib.errors import counted, listing
@@ -22,19 +22,24 @@ def methods_paragraph(analysis: Analysis, data: Dataset, results: Results, run: 
     sentences.append(
         f"We report {family(analysis).model} on each selected set; its standard errors treat that set as given."
     )
+    if analysis.cause:
+        sentences += _effect(analysis, data)
     if run is not None:
         when = "every origin" if analysis.refit_every == 1 else f"intervals of {analysis.refit_every} origins"
         refits = "" if analysis.window == "split" else f", with selection and estimation repeated at {when}"
         origins = counted(len(run.errors), "origin")
         sentences.append(f"Forecasts are evaluated at {origins} using {SCHEMES[analysis.window]}{refits}.")
-        sentences += _declared(analysis, Part.FORECASTS)
+        sentences += sentences_on(analysis, Part.FORECASTS)
     return " ".join(sentences)
 
 
-def _declared(analysis: Analysis, part: Part) -> Iterator[str]:
-    """What the choices of this part say of themselves."""
-    sentences = [each.in_a_sentence(getattr(analysis, name)) for name, each in DECLARED.items() if each.part is part]
-    return filter(None, sentences)
+def _effect(analysis: Analysis, data: Dataset) -> Iterator[str]:
+    how = "double selection (Belloni, Chernozhukov and Hansen, 2014)"
+    if analysis.instruments:
+        how = "two-stage least squares with selected controls (Chernozhukov, Hansen and Spindler, 2015)"
+    errors = errors_for_effect(analysis, data)
+    yield f"The effect of {analysis.cause} is estimated on all rows by {how}, with {errors} standard errors."
+    yield from sentences_on(analysis, Part.EFFECT)
 
 
 def _sample(analysis: Analysis, data: Dataset, results: Results) -> Iterator[str]:
@@ -46,7 +51,7 @@ def _sample(analysis: Analysis, data: Dataset, results: Results) -> Iterator[str
     yield f"The sample has {rows}{dates} and {candidates}."
     if sample.removed:
         yield f"Series left out: {'; '.join(f'{rule} ({len(names)})' for rule, names in sample.removed.items())}."
-    yield from _declared(analysis, Part.SAMPLE)
+    yield from sentences_on(analysis, Part.SAMPLE)
     for role, words in {"absorb": "Effects are absorbed for", "clusters": "Rows are clustered by"}.items():
         if role in sample.roles:
             yield f"{words} {listing(sample.roles[role].columns)}."

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bmtlib.analysis import Analysis, Results, Sample
 from bmtlib.analysis.choices.derived import averages, target_code
-from bmtlib.analysis.choices.new_series import formula
+from bmtlib.analysis.choices.new_series import Prepared, formula
 from bmtlib.analysis.questions.forecast import drawn_units
 from bmtlib.analysis.questions.paths import scale_of
 from bmtlib.analysis.sample.sample import rows_in_words
@@ -51,7 +51,7 @@ def target_words(analysis: Analysis, data: Dataset) -> str:
     return ", ".join(words)
 
 
-def forecast_words(analysis: Analysis, data: Dataset) -> str:
+def forecast_words(analysis: Analysis, data: Prepared) -> str:
     """What is forecast and scored, such as "GDPC1 (Real GDP), growth on a year before (%), 1 quarter ahead"."""
     units = drawn_units(analysis, data)
     if units is None:
@@ -70,10 +70,8 @@ def sample_words(sample: Sample) -> str:
     controls = counted(sample.controls.shape[1], "control")
     if "absorb" in sample.roles:
         controls += f", and effects for {listing(sample.roles['absorb'].columns)}"
-    if sample.weights is not None:
-        controls += f" · weighted by {sample.weights.name}"
     removed = f"left out: {series:,} series, {counted(dropped, 'row')}"
-    return f"{rows} · n = {counted(sample.X.shape[1], 'candidate')} · {controls} · {removed}"
+    return " · ".join([rows, f"n = {counted(sample.X.shape[1], 'candidate')}", controls, *sample.in_brief, removed])
 
 
 def reading(fit: Selection, labels: Mapping[str, str]) -> list[str]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from bmtlib.analysis.choices.choices import DECLARED, Choices
-from bmtlib.analysis.choices.declaring import Part
 from bmtlib.analysis.choices.derived import family
+from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.starting import Departure, Style
 from bmtlib.errors import counted, listing
 from bmtlib.selection import METHODS

@@ -11,7 +11,7 @@ from bmtlib.checks import check_whole
 from bmtlib.selection.methods import Selector, fit_on_part
 from bmtlib.selection.problems.problem import Problem
 from bmtlib.selection.problems.roles import Roles, resamples
-from bmtlib.stepwise import Steps, spread
+from bmtlib.stepwise import Steps, distribute
 
 
 class Bootstrap:
@@ -29,7 +29,7 @@ class Bootstrap:
 
     def steps(self) -> Steps:
         draws = resamples(self._problem.roles, self.reps, self.seed)
-        for number, (selected, dropped) in enumerate(spread(self._select, draws, slow=True), 1):
+        for number, (selected, dropped) in enumerate(distribute(self._select, draws, slow=True), 1):
             self.dropped_controls = self.dropped_controls | dropped
             self.selections.append(selected)
             yield number / self.reps, f"Resample {number} of {self.reps}"

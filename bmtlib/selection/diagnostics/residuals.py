@@ -1,12 +1,11 @@
 """The usual tests on a final regression's residuals, from statsmodels."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from bmtlib.errors import BmtError
 from bmtlib.needs import RESIDUAL_TESTS, Situation, require
+from bmtlib.process import quietly
 from bmtlib.selection.problems.basis import SPAN, Basis
 from bmtlib.selection.results.selection import Selection
 
@@ -35,8 +34,7 @@ def residual_tests(fit: Selection, *, lags: int | None = 4) -> pd.DataFrame:
     fitted = fit.fitted.to_numpy() / fit.rmse
 
     tests = {"Jarque-Bera": ("non-normal errors", *stattools.jarque_bera(residuals)[:2])}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about the form of future return values; the first two items stay
+    with quietly():  # about the form of future return values; the first two items stay
         if with_intercept.shape[1] > 1:
             found = diagnostic.het_breuschpagan(residuals, np.column_stack([np.ones(fit.nobs), with_intercept[:, 1:]]))
             tests["Breusch-Pagan"] = ("heteroskedasticity", found[0], found[1])

@@ -20,7 +20,6 @@ class LogitEngine(LeastSquaresEngine):
     _index: np.ndarray
     _separation = ""
     _fitted = 0  # how many candidates were in the model at the last fit
-    tempered = 0  # how many t-ratios gave way to a likelihood ratio
 
     def begin_stage(self) -> None:
         span = self.basis.vectors.T * len(self.problem.y) ** 0.5
@@ -71,7 +70,6 @@ class LogitEngine(LeastSquaresEngine):
             return t
         limits = np.full(len(t), np.inf)
         limits[skewed] = np.sqrt(likelihood_ratios(self.problem.y, self._span, self._index, x[:, skewed], weighting))
-        self.tempered += int((limits < np.abs(t)).sum())
         return np.clip(t, -limits, limits)
 
     def _scores(self, x: np.ndarray) -> np.ndarray:

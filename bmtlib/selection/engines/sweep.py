@@ -13,7 +13,7 @@ FLOOR = 1e-6
 REFINED_FLOOR = 1e-10  # for a solution that is corrected once by its own residual
 
 
-class Doubt(Exception):
+class IllConditioned(Exception):
     """The sample is not one on which sweeping can be trusted."""
 
 
@@ -73,7 +73,7 @@ class Sweep:
             scale = len(y)
         variance = added - taken
         if not (left.min() > FLOOR and (variance / added).min() > FLOOR):
-            raise Doubt
+            raise IllConditioned
         return products * np.sqrt((self.rows - len(self.inside) - 1) / scale / variance)
 
     def params(self) -> np.ndarray:
@@ -151,5 +151,5 @@ def _regress(series: np.ndarray, on: np.ndarray) -> tuple[np.ndarray, np.ndarray
 def _cholesky(gram: np.ndarray, floor: float) -> np.ndarray:
     factor, failed = lapack.dpotrf(gram.T, lower=True, clean=False, overwrite_a=True)
     if failed or not lapack.dpocon(factor, 1.0, "L")[0] > floor:
-        raise Doubt
+        raise IllConditioned
     return factor

@@ -69,8 +69,8 @@ def _t_ratios(y: np.ndarray, model: np.ndarray, kept: np.ndarray) -> np.ndarray:
     whitened = model @ lapack.dtrtri(np.linalg.qr(model[kept], mode="r"))[0] if model.size else model
     errors = y - whitened @ (y[kept] @ whitened[kept])
     leverage = squares(whitened.T)
-    spread = np.where(kept, 1 - leverage, 1 + leverage)
-    standardised = errors**2 / np.where(spread > EXACT_ROW, spread, np.inf)
+    variances = np.where(kept, 1 - leverage, 1 + leverage)
+    standardised = errors**2 / np.where(variances > EXACT_ROW, variances, np.inf)
     rss = squares(errors[kept]) - standardised * kept
     df = kept.sum() - model.shape[1] - kept
     # In a perfect fit, rounding must not pass for an outlier.

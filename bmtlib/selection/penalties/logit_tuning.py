@@ -1,11 +1,11 @@
 """scikit-learn's penalised logit, tuned on log loss."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from bmtlib.errors import BmtError
+from bmtlib.process import quietly
 from bmtlib.selection.fits.logit import deviance, errors_and_weights, log_losses, maximum_likelihood
 from bmtlib.selection.problems.roles import Roles, folds
 from bmtlib.selection.problems.weighting import Weighting
@@ -86,6 +86,5 @@ def _solve(design: np.ndarray, y: np.ndarray, penalty: float, weighting: Weighti
 
     solver = {"solver": "liblinear", "tol": 1e-7, "random_state": 0}
     model = LogisticRegression(C=1 / (len(y) * penalty), l1_ratio=1, fit_intercept=False, **solver)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)  # at penalties far below any that is chosen
+    with quietly(ConvergenceWarning):  # at penalties far below any that is chosen
         return model.fit(design, y, sample_weight=weighting.values).coef_[0]

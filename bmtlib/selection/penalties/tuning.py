@@ -31,7 +31,7 @@ def plug_in_path(X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, 
     rows, columns = X.shape
     penalty = -1.1 * special.ndtri(0.1 / (2 * columns * np.log(rows))) / rows**0.5
     chosen = np.argsort(-np.abs(y @ X))[: min(5, rows // 2)]
-    spread = y.std()
+    std = y.std()
     residuals = y - X[:, chosen] @ np.linalg.lstsq(X[:, chosen], y)[0]
     for number in range(15):
         loadings = np.maximum(np.sqrt(residuals**2 @ X**2 / rows), SPAN * y.std())
@@ -40,9 +40,9 @@ def plug_in_path(X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, 
         path = Walk(X / loadings, y).advance(penalties) / loadings
         path[0], chosen = 0, np.flatnonzero(path[-1])
         residuals = y - X[:, chosen] @ np.linalg.lstsq(X[:, chosen], y)[0]
-        if not len(chosen) or abs(residuals.std() - spread) < 1e-5 * y.std():
+        if not len(chosen) or abs(residuals.std() - std) < 1e-5 * y.std():
             break
-        spread = residuals.std()
+        std = residuals.std()
     return penalties, np.full(len(penalties), np.nan), path
 
 

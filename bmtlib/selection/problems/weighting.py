@@ -25,6 +25,11 @@ class Weighting:
             self.values = shares / shares.mean()
             self._roots = np.sqrt(self.values)
 
+    @classmethod
+    def at(cls, weights: pd.Series | None, rows: pd.Index) -> "Weighting":
+        """Of the rows with these labels."""
+        return cls(None if weights is None else weights[rows])
+
     def __bool__(self) -> bool:
         return self.values is not None
 
@@ -45,8 +50,8 @@ class Weighting:
         """Over the rows, of values as they were given."""
         return values.mean(axis=0) if self.values is None else self.values @ values / len(values)
 
-    def spread(self, values: np.ndarray) -> np.ndarray:
-        """The standard deviation, likewise."""
+    def std(self, values: np.ndarray) -> np.ndarray:
+        """Likewise."""
         if self.values is None:
             return values.std(axis=0)
         return np.sqrt(self.average((values - self.average(values)) ** 2))

@@ -7,6 +7,7 @@ from typing import Any
 
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.adapting import starter
+from bmtlib.analysis.choices.derived import prepared
 from bmtlib.analysis.questions.responses import Responses
 from bmtlib.data import Dataset, read_data
 from bmtlib.paths import BUNDLED
@@ -40,7 +41,7 @@ def tell(_: Dataset, *, label: str) -> Story:
 def _parts(label: str) -> Iterator[Part]:
     analysis = specification()
     analysis = analysis.replace(methods=[method for method in analysis.methods if method.label == label])
-    events = Responses(analysis, data())
+    events = Responses(analysis, prepared(analysis, data()))
     single = analysis.effect(data())
     yield (
         f"These laws widen the right to use deadly force in self-defence. {events.counts.at[0, 'switching']} of the "

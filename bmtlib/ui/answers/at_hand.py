@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from bmtlib.analysis import Analysis
-from bmtlib.analysis.choices.declaring import Part
 from bmtlib.analysis.choices.derived import for_forecasts, only
+from bmtlib.analysis.choices.kinds import Part
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.forecast import Task, backtest_task, has_outlook, lead, outlook_task
 from bmtlib.analysis.questions.real_time import RealTime
 from bmtlib.data import Dataset
@@ -17,7 +18,7 @@ from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
 
 
-def computed(analysis: Analysis, data: Dataset) -> Computed:
+def computed(analysis: Analysis, data: Prepared) -> Computed:
     """Each is looked up under the name and key that its page gives it."""
     outlook = None
     if has_outlook(analysis, data):
@@ -52,6 +53,6 @@ def effect_job_title(name: str, analysis: Analysis) -> str:
     return f"{slow} for the {name}"
 
 
-def _on_the_effect_page(name: str, analysis: Analysis, data: Dataset) -> Any:
+def _on_the_effect_page(name: str, analysis: Analysis, data: Prepared) -> Any:
     key = (effect_choices(analysis), data)
     return state.recalled(name, key) or jobs.kept_result(effect_job_title(name, analysis), key)

@@ -6,10 +6,10 @@ from functools import partial
 import streamlit as st
 
 from bmtlib.analysis import Analysis, Results, Sample
-from bmtlib.analysis.choices.declaring import Part
 from bmtlib.analysis.choices.derived import family, intercepts, only
-from bmtlib.analysis.warning import GapsError
-from bmtlib.data import Dataset
+from bmtlib.analysis.choices.kinds import Part
+from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.remedies import GapsError
 from bmtlib.errors import BmtError
 from bmtlib.report.words.sentences import sample_words, subject_words, target_words
 from bmtlib.selection import Method, Selection
@@ -22,26 +22,26 @@ from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
 
 
-def _sample_key(analysis: Analysis, data: Dataset) -> tuple[object, ...]:
+def _sample_key(analysis: Analysis, data: Prepared) -> tuple[object, ...]:
     return data, only(analysis, Part.SAMPLE), intercepts(analysis), family(analysis)
 
 
-def _fit_key(analysis: Analysis, data: Dataset, method: Method) -> tuple[object, ...]:
+def _fit_key(analysis: Analysis, data: Prepared, method: Method) -> tuple[object, ...]:
     return _sample_key(analysis, data), method
 
 
-def sample_of(analysis: Analysis, data: Dataset) -> Sample:
+def sample_of(analysis: Analysis, data: Prepared) -> Sample:
     return state.remember("sample", _sample_key(analysis, data), partial(analysis.sample, data), keep=2)
 
 
-def start_slow_methods(analysis: Analysis, data: Dataset) -> None:
+def start_slow_methods(analysis: Analysis, data: Prepared) -> None:
     """So that a worker fits them while the page does what comes before `results_of`."""
     sample = sample_of(analysis, data)
     for method in filter(is_slow, analysis.methods):
         jobs.start_early(method.label, _fit_key(analysis, data, method), partial(sample.fit, method))
 
 
-def results_of(analysis: Analysis, data: Dataset) -> Results:
+def results_of(analysis: Analysis, data: Prepared) -> Results:
     """A method that cannot run shows why, and leaves the others standing. A slow one joins them when it is done."""
     sample = sample_of(analysis, data)
     fits = {}
@@ -64,7 +64,7 @@ def results_of(analysis: Analysis, data: Dataset) -> Results:
     return Results(sample, fits, analysis, data)
 
 
-def fits_at_hand(analysis: Analysis, data: Dataset) -> dict[str, Selection]:
+def fits_at_hand(analysis: Analysis, data: Prepared) -> dict[str, Selection]:
     """Those that `results_of` has finished, by label."""
     fits = {}
     for method in analysis.methods:
@@ -82,10 +82,10 @@ def show_changes() -> None:
 
 
 def heading(
-    title: Callable[[Analysis, Dataset], str] = target_words, build: Callable[[Analysis, Dataset], Sample] = sample_of
+    title: Callable[[Analysis, Prepared], str] = target_words, build: Callable[[Analysis, Prepared], Sample] = sample_of
 ) -> Sample:
     """The target and the sample in view. If no sample can be built, the page ends with the reason."""
-    data = state.dataset()
+    data = state.series()
     with st.container(gap=None):
         st.subheader(escape(title(state.analysis(), data)), anchor=False)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):

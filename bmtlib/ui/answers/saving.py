@@ -84,7 +84,7 @@ def export(*parts: Sequence[str]) -> None:
 def _replication() -> Replication:
     analysis = state.analysis()
     data = state.dataset()
-    return Replication(analysis, data, state.vintages(), at_hand.computed(analysis, data))
+    return Replication(analysis, data, state.vintages(), at_hand.computed(analysis, state.series()))
 
 
 def _ready(work: Replication) -> None:

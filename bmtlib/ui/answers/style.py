@@ -10,13 +10,13 @@ from bmtlib.ui.session import state
 
 def _departure() -> Departure:
     analysis = state.analysis()
-    data = state.dataset()
+    data = state.series()
     return state.remember("departure", (analysis, data), lambda: departure(analysis, data))
 
 
 def switch() -> None:
     def choose(style: str) -> None:
-        state.set_analysis(in_style(Style(style), state.analysis(), state.dataset()))
+        state.set_analysis(in_style(Style(style), state.analysis(), state.series()))
 
     look = {"options": [style.value for style in Style], "required": True, "label_visibility": "collapsed"}
     synced(st.segmented_control, "Settings", "style", _departure().style.value, choose, **look)

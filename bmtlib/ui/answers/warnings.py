@@ -5,15 +5,15 @@ from collections.abc import Callable
 import streamlit as st
 
 from bmtlib.analysis import Analysis
-from bmtlib.analysis.warning import AnalysisWarning, GapsError
-from bmtlib.data import Dataset
+from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.remedies import AnalysisWarning, GapsError
 from bmtlib.ui.elements.text import errors_shown, escape, say, warn
 from bmtlib.ui.session import history, state
 
 
-def show(find: Callable[[Analysis, Dataset], list[AnalysisWarning]]) -> None:
+def show(find: Callable[[Analysis, Prepared], list[AnalysisWarning]]) -> None:
     analysis = state.analysis()
-    data = state.dataset()
+    data = state.series()
     found: list[AnalysisWarning] = []
     with errors_shown():
         found = state.remember(find.__name__, (analysis, data), lambda: find(analysis, data), keep=2)

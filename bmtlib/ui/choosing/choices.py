@@ -12,6 +12,7 @@ from bmtlib.analysis.choices.choices import DECLARED
 from bmtlib.analysis.sample.groups import groupings
 from bmtlib.data.periods import dates_of, period_name
 from bmtlib.data.rows import calendar_of
+from bmtlib.declaring import Declaration, Flag, Kind, Number, OneOf, Several, Text, Whole
 from bmtlib.needs import allows
 from bmtlib.ui.elements.text import escape
 from bmtlib.ui.elements.widgets import including, series_options, synced
@@ -32,26 +33,27 @@ def show(name: str, **look: Any) -> None:
     if not is_offered(name):
         return
     value = getattr(state.analysis(), name)
-    match DECLARED[name].kind:
-        case kinds.Flag():
-            bound(st.checkbox, name, value, **look)
-        case kinds.Whole(least, most):
-            bound(st.number_input, name, value, min_value=least, max_value=most, step=1, **_blank(name), **look)
-        case kinds.Positive():
-            bound(st.number_input, name, value and float(value), step=1.0, format="%g", **_blank(name), **look)
+    choice = DECLARED[name]
+    match choice.kind:
+        case Whole(least, most):
+            widget, usual = widget_for(choice, choice.default is None)
+            bound(widget, name, value, min_value=least, max_value=most, **usual, **look)
+        case Flag() | Number():
+            widget, usual = widget_for(choice, choice.default is None)
+            bound(widget, name, shown(choice, value), **usual, **look)
         case kinds.ShareOrRows() if value >= 1:
             bound(st.number_input, name, value, min_value=0, step=1, **look)
         case kinds.ShareOrRows():
             _share(name, value, most=50)
         case kinds.Share():
             _share(name, value, most=100)
-        case kinds.BySeries(kinds.Several(kinds.Whole())):
+        case kinds.BySeries(Several(Whole())):
             _lags_by_series(name, value)
-        case kinds.Several(each) if type(each) is kinds.Text:
+        case Several(each) if type(each) is Text:
             bound(st.text_input, name, ", ".join(value), _between_commas, placeholder=DECLARED[name].unset)
-        case kinds.Several(each):
+        case Several(each):
             _several(name, list(value or ()), _options(name, each) | look)
-        case kind if type(kind) is kinds.Text:
+        case kind if type(kind) is Text:
             bound(st.text_input, name, value, placeholder=DECLARED[name].unset)
         case kind:
             _one(name, value, _options(name, kind) | look)
@@ -68,10 +70,24 @@ def bound(widget: Any, name: str, value: Any, read: Callable[[Any], Any] = lambd
     synced(widget, declaration.label, f"choice {name}", value, lambda new: write(read(new)), **look)
 
 
-def _blank(name: str) -> dict[str, Any]:
-    """For a number that may be left unset."""
-    declaration = DECLARED[name]
-    return {"value": None, "placeholder": declaration.unset} if declaration.default is None else {}
+def widget_for(declaration: Declaration, may_be_unset: bool) -> tuple[Any, dict[str, Any]]:
+    """The widget for a plain value, a choice's or a setting's, with its arguments. The caller adds any options."""
+    blank = {"value": None, "placeholder": declaration.unset} if may_be_unset else {}
+    match declaration.kind:
+        case Flag():
+            return st.checkbox, {}
+        case Whole():
+            return st.number_input, blank | {"step": 1}
+        case Number(step=step):
+            return st.number_input, blank | {"step": step, "format": "%g"}
+        case OneOf():
+            return st.selectbox, {"index": None, "placeholder": declaration.unset} if may_be_unset else {}
+    return st.text_input, blank
+
+
+def shown(declaration: Declaration, value: Any) -> Any:
+    """A box for decimals must not be given an integer."""
+    return float(value) if isinstance(declaration.kind, Number) and value is not None else value
 
 
 def _between_commas(text: str) -> list[str]:
@@ -97,14 +113,12 @@ def years_and_dates(periods: Sequence[str]) -> list[str]:
     return including([date[:4] for date in latest_first], *latest_first)
 
 
-def _options(name: str, kind: kinds.Kind) -> dict[str, Any]:
+def _options(name: str, kind: Kind) -> dict[str, Any]:
     """What there is to choose from, and how to show it."""
     data = state.series()
     match kind:
-        case kinds.OneOf(options):
-            now = state.situation()
-            offered = [option for option in options if allows(DECLARED[name].needs, now, option)]
-            return {"options": offered, "format_func": options.get}
+        case OneOf(options):
+            return {"options": DECLARED[name].offered(state.situation()), "format_func": options.get}
         case kinds.Date():
             return {"options": dates(), "filter_mode": "prefix"}
         case kinds.Group():

@@ -7,10 +7,11 @@ from typing import Any
 
 import streamlit as st
 
+from bmtlib.declaring import OneOf
 from bmtlib.needs import Situation
 from bmtlib.selection import METHODS, Method
-from bmtlib.selection.settings.declarations import P
-from bmtlib.selection.settings.kinds import Choice, Flag, Number, Setting, Whole
+from bmtlib.selection.settings import P, Setting
+from bmtlib.ui.choosing.choices import shown, widget_for
 from bmtlib.ui.elements.text import caption, escape
 from bmtlib.ui.elements.widgets import including, synced
 from bmtlib.ui.session import state
@@ -45,7 +46,7 @@ class Editor:
             self.store([each.sharing(changes) if setting.shared or each in users else each for each in self.methods])
 
         values = [method.settings[setting.name] for method in users]
-        value = float(values[0]) if isinstance(setting, Number) and values[0] is not None else values[0]
+        value = shown(setting, values[0])
         synced(widget, label if setting.shared else escape(label), f"{self.owner} {label}", value, write, **options)
         if len(set(values)) > 1:
             caption("The methods now have different values for this. A change here applies to all of them.")
@@ -53,22 +54,15 @@ class Editor:
 
 def _widget(setting: Setting, values: list[Any], now: Situation) -> tuple[Any, dict[str, Any]]:
     """No widget has limits: a saved value may lie outside them, and the method says what is wrong with it."""
-    if isinstance(setting, Flag):
-        return st.checkbox, {}
-    blank = {"index" if isinstance(setting, Choice) else "value": None, "placeholder": setting.unset}
-    options = blank if setting.unset else {}
-    if isinstance(setting, Choice):
-        offered = including(setting.offered(now), *filter(None, values))
-        return st.selectbox, options | {"options": offered, "format_func": partial(_option_name, setting)}
-    if isinstance(setting, Number):
-        return st.number_input, options | {"step": setting.step, "format": "%g"}
-    if isinstance(setting, Whole):
-        return st.number_input, options | {"step": 1}
-    return st.text_input, options
+    widget, look = widget_for(setting, may_be_unset=bool(setting.unset))
+    if isinstance(setting.kind, OneOf):
+        look["options"] = including(setting.offered(now), *filter(None, values))
+        look["format_func"] = partial(_option_name, setting)
+    return widget, look
 
 
-def _option_name(setting: Choice, option: str) -> str:
-    words = setting.options.get(option, option)
+def _option_name(setting: Setting, option: str) -> str:
+    words = setting.words(option)
     return words[:1].upper() + words[1:]
 
 

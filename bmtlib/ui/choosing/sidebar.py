@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 import streamlit as st
 
 from bmtlib.analysis.choices.choices import DECLARED
-from bmtlib.analysis.choices.declaring import Drawer
 from bmtlib.analysis.choices.derived import target_code, with_robust_errors, with_settings
+from bmtlib.analysis.choices.kinds import Drawer
 from bmtlib.analysis.sample.weights import possible_weights
 from bmtlib.analysis.starting import with_target
 from bmtlib.data import Dataset
 from bmtlib.data.transform import TRANSFORMATIONS
-from bmtlib.selection.settings.declarations import FAMILY, OUTLIERS
+from bmtlib.selection.settings import FAMILY, OUTLIERS
 from bmtlib.ui.answers import saving
 from bmtlib.ui.choosing import choices, method_settings, new_series
 from bmtlib.ui.elements.text import caption
@@ -48,7 +48,7 @@ def show(after_target: Callable[[Dataset], None] | None = None, *, average: bool
 
 
 def choose_target(name: str, codes: Mapping[str, int] | None = None) -> None:
-    state.set_analysis(with_target(name, state.analysis(), state.dataset(), codes))
+    state.set_analysis(with_target(name, state.analysis(), state.series(), codes))
     st.session_state["ask target"] = False
 
 

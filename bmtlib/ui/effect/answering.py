@@ -8,10 +8,11 @@ import streamlit as st
 
 from bmtlib.analysis import Analysis, Sample
 from bmtlib.analysis.choices.choices import DECLARED
-from bmtlib.analysis.choices.declaring import Part
+from bmtlib.analysis.choices.derived import prepared
+from bmtlib.analysis.choices.kinds import Part
+from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.remedies import AnalysisWarning, GapsError
 from bmtlib.analysis.sample.sample import removals_in_words
-from bmtlib.analysis.warning import AnalysisWarning, GapsError
-from bmtlib.data import Dataset
 from bmtlib.selection.methods import is_slow
 from bmtlib.ui.answers import warnings
 from bmtlib.ui.answers.at_hand import effect_choices, effect_job_title
@@ -24,9 +25,9 @@ T = TypeVar("T")
 PARTS = (Part.SAMPLE, Part.EFFECT)
 
 
-def answer(name: str, ask: Callable[[Analysis, Dataset], T]) -> T:
+def answer(name: str, ask: Callable[[Analysis, Prepared], T]) -> T:
     """Slow methods join the others when they are done."""
-    data = state.dataset()
+    data = prepared(state.analysis(), state.series())  # it refuses a series that could not be made
     full = effect_choices(state.analysis())
     quick = full.replace(methods=[method for method in full.methods if not is_slow(method)] or full.methods)
     try:

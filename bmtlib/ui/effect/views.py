@@ -76,7 +76,7 @@ def tables() -> None:
 
 
 def export() -> None:
-    saving.export(script.response_lines(state.analysis(), state.dataset()), script.effect_lines(state.analysis()))
+    saving.export(script.response_lines(state.analysis(), state.series()), script.effect_lines(state.analysis()))
 
 
 def tabs() -> dict[str, Callable[[], None]]:

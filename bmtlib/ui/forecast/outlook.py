@@ -23,7 +23,7 @@ View = Callable[[Outlook, int, bool], None]  # of the work, the step that is sco
 
 def job_for(label: str) -> Job[Outlook]:
     """Only the forecaster on show is fitted at every horizon."""
-    task = outlook_task(state.analysis(), state.dataset(), label)
+    task = outlook_task(state.analysis(), state.series(), label)
     return jobs.ensure("outlook", task, task)
 
 
@@ -61,7 +61,7 @@ def fan(units: str) -> None:
 def in_detail(units: str) -> None:
     """Any forecaster's path as a table, beside the series that move it."""
     label = switch("Forecaster", "outlook method", forecasters(state.analysis()))
-    labels = current_analysis.sample_of(state.analysis(), state.dataset()).labels
+    labels = current_analysis.sample_of(state.analysis(), state.series()).labels
 
     def view(work: Outlook, step: int, finished: bool) -> None:
         say(outlook.reading(work, label, units, step))
@@ -98,7 +98,7 @@ def _contributions(work: Outlook, label: str, step: int, labels: Mapping[str, st
 
 def by_horizon(units: str) -> None:
     analysis = state.analysis()
-    task = outlook_task(analysis, state.dataset(), None)
+    task = outlook_task(analysis, state.series(), None)
     job = jobs.ensure("horizons", task, task)
 
     def view(work: Outlook) -> None:

@@ -4,8 +4,7 @@ import streamlit as st
 
 from bmtlib.analysis.choices.choices import OUTCOMES
 from bmtlib.analysis.questions.real_time import RealTime
-from bmtlib.data import list_vintages
-from bmtlib.data.fred import catalogue
+from bmtlib.data import catalogue, list_vintages
 from bmtlib.data.periods import frequency_of
 from bmtlib.report.export import script
 from bmtlib.report.topics import forecasts

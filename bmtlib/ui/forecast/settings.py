@@ -18,7 +18,7 @@ TRANSFORMED = "transformed"
 
 def show(sample: Sample) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        if has_outlook(state.analysis(), state.dataset()):
+        if has_outlook(state.analysis(), state.series()):
             _units()
         st.space("stretch")
         if choices.is_offered("rivals"):
@@ -38,8 +38,8 @@ def _units() -> None:
             state.update(score_in_units=True, outlook_units=units)
 
     analysis = state.analysis()
-    names = unit_names(scale_of(analysis, state.dataset())) | {TRANSFORMED: "As transformed"}
-    shown = drawn_units(analysis, state.dataset()) or TRANSFORMED
+    names = unit_names(scale_of(analysis, state.series())) | {TRANSFORMED: "As transformed"}
+    shown = drawn_units(analysis, state.series()) or TRANSFORMED
     names.setdefault(shown, "On a year before")  # annual rows need no second name for growth, unless it was saved
     look = {"options": list(names), "format_func": names.get, "required": True, "label_visibility": "collapsed"}
     synced(st.segmented_control, "Units", "choice units", shown, choose, **look)

@@ -27,11 +27,11 @@ ROLLING = [4, 8, 12, 20, 40]
 
 
 def _units() -> str | None:
-    return drawn_units(state.analysis(), state.dataset())
+    return drawn_units(state.analysis(), state.series())
 
 
 def backtest_job() -> Job[Evaluation | Record]:
-    task = backtest_task(state.analysis(), state.dataset())
+    task = backtest_task(state.analysis(), state.series())
     return jobs.ensure("backtest", task, task)
 
 
@@ -41,7 +41,7 @@ def _live(view: View, *, status: bool = True) -> None:
 
     def draw(work: Evaluation | Record) -> None:
         analysis = state.analysis()
-        run = backtest_so_far(work, analysis, state.dataset())
+        run = backtest_so_far(work, analysis, state.series())
         if run is None:
             return
         if status:
@@ -77,7 +77,7 @@ def overview() -> None:
     with right:
         _live(_rolling, status=False)
     _live(_scores)
-    if not units and state.dataset().dated:
+    if not units and state.series().dated:
         jobs.watch(backtest_job(), "backtest", _next_value, status=False)
 
 
@@ -102,14 +102,14 @@ def _scores(run: Backtest, benchmark: str) -> None:
 
 
 def _against_outcomes(run: Backtest, benchmark: str) -> None:
-    sample = current_analysis.sample_of(state.analysis(), state.dataset())
+    sample = current_analysis.sample_of(state.analysis(), state.series())
     drawn = forecasts.forecasts_figure(run, benchmark)
     show_figure(drawn.update_traces(hovertext=hover_names(sample, run.outcomes.index), selector=0), "Forecasts")
 
 
 def _next_value(evaluation: Evaluation | Record) -> None:
     analysis = state.analysis()
-    data = state.dataset()
+    data = state.series()
     job = backtest_job()
     if not job.finished:
         caption("The next forecast appears when the backtest is complete.")
@@ -143,7 +143,7 @@ def _selections(run: Backtest, _: str) -> None:
         say(forecasts.selection_reading(run, method))
     matrix = forecasts.selection_matrix(run, method)
     if len(matrix):
-        labels = current_analysis.sample_of(state.analysis(), state.dataset()).labels
+        labels = current_analysis.sample_of(state.analysis(), state.series()).labels
         show_figure(forecasts.selection_map(run, method, labels), "Selection map", data=matrix)
 
 
@@ -164,4 +164,4 @@ def past_forecasts() -> None:
 def export() -> None:
     analysis = state.analysis()
     real_time = script.real_time_lines() if analysis.vintages else []
-    saving.export(script.backtest_lines(analysis, state.dataset()), real_time)
+    saving.export(script.backtest_lines(analysis, state.series()), real_time)

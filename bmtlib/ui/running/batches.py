@@ -1,4 +1,4 @@
-"""`stepwise.spread` for a job of the dashboard: its items go to the pool's workers, in batches of a moment each."""
+"""`stepwise.distribute` for a job of the dashboard: its items go to the pool's workers, in batches of a moment each."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -10,13 +10,15 @@ import cloudpickle
 
 from bmtlib.errors import BmtError
 from bmtlib.ui.running.pool import LONG_SECONDS, Batch, Pool, Ticket
-from bmtlib.ui.running.workers import Outcome
+from bmtlib.ui.running.workers import Reply
 
 BATCH_SECONDS = 0.2
 LEAST_WORK_PER_UNPACKING = 10  # large data is worth sending only for a larger batch
 
 
-def spread(pool: Pool, ticket: Ticket, function: Callable[[Any], Any], items: Iterable[Any], slow: bool) -> Iterator:
+def distribute(
+    pool: Pool, ticket: Ticket, function: Callable[[Any], Any], items: Iterable[Any], slow: bool
+) -> Iterator:
     """The first item goes alone, to show how long one takes."""
     pickled = _pickled(function)
     remaining = iter(items)
@@ -34,18 +36,18 @@ def spread(pool: Pool, ticket: Ticket, function: Callable[[Any], Any], items: It
                 pool.add(sent[-1])
             if not sent:
                 return
-            outcome = sent.popleft().outcome.result()
-            yield from outcome.results
-            if outcome.refusal:
-                raise BmtError(outcome.refusal)
-            size, long = _next_batch(outcome)
+            reply = sent.popleft().reply.result()
+            yield from reply.results
+            if reply.refusal:
+                raise BmtError(reply.refusal)
+            size, long = _next_batch(reply)
             most_sent = pool.cores + 1
     finally:
         for batch in sent:
-            batch.outcome.cancel()
+            batch.reply.cancel()
 
 
-def _next_batch(last: Outcome) -> tuple[int, bool]:
+def _next_batch(last: Reply) -> tuple[int, bool]:
     """Its size, and whether it will be long."""
     each = max(last.seconds / len(last.results), 1e-4)
     seconds = max(BATCH_SECONDS, LEAST_WORK_PER_UNPACKING * last.unpacking_seconds)

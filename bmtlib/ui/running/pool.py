@@ -16,7 +16,7 @@ from joblib import cpu_count
 
 from bmtlib.errors import BmtError
 from bmtlib.ui.running import page_queue
-from bmtlib.ui.running.workers import Outcome, Worker
+from bmtlib.ui.running.workers import Reply, Worker
 
 CORES = min(cpu_count(), 8)  # a worker takes 100 to 200 MB
 LONG_SECONDS = 1.0
@@ -47,7 +47,7 @@ class Batch:
     items: list[Any]
     slow: bool
     expected_long: bool
-    outcome: Future[Outcome] = field(default_factory=Future)  # cancel it to withdraw the batch
+    reply: Future[Reply] = field(default_factory=Future)  # cancel it to withdraw the batch
 
     def rank(self) -> tuple[float, ...]:
         ticket = self.ticket
@@ -60,7 +60,7 @@ class Batch:
 
     @property
     def withdrawn(self) -> bool:
-        return self.ticket.ended or self.outcome.cancelled()
+        return self.ticket.ended or self.reply.cancelled()
 
     @property
     def wanted(self) -> bool:
@@ -71,7 +71,7 @@ class Batch:
 class _Turn:
     batch: Batch
     worker: Worker
-    future: Future[Outcome]
+    future: Future[Reply]
     began: float = field(default_factory=time.monotonic)
 
     @property
@@ -127,8 +127,8 @@ class Pool:
         for batch in self._queue():
             logging.getLogger(__name__).error("No worker could be started: %r", error)
             self._waiting.remove(batch)
-            if batch.outcome.set_running_or_notify_cancel():
-                batch.outcome.set_exception(error)
+            if batch.reply.set_running_or_notify_cancel():
+                batch.reply.set_exception(error)
 
     def _queue(self) -> list[Batch]:
         return sorted((batch for batch in list(self._waiting) if batch.wanted), key=Batch.rank)
@@ -137,7 +137,7 @@ class Pool:
         for batch in list(self._waiting):
             if batch.withdrawn:
                 self._waiting.remove(batch)
-                batch.outcome.cancel()
+                batch.reply.cancel()
         for turn in [turn for turn in self._turns if turn.future.done()]:
             self._turns.remove(turn)
             turn.batch.ticket.seconds += turn.seconds
@@ -146,12 +146,12 @@ class Pool:
                 error = BmtError(WORKER_LOST)
             else:
                 self._idle.append(turn.worker)
-            if not turn.batch.outcome.set_running_or_notify_cancel():
+            if not turn.batch.reply.set_running_or_notify_cancel():
                 continue
             if error is None:
-                turn.batch.outcome.set_result(turn.future.result())
+                turn.batch.reply.set_result(turn.future.result())
             else:
-                turn.batch.outcome.set_exception(error)
+                turn.batch.reply.set_exception(error)
 
     def _interrupt(self) -> None:
         for turn in list(self._turns):

@@ -1,4 +1,4 @@
-"""A long job. A thread of its own follows its steps, and what they `spread` is computed by the pool's workers.
+"""A long job. A thread of its own follows its steps, and what they `distribute` is computed by the pool's workers.
 
 The thread holds the work but not the Job, so a job ends when its visitor's session lets go of it.
 """
@@ -33,7 +33,7 @@ class _Run:
         self.ticket = pool.Ticket(lambda: allowed.is_set() and present())
 
     def follow(self, work: Work) -> None:
-        stepwise.spreader.set(partial(batches.spread, self.workers, self.ticket))
+        stepwise.distributor.set(partial(batches.distribute, self.workers, self.ticket))
         try:
             for share, message in work.steps():
                 self.share = share

@@ -16,15 +16,14 @@ from typing import Any
 from joblib.externals.loky import ProcessPoolExecutor
 
 from bmtlib.errors import BmtError
-
-ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+from bmtlib.process import ONE_THREAD
 
 # Nothing is ever sent. The server alone holds the writing end, so the pipe closes when it ends, however it ends.
 _lifeline, _held_by_the_server = multiprocessing.Pipe(duplex=False)
 
 
 @dataclass
-class Outcome:
+class Reply:
     results: list[Any] = field(default_factory=list)
     refusal: str = ""  # a BmtError's message, if one came after these results
     seconds: float = 0.0  # in the function
@@ -38,7 +37,7 @@ class Worker:
         self._executor = ProcessPoolExecutor(1, initializer=_prepare, initargs=(_lifeline,), env=ONE_THREAD)
         self.started: Future = self._executor.submit(_load_the_library)
 
-    def run(self, pickled_function: bytes, items: list[Any]) -> Future[Outcome]:
+    def run(self, pickled_function: bytes, items: list[Any]) -> Future[Reply]:
         return self._executor.submit(_run, pickled_function, items)
 
     def stop(self) -> None:
@@ -61,16 +60,16 @@ def _load_the_library() -> None:
     import_module("sklearn.model_selection")  # for the Lasso's folds
 
 
-def _run(pickled_function: bytes, items: list[Any]) -> Outcome:
-    outcome = Outcome()
+def _run(pickled_function: bytes, items: list[Any]) -> Reply:
+    reply = Reply()
     start = time.perf_counter()
     function = pickle.loads(pickled_function)
     unpacked = time.perf_counter()
     try:
         for item in items:
-            outcome.results.append(function(item))
+            reply.results.append(function(item))
     except BmtError as error:
-        outcome.refusal = str(error)
-    outcome.seconds = time.perf_counter() - unpacked
-    outcome.unpacking_seconds = unpacked - start
-    return outcome
+        reply.refusal = str(error)
+    reply.seconds = time.perf_counter() - unpacked
+    reply.unpacking_seconds = unpacked - start
+    return reply

@@ -15,7 +15,7 @@ from bmtlib.ui.session import state
 
 def show(_: Results) -> None:
     analysis = state.analysis()
-    data = state.dataset()
+    data = state.series()
     job = jobs.ensure("trust", (analysis, data), lambda: Checks(analysis, data))
     found = Trust(job.work)
     selected = job.work.fit.selected

@@ -10,14 +10,14 @@ from bmtlib.analysis import Analysis
 from bmtlib.analysis.adapting import adapted, carried_over, has_a_usual_target, starter
 from bmtlib.analysis.analysis import as_corrected, corrections_known
 from bmtlib.analysis.choices import compatibility
-from bmtlib.analysis.choices.new_series import with_new_series
+from bmtlib.analysis.choices.derived import prepared, prepared_as_far_as_possible
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.corrections import CORRECTIONS
 from bmtlib.analysis.link import Link
 from bmtlib.analysis.sample.candidates import name_in
 from bmtlib.analysis.sample.codes import suggested_codes
 from bmtlib.analysis.starting import with_target
 from bmtlib.data import Dataset, bundled_data
-from bmtlib.errors import BmtError
 from bmtlib.needs import Situation
 
 T = TypeVar("T")
@@ -58,7 +58,7 @@ def update(**changes: Any) -> None:
     before = situation()
     chosen = analysis().replace(**changes)
     if _situation_of(chosen) != before:
-        chosen = compatibility.repaired(chosen, dataset())
+        chosen = compatibility.repaired(chosen, _series_of(chosen))
     set_analysis(chosen)  # once only, since Streamlit can stop a run between two steps
 
 
@@ -92,7 +92,7 @@ def set_dataset(data: Dataset) -> None:
         settled = [*chosen.transformations, *(old.frame.columns if old.kind is data.kind else [])]
         codes = suggested_codes(data, settled)
         if codes:
-            chosen = with_target(chosen.target, chosen, data, codes).replace(
+            chosen = with_target(chosen.target, chosen, prepared(chosen, data), codes).replace(
                 target_transformation=chosen.target_transformation
             )
     if analysis().pinned:
@@ -111,18 +111,14 @@ def must_ask_target() -> bool:
     return st.session_state.get("ask target", False)
 
 
-def series() -> Dataset:
-    """The data with the analysis's new series, for lists of names."""
+def series() -> Prepared:
+    """The data with the analysis's new series. If one cannot be made, the page says why when it builds the sample."""
     return _series_of(analysis())
 
 
-def _series_of(chosen: Analysis) -> Dataset:
+def _series_of(chosen: Analysis) -> Prepared:
     data = dataset()
-    recipes = chosen.new_series
-    try:
-        return remember("new series", (data, recipes), lambda: with_new_series(recipes, data))
-    except BmtError:  # the page shows why
-        return data
+    return remember("new series", (data, chosen.new_series), lambda: prepared_as_far_as_possible(chosen, data))
 
 
 def situation() -> Situation:

@@ -10,16 +10,16 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import check_choices
-from bmtlib.analysis.choices.declaring import Part
 from bmtlib.analysis.choices.derived import C, clustered_by, family, intercepts, with_settings
-from bmtlib.analysis.choices.new_series import made_from, made_into, with_new_series
+from bmtlib.analysis.choices.kinds import Part
+from bmtlib.analysis.choices.new_series import Prepared, made_from, made_into
+from bmtlib.analysis.remedies import GapsError
 from bmtlib.analysis.sample.candidates import ForEffect
 from bmtlib.analysis.sample.for_effects.instruments import barred_by_instruments, check_instruments, split_off
 from bmtlib.analysis.sample.for_effects.switches import stays_on
 from bmtlib.analysis.sample.gaps import with_remedy
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.sample import Sample, build_sample
-from bmtlib.analysis.warning import GapsError
 from bmtlib.data import Dataset
 from bmtlib.effects.double_selection import Question
 from bmtlib.effects.estimating import usual_errors
@@ -55,8 +55,7 @@ class CauseSample:
 
     @property
     def cov(self) -> str:
-        clustered = bool(clustered_by(self.choices, self.plan.data))
-        return self.choices.effect_cov or usual_errors(clustered=clustered, instrumented=bool(self.choices.instruments))
+        return errors_for_effect(self.choices, self.plan.data)
 
     @cached_property
     def question(self) -> Question:
@@ -72,14 +71,19 @@ class CauseSample:
         return code_of(name, self.plan.choices, self.plan.data)
 
 
-def code_of(name: str, choices: Choices, data: Dataset) -> int:
+def errors_for_effect(choices: Choices, data: Dataset) -> str:
+    clustered = bool(clustered_by(choices, data))
+    return choices.effect_cov or usual_errors(clustered=clustered, instrumented=bool(choices.instruments))
+
+
+def code_of(name: str, choices: Choices, data: Prepared) -> int:
     if name in data.categories:
         return 1
     own = choices.target_transformation if name == choices.target else None
     return own or choices.transformations.get(name) or data.codes.get(name, 1)
 
 
-def recoded(choices: C, data: Dataset, codes: Mapping[int, int]) -> C:
+def recoded(choices: C, data: Prepared, codes: Mapping[int, int]) -> C:
     """With each series' transformation replaced by this table. One chosen for the target alone stays."""
     now = {**data.codes, **choices.transformations}
     changes = {name: codes[code] for name, code in now.items() if code in codes}
@@ -94,8 +98,7 @@ def with_controls(choices: C, names: list[str], lag: int) -> C:
     return replace(choices, lagged_controls={**choices.lagged_controls, **lags})
 
 
-def checked_cause(choices: Choices, data: Dataset) -> str:
-    """`data` has any new series."""
+def checked_cause(choices: Choices, data: Prepared) -> str:
     cause = choices.cause
     if cause is None:
         raise BmtError("No cause is named. Choose the series whose effect you want.")
@@ -122,8 +125,7 @@ def overruled(choices: Choices) -> list[str]:
     return notes
 
 
-def sample_for_effect(choices: Choices, data: Dataset) -> CauseSample:
-    data = with_new_series(choices.new_series, data)
+def sample_for_effect(choices: Choices, data: Prepared) -> CauseSample:
     cause = checked_cause(choices, data)
     asked = recoded(choices, data, IN_LEVELS) if choices.effect_in_levels else choices
     history = 0 if stays_on(cause, data) else choices.cause_history  # its lags would leave one row of a switch
@@ -139,7 +141,7 @@ def barred(cause: str, choices: Choices) -> dict[str, set[str]]:
     )
 
 
-def cause_sample(choices: Choices, asked: Choices, data: Dataset, purpose: ForEffect) -> CauseSample:
+def cause_sample(choices: Choices, asked: Choices, data: Prepared, purpose: ForEffect) -> CauseSample:
     """On all rows. `asked` has the cause among its controls, at its `cause_lag`."""
     asked = with_settings(replace(asked, holdout=0, outlier_limit=None), {"outliers": False, "family": LINEAR.name})
     try:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import check_question
-from bmtlib.analysis.choices.new_series import with_new_series
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.sample.candidates import ForEffect
 from bmtlib.analysis.sample.for_effects.cause import (
     IN_LEVELS,
@@ -19,7 +19,6 @@ from bmtlib.analysis.sample.for_effects.cause import (
     with_controls,
 )
 from bmtlib.analysis.sample.for_effects.switches import calendars, is_event, why_no_event
-from bmtlib.data import Dataset
 from bmtlib.data.periods import dates_of
 from bmtlib.data.rows import during
 from bmtlib.data.transform import transform
@@ -34,8 +33,7 @@ SPARE_ROWS = 5
 class Horizons:
     """Horizon h explains the target's level at t + h, less that at t - 1, by the cause at t."""
 
-    def __init__(self, choices: Choices, data: Dataset) -> None:
-        data = with_new_series(choices.new_series, data)
+    def __init__(self, choices: Choices, data: Prepared) -> None:
         cause = checked_cause(choices, data)
         check_question(RESPONSES, choices, data)
         self.event = is_event(choices, data)
@@ -54,7 +52,7 @@ class Horizons:
         self._cause = posed.plan.controls.values[:, posed.plan.controls.names.get_loc(posed.cause)]
         self.posed = self._on_all_rows(posed)
 
-    def _asked(self, cause: str, choices: Choices, data: Dataset) -> Choices:
+    def _asked(self, cause: str, choices: Choices, data: Prepared) -> Choices:
         own_code = choices.target_transformation
         asked = replace(
             recoded(choices, data, DIFFERENCED_ONCE),

@@ -5,10 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
-from bmtlib.analysis.choices.new_series import made_into
+from bmtlib.analysis.choices.new_series import Prepared, made_into
 from bmtlib.analysis.sample.plan import Plan
 from bmtlib.analysis.sample.sample import Sample
-from bmtlib.data import Dataset
 from bmtlib.errors import BmtError, listing
 
 
@@ -20,8 +19,7 @@ def other_uses(choices: Choices) -> dict[str, str]:
     return uses | {str(choices.cause): "the cause", choices.target: "the target"}
 
 
-def check_instruments(choices: Choices, data: Dataset) -> None:
-    """`data` has any new series."""
+def check_instruments(choices: Choices, data: Prepared) -> None:
     uses = other_uses(choices)
     for name in choices.instruments:
         if name not in data.frame:

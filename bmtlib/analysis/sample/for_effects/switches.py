@@ -40,7 +40,7 @@ def adoption(name: str, data: Dataset, end: str | None = None) -> pd.Series | No
 
 
 def is_event(choices: Choices, data: Dataset) -> bool:
-    """Whether the responses are an event study. `data` has any new series."""
+    """Whether the responses are an event study."""
     return choices.cause in data.frame and adoption(str(choices.cause), data, choices.end) is not None
 
 

@@ -1,7 +1,6 @@
 """R's .rds and .rda files."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +12,7 @@ from bmtlib.data import limits
 from bmtlib.data.reading.cells.grid import Grid
 from bmtlib.data.reading.files.frames import choose_sheet, from_frame
 from bmtlib.errors import BmtError
+from bmtlib.process import quietly
 
 R = re.compile(rb"RD[XAB][23]\r?\n|X\n\x00\x00\x00[\x02\x03]|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n")
 
@@ -36,8 +36,7 @@ def read_r(raw: bytes, sheet: str | int | None) -> Grid:
     classes |= dict.fromkeys(["Date", "yearmonth", "yearquarter", "yearweek"], _days)  # the last three are tsibble's
     classes |= {"POSIXct": _seconds, "ts": _series, "haven_labelled": _labelled}
     sequences = dict.fromkeys([b"compact_intseq", b"compact_realseq"], _sequence)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of classes that it does not know, such as a tibble's
+    with quietly():  # of classes that it does not know, such as a tibble's
         parsed = parser.parse_data(raw, altrep_constructor_dict={**parser.DEFAULT_ALTREP_MAP, **sequences})
         found = conversion.convert(parsed, {**conversion.DEFAULT_CLASS_MAP, **classes}, default_encoding="utf-8")
     objects = found if isinstance(found, dict) else {"data": found}

@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +11,7 @@ from bmtlib.data import limits
 from bmtlib.data.reading.cells.grid import Grid
 from bmtlib.data.reading.files.frames import from_frame
 from bmtlib.errors import listing
+from bmtlib.process import quietly
 
 STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00")
 SPSS = re.compile(rb"\$FL[23]")
@@ -19,16 +19,15 @@ _DAY_IN_MS = 86_400_000
 
 
 def read_stata(raw: bytes) -> Grid:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # pandas warns of old encodings, and then reads them
-        with pd.read_stata(io.BytesIO(raw), iterator=True, convert_categoricals=False) as file:
-            labels = file.variable_labels()
-            limits.check_shape(_stata_rows(raw), len(labels))
-            frame = file.read()
-            sets = file.value_labels()
-            # pandas has no public way to tell each column's format, or its set of value labels.
-            formats = dict(zip(frame, getattr(file, "_fmtlist", []), strict=False))
-            set_names = dict(zip(frame, getattr(file, "_lbllist", []), strict=False))
+    # pandas warns of old encodings, and then reads them.
+    with quietly(), pd.read_stata(io.BytesIO(raw), iterator=True, convert_categoricals=False) as file:
+        labels = file.variable_labels()
+        limits.check_shape(_stata_rows(raw), len(labels))
+        frame = file.read()
+        sets = file.value_labels()
+        # pandas has no public way to tell each column's format, or its set of value labels.
+        formats = dict(zip(frame, getattr(file, "_fmtlist", []), strict=False))
+        set_names = dict(zip(frame, getattr(file, "_lbllist", []), strict=False))
     for name in (name for name, form in formats.items() if re.match(r"%-?tC", form)):
         # This clock counts leap seconds, which never add up to a day.
         frame[name] = pd.to_datetime(frame[name].astype(float) // _DAY_IN_MS, unit="D", origin="1960-01-01")

@@ -18,7 +18,7 @@ from bmtlib.data.reading.dates.starting import counted_from_start, start_note
 from bmtlib.data.reading.options import Options, Seen, several
 from bmtlib.data.reading.series.values import read_values
 from bmtlib.data.reading.shapes import by_month, keys
-from bmtlib.data.reading.shapes.spreading import Shaped, constant, repeated, spread
+from bmtlib.data.reading.shapes.spreading import Shaped, constant, pivoted, repeated
 from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.data.reading.tables.names import distinct, filled_forward
 from bmtlib.errors import BmtError, listing
@@ -61,7 +61,7 @@ def read_across(grid: Grid, found: DateRow, block: range, options: Options, seen
     same = {name: key[0] for name, key in labels.items() if len(key.categories) == 1 and key[0]}
     alone = max(same.values(), key=len, default="Value")
     series = keys.joined(naming.values()) if naming else constant(alone, len(rows))
-    frame, empty = spread(
+    frame, empty = pivoted(
         values.to_numpy().ravel(),
         repeated(series, len(dates)),
         dates[np.tile(np.arange(len(dates)), len(rows))],

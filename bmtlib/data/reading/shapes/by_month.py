@@ -14,7 +14,7 @@ from bmtlib.data.reading.options import ROW_FREQUENCIES, Options, Seen
 from bmtlib.data.reading.series.values import read_values
 from bmtlib.data.reading.shapes import keys
 from bmtlib.data.reading.shapes.down import find_keys
-from bmtlib.data.reading.shapes.spreading import Shaped, constant, repeated, spread
+from bmtlib.data.reading.shapes.spreading import Shaped, constant, pivoted, repeated
 from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.errors import BmtError, listing
 
@@ -88,7 +88,7 @@ def stack(cells: Cells, options: Options, seen: Seen) -> tuple[pd.DataFrame, lis
     if chosen != "Y" and twice.any():
         raise BmtError("A month or a quarter has two columns. Keep one, or read the table as a plain one.")
     kept = kept[~twice]  # of a year's total and its average, the first
-    frame, empty = spread(cells.values[kept], cells.series[kept], dates[~twice])
+    frame, empty = pivoted(cells.values[kept], cells.series[kept], dates[~twice])
     frame = frame.sort_index()
     frame = frame.loc[frame.first_valid_index() : frame.last_valid_index()]  # the first and last years may be partial
     source = "the years and their parts" if options.start is None else "the first date that was given"

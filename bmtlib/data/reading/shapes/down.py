@@ -16,7 +16,7 @@ from bmtlib.data.reading.options import Options, several
 from bmtlib.data.reading.series import categories
 from bmtlib.data.reading.series.values import read_values, sort_columns, undated_rows, words_note
 from bmtlib.data.reading.shapes import keys
-from bmtlib.data.reading.shapes.spreading import Shaped, spread
+from bmtlib.data.reading.shapes.spreading import Shaped, pivoted
 from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.errors import BmtError, listing
 
@@ -156,7 +156,7 @@ def _long(
     series = keys.joined(naming.values())
     if all(map(str.isdigit, series.categories)):
         series = series.rename_categories([f"{name} {number}" for number in series.categories])
-    frame, empty = spread(values[name].to_numpy(), series, dated.index, chosen[unit] if unit else None)
+    frame, empty = pivoted(values[name].to_numpy(), series, dated.index, chosen[unit] if unit else None)
     sentence = f"The values are in one column, {name}, and became a series for each {listing(naming)}."
     used = {*chosen, name, *(table.names[column] for column in dated.columns)}
     unused = [other for place, other in enumerate(table.names) if other not in used and not table.unnamed[place]]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bmtlib.data.fred import catalogue
+from bmtlib.data import catalogue
 from bmtlib.data.panel import panel_index
 from bmtlib.data.periods import frequency_of
 from bmtlib.data.reading.cells.grid import quoted

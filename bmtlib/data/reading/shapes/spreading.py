@@ -24,7 +24,7 @@ class Shaped:
     row_names: list[str] = field(default_factory=list)
 
 
-def spread(
+def pivoted(
     values: np.ndarray, series: pd.Categorical, dates: pd.PeriodIndex, units: pd.Categorical | None = None
 ) -> tuple[pd.DataFrame, list[str]]:
     """Each value goes to its series, its date and its unit. Series without a number are left out, with a note."""
@@ -34,7 +34,7 @@ def spread(
     present = np.bincount(series.codes[known], minlength=len(series.categories)) > 0
     if not present.any():
         raise BmtError("No numbers were found in the table.")
-    limits.check_spread(len(firsts), int(present.sum()))
+    limits.check_side_by_side(len(firsts), int(present.sum()))
     table = np.full((len(firsts), present.sum()), np.nan)
     table[rows[known], (present.cumsum() - 1)[series.codes[known]]] = values[known]
     index = dates[firsts] if units is None else panel_index(pd.Index(units[firsts], dtype=object), dates[firsts])

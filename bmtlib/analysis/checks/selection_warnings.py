@@ -18,12 +18,13 @@ from bmtlib.analysis.choices.derived import (
     with_robust_errors,
     with_settings,
 )
+from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.gaps import gaps_warning
 from bmtlib.analysis.sample.persistence import PERSISTENT, autocorrelation, is_noticeable
 from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.analysis.sample.sample import Sample, build_sample, rows_in_words
 from bmtlib.analysis.sample.seasons import is_seasonal, seasonal_share
-from bmtlib.analysis.warning import AnalysisWarning
 from bmtlib.data import Dataset, suggest_transformations
 from bmtlib.data.periods import dates_of
 from bmtlib.data.transform import TRANSFORMATIONS
@@ -33,7 +34,7 @@ from bmtlib.selection.diagnostics.influence import left_by_controls, thin_winner
 from bmtlib.selection.fits.covariance import usual_lags
 from bmtlib.selection.methods import family_of
 from bmtlib.selection.problems.basis import SPAN
-from bmtlib.selection.settings.declarations import COV
+from bmtlib.selection.settings import COV
 
 ODD_SHARE = 1 / 3  # of the squares that the controls leave of the target
 FEW_DATES = 30
@@ -41,7 +42,7 @@ COPY = 0.9999  # correlation with the target
 DIFFERENCED = {1: 2, 2: 3, 4: 5, 5: 6}
 
 
-def find_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
+def find_warnings(choices: Choices, data: Prepared) -> list[AnalysisWarning]:
     """On the training rows, the gravest first."""
     plan = make_plan(choices, data)
     sample = build_sample(plan)
@@ -69,7 +70,7 @@ def find_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
     return [warning for warning in found if warning]
 
 
-def backtest_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
+def backtest_warnings(choices: Choices, data: Prepared) -> list[AnalysisWarning]:
     """A moving window comes to train on the held-out rows too."""
     found = find_warnings(choices, data) if choices.window == "split" else _as_if(choices, data, holdout=0)
     if "averaged" in choices.rivals:  # it allows for overlap by itself, and the others' scores show what it costs them
@@ -77,12 +78,12 @@ def backtest_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
     return [*filter(None, [_horizon_zero(choices, data)]), *found]
 
 
-def outlook_warnings(choices: Choices, data: Dataset) -> list[AnalysisWarning]:
+def outlook_warnings(choices: Choices, data: Prepared) -> list[AnalysisWarning]:
     """An outlook sets its own horizons. These are the warnings on its first."""
     return _as_if(choices, data, holdout=0, horizon=0 if is_nowcast(choices, data) else 1)
 
 
-def _as_if(choices: Choices, data: Dataset, **changes: Any) -> list[AnalysisWarning]:
+def _as_if(choices: Choices, data: Prepared, **changes: Any) -> list[AnalysisWarning]:
     """The warnings on a changed analysis, with remedies for the analysis as it is."""
     as_they_are = {name: getattr(choices, name) for name in changes}
     return [
@@ -91,7 +92,7 @@ def _as_if(choices: Choices, data: Dataset, **changes: Any) -> list[AnalysisWarn
     ]
 
 
-def _horizon_zero(choices: Choices, data: Dataset) -> AnalysisWarning | None:
+def _horizon_zero(choices: Choices, data: Prepared) -> AnalysisWarning | None:
     if choices.horizon or not data.dated:
         return None
     if choices.target in data.unpublished and set(data.unpublished).isdisjoint(choices.controls):
@@ -138,7 +139,7 @@ def _unclustered(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     return AnalysisWarning("clusters", text, with_settings(choices, {"cov": "cluster"}), "Use clustered errors")
 
 
-def _with_errors_for_overlap(choices: Choices, data: Dataset, lags: int | None = None) -> tuple[Choices, str]:
+def _with_errors_for_overlap(choices: Choices, data: Prepared, lags: int | None = None) -> tuple[Choices, str]:
     """Standard errors that allow neighbouring dates to be related, and the words for that change."""
     if "hac" not in COV.offered(situation(choices, data)):
         return with_settings(choices, {"cov": "cluster"}), "Use clustered errors"
@@ -146,7 +147,7 @@ def _with_errors_for_overlap(choices: Choices, data: Dataset, lags: int | None =
     return with_settings(choices, settings), "Use HAC errors"
 
 
-def _persistence(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
+def _persistence(choices: Choices, data: Prepared, sample: Sample) -> AnalysisWarning | None:
     lag = choices.horizon if averages(choices) else 1  # nearer averages overlap, whatever the series does
     found = _left_autocorrelation(sample, lag)
     if found <= PERSISTENT:
@@ -163,7 +164,7 @@ def _persistence(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWar
     return AnalysisWarning("persistence", text)
 
 
-def _stationary_forms(choices: Choices, data: Dataset) -> Iterator[tuple[Choices, str]]:
+def _stationary_forms(choices: Choices, data: Prepared) -> Iterator[tuple[Choices, str]]:
     target = choices.target
     code = target_code(choices, data)
     codes = []
@@ -178,7 +179,7 @@ def _stationary_forms(choices: Choices, data: Dataset) -> Iterator[tuple[Choices
         yield replace(choices, target_transformation=DIFFERENCED[code]), "Difference it again"
 
 
-def _copy(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
+def _copy(choices: Choices, data: Prepared, sample: Sample) -> AnalysisWarning | None:
     """Providers' files often hold the target twice, as a share and as a percentage."""
     y, X = (part.to_numpy() - part.to_numpy().mean(axis=0) for part in sample.train[:2])
     with np.errstate(all="ignore"):  # a constant has no correlation
@@ -262,7 +263,7 @@ def _thin(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     return None
 
 
-def _weights(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
+def _weights(choices: Choices, data: Prepared, sample: Sample) -> AnalysisWarning | None:
     classical = any(each.settings.get("cov") == "classical" for each in choices.methods)
     if not (classical and sample.weighting(sample.train)):
         return None
@@ -273,7 +274,7 @@ def _weights(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning
     return AnalysisWarning("weights", text, with_robust_errors(choices, data), "Use robust errors")
 
 
-def _runs(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
+def _runs(choices: Choices, data: Prepared, sample: Sample) -> AnalysisWarning | None:
     found = _left_autocorrelation(sample)
     if not _staged(choices, classical=True) or not is_noticeable(found, len(sample.train.y)):
         return None
@@ -284,7 +285,7 @@ def _runs(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | 
     return AnalysisWarning("runs", text, *_with_errors_for_overlap(choices, data))
 
 
-def _overlap(choices: Choices, data: Dataset, sample: Sample) -> AnalysisWarning | None:
+def _overlap(choices: Choices, data: Prepared, sample: Sample) -> AnalysisWarning | None:
     if not (averages(choices) and _staged(choices, classical=True)):
         return None
     text = f"Averages over {choices.horizon} periods overlap, so classical t-ratios are too large."
@@ -304,7 +305,7 @@ def short_panel(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     return AnalysisWarning("short panel", text)
 
 
-def _two_values(choices: Choices, data: Dataset) -> AnalysisWarning | None:
+def _two_values(choices: Choices, data: Prepared) -> AnalysisWarning | None:
     if family(choices).probabilities:
         return None
     text = (

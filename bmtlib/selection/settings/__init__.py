@@ -1,1 +1,0 @@
-"""How a method declares its settings, and the settings of our four."""
