@@ -3,10 +3,9 @@
 import streamlit as st
 
 from bmtlib.teaching.examples import EXAMPLES
-from bmtlib.ui import page
+from bmtlib.ui import page, teaching
 from bmtlib.ui.elements import screen
 from bmtlib.ui.elements.text import errors_shown
-from bmtlib.ui.teaching import stories
 
 page.start("Examples")
 screen.measure()
@@ -21,4 +20,4 @@ chosen = st.segmented_control(
     label_visibility="collapsed",
 )
 with errors_shown():
-    stories.show(EXAMPLES[chosen])
+    teaching.show_story(EXAMPLES[chosen])

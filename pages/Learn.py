@@ -3,10 +3,9 @@
 import streamlit as st
 
 from bmtlib.teaching.lessons import LESSONS
-from bmtlib.ui import page
+from bmtlib.ui import page, teaching
 from bmtlib.ui.elements import screen
 from bmtlib.ui.elements.text import errors_shown
-from bmtlib.ui.teaching import lessons
 
 page.start("Learn")
 screen.measure()
@@ -16,4 +15,4 @@ chosen = st.segmented_control(
     "Lesson", titles, default=titles[0], required=True, key="lesson", bind="query-params", label_visibility="collapsed"
 )
 with errors_shown():
-    lessons.show(chosen, LESSONS[chosen])
+    teaching.show_lesson(chosen, LESSONS[chosen])

@@ -3,13 +3,13 @@
 import streamlit as st
 
 from bmtlib.report.simulation.names import PRESET_TITLES
-from bmtlib.simulation import stored
+from bmtlib.simulation import summaries
 from bmtlib.ui import page
 from bmtlib.ui.elements import screen
 from bmtlib.ui.elements.widgets import kept
-from bmtlib.ui.simulate import own_run, stored_runs
+from bmtlib.ui.simulate import runs
 
-SOURCES = {name: PRESET_TITLES[name] for name in stored.commands()} | {"own": "My own run"}
+SOURCES = {name: PRESET_TITLES[name] for name in summaries.commands()} | {"own": "My own run"}
 
 page.start("Simulate")
 screen.measure()
@@ -18,6 +18,6 @@ with st.container(horizontal=True, vertical_alignment="center"):
     look = {"required": True, "wrap": True, "label_visibility": "collapsed"}
     source = kept(st.segmented_control, "Run", "simulation source", list(SOURCES), format_func=SOURCES.get, **look)
 if source == "own":
-    own_run.show()
+    runs.own()
 else:
-    stored_runs.show(source)
+    runs.stored(source)

@@ -10,8 +10,7 @@ import pytest
 from bmtlib import Analysis, BmtError, Design, Method, Selection, simulate
 from bmtlib.cli import main
 from bmtlib.declaring import Probability, Text
-from bmtlib.report.export.package import open_saved, package_zip
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication, open_saved, package_zip
 from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.methods import METHODS, Entry
 from bmtlib.selection.problems.problem import prepare

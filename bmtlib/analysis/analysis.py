@@ -17,7 +17,7 @@ from bmtlib.analysis.choices import storage
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.derived import changed, is_nowcast, prepared
 from bmtlib.analysis.choices.new_series import Prepared
-from bmtlib.analysis.choices.provenance import DataChangedWarning, Provenance
+from bmtlib.analysis.choices.storage import DataChangedWarning, Provenance
 from bmtlib.analysis.corrections import CORRECTIONS, CorrectedResultWarning, corrections_since
 from bmtlib.analysis.questions.backtest import next_forecast, revised_evaluation, scored
 from bmtlib.analysis.questions.effect import EffectResults
@@ -29,8 +29,8 @@ from bmtlib.analysis.questions.responses import Responses
 from bmtlib.analysis.questions.select import Results
 from bmtlib.analysis.questions.specifications import Specifications
 from bmtlib.analysis.sample.candidates import check_names
-from bmtlib.analysis.sample.codes import suggested_codes
 from bmtlib.analysis.sample.gaps import sample_or_remedy
+from bmtlib.analysis.sample.patterns import suggested_codes
 from bmtlib.analysis.sample.sample import Sample
 from bmtlib.analysis.starting import Style, starting
 from bmtlib.data import Dataset

@@ -13,7 +13,7 @@ from bmtlib.analysis.choices.compatibility import repaired, situation
 from bmtlib.analysis.choices.derived import C, target_code, with_settings
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.paths import scale_of
-from bmtlib.analysis.sample.seasons import is_seasonal
+from bmtlib.analysis.sample.patterns import is_seasonal
 from bmtlib.data import identifiers
 from bmtlib.data.periods import frequency_of
 from bmtlib.data.transform import transform

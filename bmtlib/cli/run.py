@@ -33,8 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from bmtlib.report.export.package import folder_files, open_saved, packaged_vintages
-    from bmtlib.report.export.replication import Replication
+    from bmtlib.report.export.package import Replication, folder_files, open_saved, packaged_vintages
 
     out = arguments.out
     if out is not None and out.exists() and (out.is_file() or any(out.iterdir())):

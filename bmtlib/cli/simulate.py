@@ -11,8 +11,7 @@ from typing import Any
 from bmtlib.errors import BmtError, listing
 from bmtlib.selection import METHODS, Method
 from bmtlib.simulation import preset, simulate
-from bmtlib.simulation.grid import PARAMETERS, typed_value, varied
-from bmtlib.simulation.presets import PRESETS, preset_method
+from bmtlib.simulation.grid import PARAMETERS, PRESETS, preset_method, typed_value, varied
 from bmtlib.simulation.scores import ORACLE
 from bmtlib.simulation.study import Methods
 

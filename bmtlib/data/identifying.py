@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from bmtlib.data.dataset import Dataset
-from bmtlib.data.panel import unit_numbers
+from bmtlib.data.rows import unit_numbers
 
 ID_NAME = re.compile(
     r"id(?:code|num|no|\d*|[_ .].*)|.*[_ .]id|.*(?-i:[a-z](?:ID|Id))|identifier|permno|gvkey|fips|ifs"

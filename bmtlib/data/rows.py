@@ -8,13 +8,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from bmtlib.data.panel import panel_index, unit_numbers
+from bmtlib.data import limits
 from bmtlib.data.periods import PER_YEAR, dates_of, period_name, span, step_of
-from bmtlib.data.working_days import are_working
-from bmtlib.errors import counted, listing
+from bmtlib.errors import BmtError, counted, listing
 from bmtlib.row_kind import RowKind
 
 MOST_LISTED = 30
+
+FRIDAY, SATURDAY, SUNDAY = 4, 5, 6
+_FULL_WEEK = 4  # rows. A week with fewer says nothing of the days off
+_HABIT = 4  # full weeks in a row without a day, which make it a day off
 
 
 @dataclass(frozen=True, eq=False)
@@ -221,3 +224,73 @@ def has_52_weeks(index: pd.PeriodIndex) -> bool:
 def _spare_weeks(weeks: pd.PeriodIndex) -> np.ndarray:
     """Those in which none of a year's 52 weeks starts. The last starts on day 358."""
     return np.asarray(weeks.asfreq("D", how="end").day_of_year >= 365)
+
+
+def panel_index(units: pd.Index, dates: pd.PeriodIndex) -> pd.MultiIndex:
+    """The units keep the order in which they first appear."""
+    unit_codes, names = units.factorize()
+    date_codes, periods = dates.factorize(sort=True)
+    texts = pd.Index([str(name) for name in names])
+    if texts.has_duplicates:
+        raise BmtError(f"More than one unit is named {listing(texts[texts.duplicated()])}. Rename them.")
+    return pd.MultiIndex([texts, periods], [unit_codes, date_codes], names=["unit", "date"])
+
+
+def units_of(index: pd.Index) -> tuple[str, ...]:
+    return tuple(index.unique(0)) if isinstance(index, pd.MultiIndex) else ()
+
+
+def unit_numbers(index: pd.Index) -> np.ndarray:
+    """A number for each row's unit. Rows that are no panel are all one unit."""
+    return index.codes[0].astype(int) if isinstance(index, pd.MultiIndex) else np.zeros(len(index), dtype=int)
+
+
+def side_by_side(frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
+    """A column for each series that a unit has, and the series behind each new name."""
+    places, dates = dates_of(frame.index).factorize(sort=True)
+    numbers, units = frame.index.get_level_values(0).factorize()
+    present = frame.notna().groupby(numbers).any().to_numpy()
+    limits.check_side_by_side(len(dates), int(present.sum()))
+    values = np.full((len(dates), present.sum()), np.nan)
+    columns = (present.cumsum() - 1).reshape(present.shape)
+    row, series = np.nonzero(present[numbers])
+    values[places[row], columns[numbers[row], series]] = frame.to_numpy()[row, series]
+    origins: dict[str, str] = {}
+    for unit, name in zip(units[present.nonzero()[0]], frame.columns[present.nonzero()[1]], strict=True):
+        new = f"{name} {unit}"
+        while new in origins:
+            new += f" ({name})"
+        origins[new] = name
+    return pd.DataFrame(values, dates, list(origins), copy=False), origins
+
+
+def are_working(days: pd.PeriodIndex, index: pd.PeriodIndex) -> np.ndarray:
+    """Marks the `days` on which data with this index would have a row, holidays aside.
+
+    Monday to Thursday always count. So markets may have closed on Saturdays only from some year on, or on Fridays.
+
+    >>> index = pd.period_range("2024-01-01", "2024-02-29", freq="D")
+    >>> index = index[~index.day_of_week.isin([FRIDAY, SATURDAY])]
+    >>> are_working(pd.period_range("2024-02-29", periods=4, freq="D"), index).tolist()
+    [True, False, False, True]
+    """
+    own = pd.unique(index.asi8)
+    own_weeks, own_days = _weeks_and_days(own)
+    weeks, weekdays = _weeks_and_days(days.asi8)
+    all_weeks, sizes = np.unique(own_weeks, return_counts=True)
+    full = all_weeks[sizes >= _FULL_WEEK]
+    never = [day for day in (SATURDAY, SUNDAY) if day not in own_days]
+    if never == [SATURDAY] and FRIDAY not in own_days:
+        never.append(FRIDAY)
+    off = np.isin(weekdays, never)
+    for day in {FRIDAY, SATURDAY, SUNDAY} - set(never) if len(full) else ():
+        absent = ~np.isin(full, own_weeks[own_days == day])
+        runs = np.cumsum(~absent)
+        habitual = absent & (np.bincount(runs, absent)[runs] >= _HABIT)
+        latest = (np.searchsorted(full, weeks, side="right") - 1).clip(min=0)
+        off |= (weekdays == day) & habitual[latest]
+    return ~off | np.isin(days.asi8, own)
+
+
+def _weeks_and_days(ordinals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return np.divmod(ordinals + 3, 7)  # day 0 was a Thursday

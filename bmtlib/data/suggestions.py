@@ -8,9 +8,8 @@ import pandas as pd
 from bmtlib.data import catalogue
 from bmtlib.data.dataset import Dataset
 from bmtlib.data.joining.slower import slower_series
-from bmtlib.data.panel import unit_numbers
 from bmtlib.data.periods import frequency_of
-from bmtlib.data.rows import on_calendar
+from bmtlib.data.rows import on_calendar, unit_numbers
 from bmtlib.errors import BmtError
 from bmtlib.process import quietly
 

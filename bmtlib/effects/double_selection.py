@@ -17,7 +17,7 @@ from bmtlib.selection.problems.basis import CollinearControlsError
 from bmtlib.selection.problems.inputs import as_columns, as_tables, shared_index
 from bmtlib.selection.problems.problem import prepare
 from bmtlib.selection.problems.weighting import Weighting
-from bmtlib.selection.results.selection import Selection
+from bmtlib.selection.results import Selection
 from bmtlib.selection.settings import COMMON, check_call
 
 CAUSAL = (

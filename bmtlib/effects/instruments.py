@@ -16,7 +16,7 @@ from bmtlib.selection.methods import Method
 from bmtlib.selection.problems.basis import CollinearControlsError
 from bmtlib.selection.problems.inputs import Columns, as_columns, shared_index
 from bmtlib.selection.problems.problem import transformed
-from bmtlib.selection.results.selection import Selection
+from bmtlib.selection.results import Selection
 
 ALL_KEPT = 3  # more instruments than this are selected among
 WEAK = 10  # a first-stage F

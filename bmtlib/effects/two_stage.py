@@ -12,7 +12,7 @@ from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.problems.basis import Basis, control_basis, negligible, squares, unit_of
 from bmtlib.selection.problems.inputs import Columns
 from bmtlib.selection.problems.problem import Problem
-from bmtlib.selection.results.selection import Selection
+from bmtlib.selection.results import Selection
 
 Interval = tuple[float, float]
 

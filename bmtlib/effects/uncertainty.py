@@ -12,7 +12,7 @@ from bmtlib.checks import check_probability
 from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.problems.basis import SPAN, Basis, negligible, squares, unit_of
 from bmtlib.selection.problems.problem import Problem
-from bmtlib.selection.results.selection import Selection
+from bmtlib.selection.results import Selection
 
 FEW = 15  # effective clusters or rows
 TOO_FEW = 2 + 1e-6  # one treated cluster of two or three makes exactly 2

@@ -19,8 +19,7 @@ from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.fits.outliers import screened
 from bmtlib.selection.problems.basis import Basis, squares, unit_of
 from bmtlib.selection.problems.problem import Problem, prepare
-from bmtlib.selection.rules import BmtRule
-from bmtlib.selection.threshold import Threshold
+from bmtlib.selection.rules import BmtRule, Threshold
 
 DRAWS = 100
 STRICTNESS = 1.5  # how many times the usual threshold a series must pass to be in every model

@@ -1,16 +1,17 @@
-"""Forecasts that use every candidate and select none."""
+"""Forecasts that use every candidate and select none, and the principal components on which one of them rests."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy.linalg import eigh
 
 from bmtlib.checks import check_choice
 from bmtlib.forecasting.averaged import averaged
 from bmtlib.forecasting.benchmarks import least_squares
-from bmtlib.forecasting.components import components
 from bmtlib.forecasting.windows import Window
 from bmtlib.selection.fits.covariance import EXACT_ROW
 from bmtlib.selection.problems.basis import Basis, squares
+from bmtlib.selection.problems.weighting import EQUAL, Weighting
 
 RIVALS = {
     "averaged": "Averaged BMT",
@@ -94,3 +95,35 @@ def titles(rivals: Sequence[str]) -> list[str]:
     for name in rivals:
         check_choice("A rival", name, RIVALS)
     return [title for name, title in RIVALS.items() if name in rivals]
+
+
+class Components:
+    """Up to `most` of them, of the standardised columns of `known`, with unit variance over its rows."""
+
+    def __init__(self, known: np.ndarray, most: int, weighting: Weighting = EQUAL) -> None:
+        self._varying = np.ptp(known, axis=0) > 0
+        known = known[:, self._varying]
+        self._means = weighting.average(known)
+        stds = weighting.std(known)
+        standardised = (known - self._means) / stds
+        loadings = _loadings(weighting.applied(standardised), most)
+        self._weights = loadings / stds[:, None] / weighting.std(standardised @ loadings)
+
+    def scores(self, values: np.ndarray) -> np.ndarray:
+        return (values[:, self._varying] - self._means) @ self._weights
+
+
+def _loadings(standardised: np.ndarray, most: int) -> np.ndarray:
+    if not standardised.size:
+        return np.empty((0, 0))
+    wide = standardised.shape[1] > len(standardised)
+    gram = standardised @ standardised.T if wide else standardised.T @ standardised
+    variances, vectors = eigh(gram, subset_by_index=[max(len(gram) - most, 0), len(gram) - 1])
+    vectors = vectors[:, variances > 1e-12 * variances[-1]]
+    loadings = (standardised.T @ vectors if wide else vectors)[:, ::-1]
+    return loadings * np.where(loadings.sum(axis=0) < 0, -1, 1)
+
+
+def components(values: np.ndarray, train: np.ndarray, most: int, weighting: Weighting = EQUAL) -> np.ndarray:
+    """The scores of every row, learnt from the rows that `train` marks, which `weighting` is for."""
+    return Components(values[train], most, weighting).scores(values)

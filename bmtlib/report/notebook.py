@@ -21,7 +21,7 @@ from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.benchmarks import MEAN
 from bmtlib.report.figures import fits
 from bmtlib.report.figures.stages import t_ratio_path
-from bmtlib.report.simulation import views
+from bmtlib.report.simulation import figures
 from bmtlib.report.tables.comparison import compare
 from bmtlib.report.tables.table import Table
 from bmtlib.report.topics import effects, forecasts, outlook, responses
@@ -112,4 +112,4 @@ def _leftovers(found: Estimate) -> go.Figure:
 figure_of.register(Backtest, forecasts.forecasts_figure)
 figure_of.register(EffectResults, effects.estimates_figure)
 figure_of.register(Responses, responses.path_figure)
-figure_of.register(pd.DataFrame, views.simulation_figure)
+figure_of.register(pd.DataFrame, figures.simulation_figure)

@@ -3,9 +3,7 @@
 from bmtlib.selection.methods import METHODS, Method
 from bmtlib.selection.multiple_testing import bmt, ocmt
 from bmtlib.selection.penalised import adaptive_lasso, lasso
-from bmtlib.selection.results.penalised import PenalisedSelection
-from bmtlib.selection.results.selection import Selection
-from bmtlib.selection.results.staged import StagedSelection
+from bmtlib.selection.results import PenalisedSelection, Selection, StagedSelection
 
 __all__ = [
     "METHODS",

@@ -15,7 +15,7 @@ from bmtlib.selection.families import FAMILIES, LINEAR, Family
 from bmtlib.selection.multiple_testing import bmt, ocmt
 from bmtlib.selection.penalised import adaptive_lasso, lasso
 from bmtlib.selection.problems.basis import CollinearControlsError
-from bmtlib.selection.results.selection import Selection
+from bmtlib.selection.results import Selection
 from bmtlib.selection.rules import BmtRule, OcmtRule, Rule
 from bmtlib.selection.settings import (
     ADAPTIVE_LASSO_SETTINGS,

@@ -6,16 +6,13 @@ from typing import Any
 import numpy as np
 
 from bmtlib.errors import counted, listing
-from bmtlib.selection.engines.least_squares import LeastSquaresEngine
-from bmtlib.selection.engines.outlier_proof import OutlierProofEngine
-from bmtlib.selection.engines.sign_flips import FEW_CLUSTERS
+from bmtlib.selection.engines.least_squares import FEW_CLUSTERS, LeastSquaresEngine, OutlierProofEngine
 from bmtlib.selection.families import FAMILIES
 from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.problems.problem import Problem, prepare
-from bmtlib.selection.results.staged import StagedSelection
-from bmtlib.selection.rules import NOTHING_PASSED, BmtRule, OcmtRule, Rule, Run
+from bmtlib.selection.results import StagedSelection
+from bmtlib.selection.rules import NOTHING_PASSED, BmtRule, OcmtRule, Rule, Run, Threshold
 from bmtlib.selection.settings import BMT_SETTINGS, OCMT_SETTINGS, checking
-from bmtlib.selection.threshold import Threshold
 
 
 @checking(BMT_SETTINGS)

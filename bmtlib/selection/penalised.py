@@ -13,7 +13,7 @@ from bmtlib.selection.fits.outliers import screened
 from bmtlib.selection.multiple_testing import untested_notes
 from bmtlib.selection.problems.basis import SPAN, Basis, squares
 from bmtlib.selection.problems.problem import Problem, prepare
-from bmtlib.selection.results.penalised import PenalisedSelection, PenaltyPath
+from bmtlib.selection.results import PenalisedSelection, PenaltyPath
 from bmtlib.selection.settings import ADAPTIVE_LASSO_SETTINGS, LASSO_SETTINGS, checking
 
 

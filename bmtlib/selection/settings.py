@@ -12,7 +12,7 @@ from bmtlib.needs import Situation, allows, require
 from bmtlib.selection.families import FAMILIES, LINEAR
 from bmtlib.selection.fits.covariance import COVARIANCES
 from bmtlib.selection.penalties.tuning import TUNINGS
-from bmtlib.selection.threshold import CRITICAL
+from bmtlib.selection.rules import CRITICAL
 
 Values = Mapping[str, Any]  # all of a method's settings, by name
 Arguments = ParamSpec("Arguments")

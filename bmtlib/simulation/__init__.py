@@ -1,7 +1,7 @@
 """Monte Carlo designs, scores and the runner."""
 
 from bmtlib.simulation.design import Design
-from bmtlib.simulation.presets import preset
+from bmtlib.simulation.grid import preset
 from bmtlib.simulation.runner import simulate
 
 __all__ = ["Design", "preset", "simulate"]

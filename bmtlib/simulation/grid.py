@@ -1,4 +1,4 @@
-"""Grids of designs: making them from typed values, and cutting two-way slices from their results."""
+"""Grids of designs: the paper's, those made from typed values, their two-way slices, and what they ask of a server."""
 
 import json
 import math
@@ -9,11 +9,23 @@ from typing import Any
 
 import pandas as pd
 
+from bmtlib.checks import check_choice
 from bmtlib.errors import BmtError
+from bmtlib.selection import METHODS, Method
+from bmtlib.selection.methods import is_slow
 from bmtlib.simulation.design import Design
-from bmtlib.simulation.study import EXTRAS, GRID
+from bmtlib.simulation.study import EXTRAS, GRID, Study
 
 PARAMETERS = [*GRID, *EXTRAS, "shock"]
+
+PRESETS = ["published", "described"]
+PAPERS_METHODS = ["bmt", "ocmt", "lasso", "adaptive_lasso"]
+COLLINEARITY = [(1, 0), (2, 0.25), (2, 0.75), (4, 0.25), (4, 0.75)]
+SIZES = [100, 200, 300]
+
+MOST_DESIGNS = 400
+MOST_CELLS_ON_THE_PAGE = 250_000  # one fit cannot be interrupted, so it must not keep other visitors' jobs waiting
+MOST_MINUTES = 20
 
 
 def typed_value(text: str) -> Any:
@@ -68,3 +80,57 @@ def holding(table: pd.DataFrame, fixed: Mapping[str, Any]) -> pd.DataFrame:
     for name, value in fixed.items():
         table = table[table[name] == value]
     return table
+
+
+def preset(name: str) -> tuple[list[Design], dict[str, Method]]:
+    """The designs and methods of "described" or "published".
+
+    "published" is inferred from the printed numbers, not stated by the authors: the noise columns' own
+    components are serially uncorrelated, and the Lassos select without the lag of y.
+
+    Parameters
+    ----------
+    name
+        "described" or "published".
+
+    Returns
+    -------
+    tuple
+        A list of the 180 designs, and a dictionary of the methods, both as `simulate` takes them.
+    """
+    check_choice("The preset", name, PRESETS)
+    published = name == "published"
+    designs = [
+        Design(T=T, n=n, k=k, alpha=alpha, vif=vif, pi=pi, noise_persistence=0.0 if published else None)
+        for k, alpha, (vif, pi), T, n in product([1, 4], [0.4, 0.8], COLLINEARITY, SIZES, SIZES)
+    ]
+    return designs, {method: preset_method(name, method) for method in PAPERS_METHODS}
+
+
+def preset_method(preset: str, method: str) -> Method:
+    """Any method, with those of the preset's settings that it has."""
+    if METHODS[method].rule:
+        return Method(method).sharing({"cov": "hc1"})
+    return Method(method).sharing({"select_with_controls": preset != "published"})
+
+
+def rough_minutes(study: Study) -> float:
+    """On one core of a current machine. Good to a factor of two or three, which is enough to refuse a run."""
+    milliseconds = sum(60 if callable(method) and is_slow(method) else 1.5 for method in study.methods.values())
+    sizes = sum(0.5 + design.T * design.n / 80_000 + (design.k / 10) ** 2 for design in study.designs.values())
+    return study.reps * sizes * milliseconds / 60_000
+
+
+def check_budget(study: Study) -> None:
+    remedy = "or use the command `bmtlib simulate`, which has no such limit."
+    cells = max(design.T * design.n for design in study.designs.values())
+    if cells > MOST_CELLS_ON_THE_PAGE:
+        raise BmtError(
+            f"T times n reaches {cells:,}, and the page allows {MOST_CELLS_ON_THE_PAGE:,}. Lower them, {remedy}"
+        )
+    minutes = rough_minutes(study)
+    if minutes > MOST_MINUTES:
+        raise BmtError(
+            f"This run would take roughly {minutes:,.0f} minutes, and the page allows {MOST_MINUTES}. "
+            f"Ask for fewer designs or replications, leave out the Lassos, {remedy}"
+        )

@@ -9,9 +9,8 @@ import pandas as pd
 from bmtlib import showing
 from bmtlib.checks import check_whole
 from bmtlib.errors import BmtError
-from bmtlib.simulation.checkpoint import Checkpoint, Scores
 from bmtlib.simulation.design import Design
-from bmtlib.simulation.study import Methods, Study, replications, summarised
+from bmtlib.simulation.study import Checkpoint, Methods, Scores, Study, replications, summarised
 
 Task = Callable[[Design], tuple[str, Scores]]
 

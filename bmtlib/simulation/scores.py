@@ -7,7 +7,7 @@ import numpy as np
 from bmtlib.selection import Selection
 from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.problems.problem import prepare
-from bmtlib.selection.results.selection import bare_model
+from bmtlib.selection.results import bare_model
 from bmtlib.simulation.design import Design, Draw
 
 MEANS = ["mcc", "f1", "tdr", "fdr", "tpr", "fpr", "size"]

@@ -5,7 +5,7 @@ import streamlit as st
 from bmtlib import process
 from bmtlib.paths import DASHBOARD
 from bmtlib.ui import keeping
-from bmtlib.ui.elements import changes
+from bmtlib.ui.elements import widgets
 from bmtlib.ui.elements.display import set_subject
 from bmtlib.ui.elements.pages import ICONS, named
 from bmtlib.ui.keeping import links
@@ -44,7 +44,7 @@ def start(title: str) -> None:
     st.html(STYLE)
     set_subject("")
     sweeper.note_visitor()
-    changes.act_on_missed()
+    widgets.act_on_missed()
     jobs.begin_page()
     keeping.keep_or_restore(page_shows_work=title not in ("Home", "Learn"))
     history.note()

@@ -6,7 +6,7 @@ import pytest
 
 import bmtlib
 from bmtlib import Analysis, BmtError, Dataset
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication
 from bmtlib.stepwise import finished
 from bmtlib.teaching.examples import institutions
 from tests.samples import panel_of, series_of, survey_weights

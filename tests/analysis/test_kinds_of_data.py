@@ -11,8 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from bmtlib import Analysis, BmtError, Dataset, Method, effect
 from bmtlib.analysis.adapting import adapted, starter
-from bmtlib.report.export.package import open_saved, package_zip, saved
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication, open_saved, package_zip, saved
 from bmtlib.stepwise import finished
 from bmtlib.teaching.examples import castle, growth
 from bmtlib.teaching.lessons import confounding

@@ -10,7 +10,7 @@ from scipy import signal, special
 
 from bmtlib import Analysis, Dataset, Method
 from bmtlib.report.topics.effects import headline
-from bmtlib.report.topics.probabilities import marginal_effects_table
+from bmtlib.report.topics.families import marginal_effects_table
 from tests.samples import before_and_after, normals, panel_of, quarterly, series_of
 
 LOGIT = [Method("bmt", family="logit", test_first_stage=True)]

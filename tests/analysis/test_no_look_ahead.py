@@ -10,8 +10,7 @@ from scipy import stats
 
 from bmtlib import Analysis, BmtError, Method, read_data
 from bmtlib.cli import main
-from bmtlib.report.export.package import package_zip
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication, package_zip
 from bmtlib.stepwise import finished
 from tests.samples import PHILLIPS, edited, quarterly, vintages
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from bmtlib import BmtError, Method
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication
 from bmtlib.stepwise import finished
 from bmtlib.teaching.examples import recession
 from tests.samples import edited

@@ -13,9 +13,9 @@ from numpy.testing import assert_allclose
 from bmtlib import Analysis, BmtError, Dataset, Method, bundled_data
 from bmtlib.analysis.adapting import carried_over, starter
 from bmtlib.analysis.choices.derived import with_settings
-from bmtlib.analysis.sample.seasons import is_seasonal, seasonal_share
+from bmtlib.analysis.sample.patterns import is_seasonal, seasonal_share
 from bmtlib.analysis.starting import Style, departure, in_style, with_target
-from bmtlib.report.words.record import record_reading
+from bmtlib.report.topics.forecasts import record_reading
 from tests.samples import dated, firms, noise, quarterly, survey
 
 TESTED = Method("bmt", test_first_stage=True)

@@ -11,8 +11,7 @@ from scipy import signal
 
 from bmtlib import Analysis, BmtError, Dataset, bundled_data
 from bmtlib.analysis.questions.responses import Responses
-from bmtlib.report.export.package import open_saved, package_zip
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication, open_saved, package_zip
 from bmtlib.report.topics import responses
 from bmtlib.stepwise import finished
 from bmtlib.teaching.examples import castle

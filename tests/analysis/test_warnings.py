@@ -9,7 +9,7 @@ import pytest
 
 from bmtlib import Analysis, BmtError, Dataset, Design, Method, bmt, bundled_data, join, read_data
 from bmtlib.analysis.checks.selection_warnings import backtest_warnings
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication
 from bmtlib.stepwise import finished
 from tests.samples import dated, noise, with_an_odd_year
 

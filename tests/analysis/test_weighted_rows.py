@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import bmtlib
 from bmtlib import Analysis, BmtError, Dataset, Method
-from bmtlib.analysis.sample.weights import possible_weights
+from bmtlib.analysis.sample.roles import possible_weights
 from tests.samples import correlated_sample, edited, quarterly, statsmodels_fit, survey_weights
 
 y, X, _ = correlated_sample(rows=150, columns=8)

@@ -1,8 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from bmtlib.report.export.package import package_zip
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication, package_zip
 from bmtlib.stepwise import finished
 from tests.samples import AWKWARD, PRICE_NAMES, awkwardly_named, same_date
 

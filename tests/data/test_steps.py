@@ -10,7 +10,7 @@ from bmtlib.data import Dataset, join
 from bmtlib.data.periods import steps_in_words
 from bmtlib.data.rows import during, periods_per_year, rows_of
 from bmtlib.errors import BmtError
-from bmtlib.report.tables.sets import removals
+from bmtlib.report.tables.comparison import removals
 
 STEPS = {"6MS": ("2 half-years", 2), "2W-WED": ("2 fortnights", 26), "5YS": ("10 years", 0.2), "2MS": ("4 months", 6)}
 

@@ -7,9 +7,9 @@ import pytest
 
 from bmtlib import Analysis
 from bmtlib.analysis.questions.backtest import revised_evaluation
-from bmtlib.forecasting import passes
+from bmtlib.forecasting import loop
 from bmtlib.stepwise import finished
-from bmtlib.ui.running.countdown import Countdown
+from bmtlib.ui.running.scheduler import Countdown
 from tests.samples import quarterly
 
 
@@ -38,10 +38,10 @@ class Timed:
 
 def test_the_time_left_is_right_from_the_start_and_falls(monkeypatch):
     work = Timed()
-    monkeypatch.setattr(passes.time, "perf_counter", lambda: work.now)
+    monkeypatch.setattr(loop.time, "perf_counter", lambda: work.now)
     countdown = Countdown()
     shown = {}
-    for share, _ in passes.in_passes([work]):
+    for share, _ in loop.in_passes([work]):
         countdown.note(share, work.now)
         if countdown.seconds_left:
             shown[work.now] = countdown.seconds_left

@@ -13,7 +13,7 @@ from bmtlib import Analysis, BmtError, Method, bundled_data
 from bmtlib.analysis.link import Link
 from bmtlib.data.reading.options import Options
 from bmtlib.ui.data.upload import Upload
-from bmtlib.ui.keeping import files
+from bmtlib.ui.keeping import record
 from tests.pages.running import open_page, ran, words
 from tests.samples import AWKWARD, awkwardly_named, firms, quarterly, survey
 
@@ -97,11 +97,11 @@ def after_a_reload(**session):
     def script():
         import streamlit as st
 
-        from bmtlib.ui.keeping import files, record
+        from bmtlib.ui.keeping import record
 
         if "kept" not in st.session_state:
-            keys = files.keys()
-            packed = {key: files.packed(data) for data, key in keys.items() if key != files.BUNDLED}
+            keys = record.keys()
+            packed = {key: record.packed(data) for data, key in keys.items() if key != record.BUNDLED}
             st.session_state["kept"] = record.write(keys), packed
         kept = st.session_state["kept"]
         st.session_state.clear()
@@ -123,7 +123,7 @@ def test_every_kind_of_data_is_kept_whole(make):
 
 
 def test_data_too_large_to_keep_is_said_so_and_its_choices_wait(monkeypatch):
-    monkeypatch.setattr(files, "MOST_KEPT_CELLS", DATA.frame.size - 1)
+    monkeypatch.setattr(record, "MOST_KEPT_CELLS", DATA.frame.size - 1)
     assert "too large to keep" in words(open_page("Data", dataset=DATA))
     session = after_a_reload(dataset=DATA, analysis=MINE).session_state
     assert ("dataset" in session, session["awaited"]) == (False, Link.to(MINE, DATA))
@@ -138,7 +138,7 @@ def test_a_version_1_record_opens_and_a_newer_or_damaged_one_is_refused():
 
 
 def test_sources_without_room_go_oldest_first_and_are_named(monkeypatch):
-    monkeypatch.setattr(files, "MOST_KEPT_CELLS", 2 * DATA.frame.size)
+    monkeypatch.setattr(record, "MOST_KEPT_CELLS", 2 * DATA.frame.size)
     sources = {name: replace(DATA, source=name) for name in ("first", "second", "third")}
     session = {"sources": sources, "dataset": sources["third"], "analysis": MINE}
     assert "A reload will lose first." in words(open_page("Data", **session))

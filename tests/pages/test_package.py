@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from bmtlib import Analysis
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication
 from bmtlib.stepwise import finished
 from bmtlib.ui.running import batches
 from tests.pages.running import open_page, ran, words

@@ -15,9 +15,8 @@ from bmtlib import Analysis, BmtError
 from bmtlib.paths import DASHBOARD
 from bmtlib.stepwise import OneStep, distribute, finished
 from bmtlib.ui.running import sweeper
-from bmtlib.ui.running.countdown import Countdown
 from bmtlib.ui.running.pool import Batch, Pool, Ticket
-from bmtlib.ui.running.scheduler import Job
+from bmtlib.ui.running.scheduler import Countdown, Job
 from tests.pages.running import ran
 from tests.samples import quarterly
 

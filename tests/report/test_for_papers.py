@@ -14,8 +14,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from bmtlib import Analysis, Method, bmt, compare
-from bmtlib.report.export.package import package_zip
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication, package_zip
 from bmtlib.report.tables.table import EXPORTS, Table, exports
 from bmtlib.stepwise import finished
 from tests.samples import AWKWARD, awkwardly_named, correlated_sample, quarterly, same_date, with_an_odd_year

@@ -9,8 +9,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 from bmtlib import Analysis, BmtError, Method, compare
-from bmtlib.report.export.package import package_files, saved
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication, package_files, saved
 from bmtlib.stepwise import finished
 from tests.pages.running import open_page, ran, tables, words
 from tests.samples import quarterly

@@ -12,8 +12,7 @@ import pytest
 from bmtlib import Analysis, Dataset, bundled_data, compare, join, read_data
 from bmtlib.cli import main
 from bmtlib.report.export import script
-from bmtlib.report.export.package import open_saved, package_zip, saved
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication, open_saved, package_zip, saved
 from bmtlib.stepwise import finished
 from bmtlib.teaching.examples import emissions, phillips
 from tests.pages.running import open_page, tables

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bmtlib import Analysis, BmtError, Method
-from bmtlib.analysis.choices.provenance import DataChangedWarning
+from bmtlib.analysis.choices.storage import DataChangedWarning
 from bmtlib.report.export.package import open_saved, saved
 from tests.samples import edited, quarterly
 

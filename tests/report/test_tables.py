@@ -12,7 +12,7 @@ import pytest
 from scipy import stats
 
 from bmtlib import Analysis, BmtError, bmt, compare, ocmt
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication
 from bmtlib.report.figures.figure_data import figure_data
 from bmtlib.report.figures.stages import t_ratio_path
 from bmtlib.report.tables.table import Table

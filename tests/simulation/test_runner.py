@@ -12,8 +12,8 @@ from pandas.testing import assert_frame_equal
 
 from bmtlib import BmtError, Design, Method, bmt, simulate
 from bmtlib.cli import main
-from bmtlib.simulation.stored import printed
 from bmtlib.simulation.study import Study
+from bmtlib.simulation.summaries import printed
 from bmtlib.stepwise import finished
 
 DESIGNS = [Design(T=T, n=12, k=2, vif=vif) for T in (40, 60) for vif in (1, 4)]

@@ -12,7 +12,7 @@ from scipy import stats
 from bmtlib import BmtError, Design, Method, bmt, ocmt, preset, simulate
 from bmtlib.selection.engines.sweep import IllConditioned
 from bmtlib.simulation.scores import Model
-from bmtlib.simulation.shortcut import TrainingDraw, fitter, shortcut
+from bmtlib.simulation.study import TrainingDraw, fitter, shortcut
 
 
 def training_rows(design, number=0):

@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 
 from bmtlib.cli import main
-from bmtlib.simulation import grid, stored, summaries
+from bmtlib.simulation import grid, summaries
 from bmtlib.simulation.scores import MEANS
 from bmtlib.simulation.study import GRID
 
 COMMANDS = [
     pytest.param(command, marks=[pytest.mark.long] * command.endswith("published_lassos.csv"))
-    for each in stored.commands().values()
+    for each in summaries.commands().values()
     for command in each
 ]
 
@@ -23,22 +23,22 @@ def test_a_stored_design_is_recomputed(command, tmp_path):
     k = 4 if "published" in name else 1
     design = [f"--design={each}" for each in ("T=200", "n=100", f"k={k}", "alpha=0.8", "vif=2", "pi=0.25")]
     main([*arguments, str(tmp_path / name), "--workers=1", *design])
-    again, kept = (pd.read_csv(folder / name, dtype={"coefficients": str}) for folder in (tmp_path, stored.FOLDER))
+    again, kept = (pd.read_csv(folder / name, dtype={"coefficients": str}) for folder in (tmp_path, summaries.FOLDER))
     assert len(kept) == 180 * len(again)
     pd.testing.assert_frame_equal(again, again[[*GRID, "method"]].merge(kept)[again.columns], rtol=1e-7)
 
 
 @pytest.mark.parametrize(("method", "reps", "limit"), [("bmt", 500, 0.010), ("ocmt", 500, 0.020)])
 def test_the_gap_to_the_printed_mcc(method, reps, limit):
-    ours = stored.stored_run("published")
+    ours = summaries.stored_run("published")
     assert set(ours.loc[ours["method"] == method, "reps"]) == {reps}
-    gaps = summaries.gaps(summaries.beside_printed(ours, stored.printed(), "mcc")).loc[method]
+    gaps = summaries.gaps(summaries.beside_printed(ours, summaries.printed(), "mcc")).loc[method]
     assert gaps["cells"] >= 174
     assert gaps["mean_absolute"] <= limit
 
 
 def test_the_papers_summary_follows_from_its_cells():
-    cells = stored.printed().query("k == 4")
+    cells = summaries.printed().query("k == 4")
     found, mcc = summaries.across_designs(cells, "mcc"), summaries.by_design(cells, "mcc")
     # Rounding to three decimals ties BMT with OCMT in one design, which the paper's summary gives to OCMT.
     assert (mcc["bmt"] == mcc["ocmt"]).sum() == 1
@@ -54,7 +54,7 @@ def test_size_is_ranked_by_its_distance_from_k():
 
 
 def test_the_design_without_factors_stands_for_every_pi():
-    table = stored.stored_run("published").query("method == 'bmt'")
+    table = summaries.stored_run("published").query("method == 'bmt'")
     assert grid.levels(table)["pi"] == [0.25, 0.75]
     cut = grid.holding(table, {"k": 4, "alpha": 0.4, "T": 100, "n": 100})
     assert len(cut) == 6

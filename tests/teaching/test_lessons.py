@@ -5,7 +5,7 @@ import pytest
 from sklearn.linear_model import lars_path
 
 from bmtlib import BmtError, Design, bmt
-from bmtlib.selection.threshold import Threshold
+from bmtlib.selection.rules import Threshold
 from bmtlib.teaching.lessons import failures, inference, moments, odd_year, threshold, wedge
 
 

@@ -18,8 +18,8 @@ from bmtlib.analysis.sample.for_effects.cause import (
 )
 from bmtlib.analysis.sample.for_effects.switches import adoption
 from bmtlib.analysis.sample.gaps import gaps_warning
+from bmtlib.analysis.sample.patterns import is_seasonal
 from bmtlib.analysis.sample.plan import make_plan
-from bmtlib.analysis.sample.seasons import is_seasonal
 from bmtlib.analysis.sample.terms import DIFFERENCES
 from bmtlib.data.periods import dates_of, period_name
 from bmtlib.effects.double_selection import Effect

@@ -13,12 +13,11 @@ from bmtlib.analysis.sample import columns
 from bmtlib.analysis.sample.candidates import Shortlist
 from bmtlib.analysis.sample.for_effects.cause import CauseSample, with_controls
 from bmtlib.analysis.sample.for_effects.switches import stays_on
-from bmtlib.analysis.sample.persistence import PERSISTENT, autocorrelation, is_noticeable
+from bmtlib.analysis.sample.patterns import PERSISTENT, autocorrelation, is_noticeable
 from bmtlib.effects.double_selection import Effect
 from bmtlib.errors import counted, listing
 from bmtlib.row_kind import RowKind
-from bmtlib.selection.problems.absorbing import AbsorbedEffects
-from bmtlib.selection.problems.basis import SPAN, Basis, squares, unit_of
+from bmtlib.selection.problems.basis import SPAN, AbsorbedEffects, Basis, squares, unit_of
 from bmtlib.selection.problems.inputs import as_columns
 from bmtlib.selection.problems.roles import Roles
 

@@ -21,10 +21,9 @@ from bmtlib.analysis.choices.derived import (
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.gaps import gaps_warning
-from bmtlib.analysis.sample.persistence import PERSISTENT, autocorrelation, is_noticeable
+from bmtlib.analysis.sample.patterns import PERSISTENT, autocorrelation, is_noticeable, is_seasonal, seasonal_share
 from bmtlib.analysis.sample.plan import make_plan
 from bmtlib.analysis.sample.sample import Sample, build_sample, rows_in_words
-from bmtlib.analysis.sample.seasons import is_seasonal, seasonal_share
 from bmtlib.data import Dataset, suggest_transformations
 from bmtlib.data.periods import dates_of
 from bmtlib.data.transform import TRANSFORMATIONS

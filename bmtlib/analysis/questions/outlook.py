@@ -13,8 +13,7 @@ from bmtlib.data.periods import period_name
 from bmtlib.errors import BmtError, counted, listing
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.averaged import fit_averaged
-from bmtlib.forecasting.loop import Evaluation
-from bmtlib.forecasting.passes import in_passes, passes_done
+from bmtlib.forecasting.loop import Evaluation, in_passes, passes_done
 from bmtlib.forecasting.rivals import AVERAGED
 from bmtlib.forecasting.units import around, errors_needed, reach
 from bmtlib.forecasting.windows import Window

@@ -21,8 +21,7 @@ from bmtlib.data import Dataset, load_vintage
 from bmtlib.data.catalogue import RENAMED
 from bmtlib.data.rows import on_calendar, rows_of
 from bmtlib.errors import BmtError
-from bmtlib.forecasting.loop import Evaluation
-from bmtlib.forecasting.passes import in_passes
+from bmtlib.forecasting.loop import Evaluation, in_passes
 from bmtlib.forecasting.windows import Window
 from bmtlib.needs import FORECAST
 from bmtlib.stepwise import Steps

@@ -14,7 +14,7 @@ from bmtlib.analysis.sample.plan import Plan
 from bmtlib.checks import check_choice
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest
-from bmtlib.forecasting.passes import in_passes, passes_done
+from bmtlib.forecasting.loop import in_passes, passes_done
 from bmtlib.needs import OUTLOOK
 from bmtlib.stepwise import Latest, Steps, finished
 

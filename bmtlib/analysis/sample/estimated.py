@@ -3,7 +3,7 @@
 import numpy as np
 
 from bmtlib.errors import BmtError, counted
-from bmtlib.forecasting.components import Components, components
+from bmtlib.forecasting.rivals import Components, components
 from bmtlib.selection.problems.weighting import Weighting
 
 FILLING_COMPONENTS = 8

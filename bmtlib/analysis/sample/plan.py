@@ -15,11 +15,11 @@ from bmtlib.analysis.choices.compatibility import check_choices
 from bmtlib.analysis.choices.derived import absorbed, averages, clustered_by, family
 from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.choices.new_series import Prepared
-from bmtlib.analysis.sample import columns, groups, terms
+from bmtlib.analysis.sample import columns, roles, terms
 from bmtlib.analysis.sample.candidates import ForEffect, check_names, shortlist_of
 from bmtlib.analysis.sample.columns import Target, Terms
 from bmtlib.analysis.sample.estimated import Cleaning, principal_components
-from bmtlib.analysis.sample.weights import weights_of
+from bmtlib.analysis.sample.roles import weights_of
 from bmtlib.data.rows import Rows, during
 from bmtlib.errors import BmtError, listing
 from bmtlib.forecasting.windows import Observations, Window, delay, histories
@@ -104,7 +104,7 @@ class Plan:
 
     @cached_property
     def _categories(self) -> dict[str, np.ndarray]:
-        return dict(groups.among_controls(self.controls, self.data.categories, self.complete))
+        return dict(roles.among_controls(self.controls, self.data.categories, self.complete))
 
     def roles(self, positions: np.ndarray) -> dict[str, pd.DataFrame]:
         """As a method takes them."""
@@ -194,7 +194,7 @@ def make_plan(choices: Choices, data: Prepared, *, for_next: bool = False, for_e
     """With `for_next`, the plan has an origin, and a candidate with no value there is left out."""
     notes = check_names(choices, data)
     check_choices(choices, data, Part.SAMPLE)
-    groups.check_groups(choices)
+    roles.check_groups(choices)
     shortlist = shortlist_of(choices, data, for_effect)
     calendar = columns.calendar(choices, data, shortlist)
     target = columns.target(choices, calendar)
@@ -219,8 +219,8 @@ def make_plan(choices: Choices, data: Prepared, *, for_next: bool = False, for_e
         target=target,
         controls=controls,
         candidates=candidates,
-        absorb=groups.labels(absorbed(choices), calendar.raw),
-        clusters=groups.labels(list(filter(None, [clustered_by(choices, data)])), calendar.raw),
+        absorb=roles.labels(absorbed(choices), calendar.raw),
+        clusters=roles.labels(list(filter(None, [clustered_by(choices, data)])), calendar.raw),
         weights=weights_of(choices, data, calendar.raw, target.from_start & ~np.isnan(target.y)),
         removed=removed,
         notes=notes + calendar.notes,

@@ -6,10 +6,11 @@ import os
 import re
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from html.parser import HTMLParser
 from pathlib import Path, PureWindowsPath
-from urllib.parse import urljoin, urlsplit
+from urllib.parse import quote, unquote, urljoin, urlsplit
 
 import pandas as pd
 import platformdirs
@@ -17,7 +18,6 @@ import platformdirs
 from bmtlib.data import limits
 from bmtlib.data.dataset import Dataset, describe
 from bmtlib.data.fred import web
-from bmtlib.data.fred.links import links_to
 from bmtlib.data.periods import frequency_of
 from bmtlib.data.reading.files.formats import damage
 from bmtlib.data.reading.reader import read_data
@@ -38,6 +38,10 @@ _ADDRESSES = [
 _FILE_NAME = re.compile(
     r"(?:fred[-_]?qd[-_ ]?)?(20\d\d)(?:-rev-|[-_m])(1[0-2]|0?[1-9])(?:-qd)?(?: ?\(\d+\))?\.csv", re.IGNORECASE
 )
+
+_QUARTERLY = re.compile(r"qd|quarterly", re.IGNORECASE)
+_ARCHIVE = re.compile(r"(20\d\d-\d\d)-to-(20\d\d-\d\d)\.zip$", re.IGNORECASE)
+MOST_TRIED = 4
 
 
 def vintage_of(file_name: str | os.PathLike[str]) -> str | None:
@@ -203,3 +207,49 @@ def _store(files: dict[str, bytes]) -> None:
                 part.replace(folder / f"{vintage}.csv")
     except OSError as error:
         raise BmtError(f"The cache cannot be written ({error.strerror}). Name another in BMTLIB_CACHE_DIR.") from None
+
+
+class _Anchors(HTMLParser):
+    """Each link's address, with its words."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.found: list[list[str]] = []
+        self._inside = False
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag == "a":
+            self.found.append([dict(attrs).get("href") or "", ""])
+            self._inside = True
+
+    def handle_endtag(self, tag: str) -> None:
+        self._inside &= tag != "a"
+
+    def handle_data(self, data: str) -> None:
+        if self._inside:
+            self.found[-1][1] += data
+
+
+def links_to(vintage: str, page: str, vintage_of: Callable[[str], str | None]) -> list[str]:
+    """The page's links that may lead to the vintage, on the page's own host. Single files come before archives."""
+    reply = web.fetch(page, same_host=True)
+    anchors = _Anchors()
+    anchors.feed(reply.body.decode(errors="replace") if reply.status == 200 else "")
+    files = []
+    archives = []
+    for href, words in anchors.found:
+        try:
+            address = urljoin(page, quote(href.strip(), safe="%/:?&=#@[]"))
+        except ValueError:
+            continue
+        if not web.on_one_host(address, page):
+            continue
+        path = unquote(urlsplit(address).path)
+        months = _ARCHIVE.search(path)
+        if vintage in (vintage_of(path), vintage_of(words.strip())):
+            files.append(address)
+        elif months and months[1] <= vintage <= months[2] and _QUARTERLY.search(path):
+            archives.append(address)
+    # The page lists FRED-MD too, under much the same names.
+    files.sort(key=lambda address: (not _QUARTERLY.search(address), "-rev-" not in address))
+    return list(dict.fromkeys(files[:MOST_TRIED] + archives[:MOST_TRIED]))

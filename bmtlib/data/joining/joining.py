@@ -6,7 +6,7 @@ import pandas as pd
 
 from bmtlib.data import recipes
 from bmtlib.data.dataset import Dataset
-from bmtlib.data.joining import latest
+from bmtlib.data.joining import converting
 from bmtlib.data.joining.converting import HOW, Spacing, convert, target_of
 from bmtlib.data.joining.slower import at_own_frequency, slower_notes, slower_series
 from bmtlib.data.periods import span
@@ -84,8 +84,8 @@ def join(
         notes.append(_overlap(dict(zip(sources, frames, strict=True))))
         both = pd.concat(frames, axis=1, sort=True)
         name = " + ".join(sources)
-    if nowcast is not None and latest.nowcast_note(nowcast) not in notes:
-        notes.append(latest.nowcast_note(nowcast))
+    if nowcast is not None and converting.nowcast_note(nowcast) not in notes:
+        notes.append(converting.nowcast_note(nowcast))
     recipe = _recipe(sources, frequency, methods, keep_incomplete)
     return Dataset(both, codes, labels, groups, notes, name, categories=categories, nowcast=nowcast, recipe=recipe)
 
@@ -94,7 +94,7 @@ def slower_frequency(datasets: Sequence[Dataset]) -> str | None:
     """The frequency of the slow data, where some series are faster than others: in two sources, or in one."""
     sources = _sources(datasets)
     target = _target(sources, None, for_nowcast=True)
-    if any(latest.is_faster(data.frame, target) for data in datasets):
+    if any(converting.is_faster(data.frame, target) for data in datasets):
         return target.frequency[0]
     return None
 
@@ -104,17 +104,17 @@ def possible_nowcast(datasets: Sequence[Dataset], frequency: str) -> pd.Period |
     target = target_of(_sources(datasets), frequency)
     frames = [frame for data in datasets for frame in _by_frequency(data.frame, target)]
     frames = [frame for frame in frames if frame.last_valid_index() is not None]
-    fast = [frame for frame in frames if latest.is_faster(frame, target)]
+    fast = [frame for frame in frames if converting.is_faster(frame, target)]
     if len(fast) in (0, len(frames)):
         return None
-    period = latest.period_to_nowcast(frames, target)
-    return period if any(latest.last_period(frame, target) >= period for frame in fast) else None
+    period = converting.period_to_nowcast(frames, target)
+    return period if any(converting.last_period(frame, target) >= period for frame in fast) else None
 
 
 def _target(sources: dict[str, Dataset], frequency: str | None, for_nowcast: bool) -> Spacing:
     """A nowcast from sources of one frequency is of the slower series that they hold."""
     target = target_of(sources, frequency)
-    if frequency or not for_nowcast or any(latest.is_faster(data.frame, target) for data in sources.values()):
+    if frequency or not for_nowcast or any(converting.is_faster(data.frame, target) for data in sources.values()):
         return target
     slower = [letter for data in sources.values() for letter in slower_series(data.frame)]
     return target_of(sources, min(slower, key=lambda letter: Spacing(letter).years)) if slower else target
@@ -122,7 +122,7 @@ def _target(sources: dict[str, Dataset], frequency: str | None, for_nowcast: boo
 
 def _by_frequency(frame: pd.DataFrame, target: Spacing) -> list[pd.DataFrame]:
     """The series that are as fast as the rows; then any that are slower, each at its own frequency."""
-    if not latest.is_faster(frame, target):
+    if not converting.is_faster(frame, target):
         return [frame]
     parts = []
     for frequency, names in slower_series(frame).items():
@@ -136,12 +136,12 @@ def _nowcast(parts: dict[str, list[pd.DataFrame]], methods: list[str], target: S
     if "latest" not in methods:
         return None
     chosen = [frames for frames, method in zip(parts.values(), methods, strict=True) if method == "latest"]
-    if not any(latest.is_faster(frame, target) for frames in chosen for frame in frames):
+    if not any(converting.is_faster(frame, target) for frames in chosen for frame in frames):
         raise BmtError(
             "how='latest' shifts faster series, and there are none. Join monthly data to quarterly data, "
             "or give a slower frequency."
         )
-    return latest.period_to_nowcast([frame for frames in parts.values() for frame in frames], target)
+    return converting.period_to_nowcast([frame for frames in parts.values() for frame in frames], target)
 
 
 def _inherited(sources: dict[str, Dataset], target: Spacing) -> pd.Period | None:
@@ -161,8 +161,8 @@ def _converted(
     frames = []
     notes: list[str] = []
     for part in parts:
-        if how == "latest" and latest.is_faster(part, target):
-            part, shifts = latest.shifted(part, target, nowcast)
+        if how == "latest" and converting.is_faster(part, target):
+            part, shifts = converting.shifted(part, target, nowcast)
             notes += shifts
         frame, remarks = convert(data, part, target, how.replace("latest", "mean"), keep_incomplete)
         frames.append(frame)

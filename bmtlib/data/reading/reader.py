@@ -12,7 +12,6 @@ import pandas as pd
 from bmtlib.data import limits
 from bmtlib.data.dataset import Dataset
 from bmtlib.data.joining.slower import slower_notes
-from bmtlib.data.panel import units_of
 from bmtlib.data.periods import dates_of, frequency_of, frequency_words
 from bmtlib.data.reading.cells.grid import Grid
 from bmtlib.data.reading.dates.date_column import DateColumn, dated_by, dated_from_start
@@ -26,11 +25,11 @@ from bmtlib.data.reading.series.missing_codes import stated_codes, without_codes
 from bmtlib.data.reading.shapes import down, fred_layout
 from bmtlib.data.reading.shapes.across import read_across
 from bmtlib.data.reading.shapes.by_month import read_by_month
-from bmtlib.data.reading.shapes.spreading import Shaped
+from bmtlib.data.reading.shapes.keys import Shaped
 from bmtlib.data.reading.tables.blocks import choose_block
 from bmtlib.data.reading.tables.layout import RawTable, find_table
+from bmtlib.data.rows import are_working, units_of
 from bmtlib.data.transform import log_notes
-from bmtlib.data.working_days import are_working
 from bmtlib.data.writing import DATED, UNDATED
 from bmtlib.errors import BmtError, counted, listing
 

@@ -32,15 +32,14 @@ from bmtlib.report.export import script
 from bmtlib.report.export.document import Document
 from bmtlib.report.figures import fits
 from bmtlib.report.figures.stages import t_ratio_path
-from bmtlib.report.tables import sets
+from bmtlib.report.tables import comparison
 from bmtlib.report.tables.comparison import compare
 from bmtlib.report.tables.table import Table
 from bmtlib.report.topics import effects, forecasts, outlook, responses, trust
 from bmtlib.report.topics.families import term_tables
+from bmtlib.report.topics.forecasts import record_reading
 from bmtlib.report.words import sentences
-from bmtlib.report.words.methods_text import methods_paragraph
-from bmtlib.report.words.record import record_reading
-from bmtlib.report.words.references import references
+from bmtlib.report.words.methods_text import methods_paragraph, references
 from bmtlib.selection import PenalisedSelection, StagedSelection
 from bmtlib.selection.diagnostics.sensitivity import ranged_settings
 
@@ -183,7 +182,7 @@ class _Writer:
         page.heading("Sample")
         self._is_about(sentences.target_words(self.analysis, self.data), sample)
         page.say(sentences.sample_words(sample) + ".", *sample.notes)
-        page.table("left-out", sets.removals(sample))
+        page.table("left-out", comparison.removals(sample))
         for number, (label, fit) in enumerate(results.items(), 1):
             page.heading(label)
             page.say(*sentences.reading(fit, sample.labels), sentences.set_aside(fit, sample), *fit.notes)
@@ -198,8 +197,8 @@ class _Writer:
         page.heading("Selected models")
         page.say(sentences.overlap_reading(results), sentences.holdout_reading(results))
         page.finding(sentences.holdout_reading(results))
-        page.table("scores", sets.scores(results))
-        page.table("selected-sets", sets.selected_sets(results))
+        page.table("scores", comparison.scores(results))
+        page.table("selected-sets", comparison.selected_sets(results))
         page.table("regression", compare(results))
         if self.analysis.pinned:
             page.table("pinned", compare(self.analysis.side_by_side(self.data)))

@@ -9,9 +9,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.data import Dataset
-from bmtlib.data.panel import unit_numbers
 from bmtlib.data.periods import dates_of, period_name, span
-from bmtlib.data.rows import on_calendar, rows_of
+from bmtlib.data.rows import on_calendar, rows_of, unit_numbers
 from bmtlib.data.transform import TRANSFORMATIONS, transform
 from bmtlib.errors import listing
 from bmtlib.report.figures.style import BLUE, RED, dates, described, figure, plain, shortened

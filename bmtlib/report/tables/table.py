@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from bmtlib.report.tables import latex, markdown
+from bmtlib.report.tables import markup
 
 T = TypeVar("T")
 
@@ -163,12 +163,12 @@ class Table:
         """
         is_text = self._is_text()
         header, *body = self._rows()
-        lines = [" & ".join(map(latex.escape, header)) + r" \\"]
+        lines = [" & ".join(map(markup.escape, header)) + r" \\"]
         lines += [" & ".join(map(_latex_cell, row, is_text)) + r" \\" for row in body]
         tabular = "\n\\midrule\n".join("\n".join(part) for part in self._sections(lines))
-        notes = [rf"\par\smallskip{{\footnotesize {latex.escape(' '.join(self.notes))}\par}}"] if self.notes else []
+        notes = [rf"\par\smallskip{{\footnotesize {markup.escape(' '.join(self.notes))}\par}}"] if self.notes else []
         columns = "".join("l" if text else "r" if self._shown is None else "c" for text in is_text)
-        caption = [rf"\caption{{{latex.escape(self.title)}}}"] if self.title else []
+        caption = [rf"\caption{{{markup.escape(self.title)}}}"] if self.title else []
         opening = [r"\begin{table}[htbp]", r"\centering", *caption, rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
         return "\n".join([*opening, tabular, r"\bottomrule", r"\end{tabular}", *notes, r"\end{table}", ""])
 
@@ -179,8 +179,8 @@ class Table:
         -------
         str
         """
-        title = f"**{markdown.escape(self.title)}**\n\n" if self.title else ""
-        return title + markdown.table(self._rows(), self._is_text(), self.notes)
+        title = f"**{markup._in_markdown(self.title)}**\n\n" if self.title else ""
+        return title + markup.table(self._rows(), self._is_text(), self.notes)
 
     def to_word(self) -> bytes:
         """A .docx file.
@@ -297,7 +297,7 @@ def _inert(cell: Any) -> Any:
 
 def _latex_cell(cell: str, is_text: bool) -> str:
     if is_text:
-        return latex.escape(cell)
+        return markup.escape(cell)
     digits = cell.rstrip("*")
     stars = f"$^{{{cell[len(digits) :]}}}$" if digits != cell else ""
-    return latex.escape("−" + digits[1:] if digits.startswith("-") else digits) + stars
+    return markup.escape("−" + digits[1:] if digits.startswith("-") else digits) + stars

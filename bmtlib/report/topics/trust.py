@@ -6,13 +6,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.analysis.checks.placebo import Placebo, SimulatedTargets
-from bmtlib.analysis.checks.verdict import Finding
+from bmtlib.analysis.checks.trust import Finding
 from bmtlib.errors import counted, listing
 from bmtlib.report.figures.style import FAINT, GREY, described, figure, method_colour, plain, shortened
 from bmtlib.report.tables.table import Table, number
 from bmtlib.selection.diagnostics.bootstrap import Bootstrap
 from bmtlib.selection.fits.covariance import COVARIANCES
-from bmtlib.selection.threshold import CRITICAL
+from bmtlib.selection.rules import CRITICAL
 
 SYMBOLS = {"p": "p", "delta": "δ"}
 

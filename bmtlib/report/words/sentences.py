@@ -6,22 +6,28 @@ from typing import Any
 import pandas as pd
 
 from bmtlib.analysis import Analysis, Results, Sample
-from bmtlib.analysis.choices.derived import averages, target_code
+from bmtlib.analysis.choices.choices import DECLARED, Choices
+from bmtlib.analysis.choices.derived import averages, family, target_code
+from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.choices.new_series import Prepared, formula
 from bmtlib.analysis.questions.forecast import drawn_units
 from bmtlib.analysis.questions.paths import scale_of
 from bmtlib.analysis.sample.sample import rows_in_words
+from bmtlib.analysis.starting import Departure, Style
 from bmtlib.data import Dataset
 from bmtlib.data.periods import steps_in_words
 from bmtlib.data.rows import Rows, rows_of
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.errors import counted, listing
 from bmtlib.report.tables.table import number
-from bmtlib.selection import PenalisedSelection, Selection, StagedSelection
+from bmtlib.selection import METHODS, PenalisedSelection, Selection, StagedSelection
+from bmtlib.selection.families import LINEAR
 from bmtlib.selection.penalties.tuning import PLUG_IN
 from bmtlib.selection.rules import NOTHING_PASSED
 
 NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+
+OPENINGS = {Style.RECOMMENDED: "Recommended settings", Style.PAPER: "As in the paper"}
 
 
 def _spelt(count: int) -> str:
@@ -203,3 +209,33 @@ def data_words(quantity: str, data: Dataset) -> str:
 
 def _with_rows(quantity: str, rows: Rows, data: Dataset) -> str:
     return f"{quantity}. Sample: {rows.in_words()}, from {data.source or 'the data supplied'}."
+
+
+def settings_line(choices: Choices, own: Departure) -> str:
+    line = f"{OPENINGS[own.style]}: {listing(_what_is_on(choices), 12) or 'no further settings'}."
+    changed = [name for name in own.choices if name != "horizon"]  # the title has that
+    labels = [DECLARED[name].label for name in changed if DECLARED[name].part in (Part.SAMPLE, Part.FORECASTS)]
+    for method in choices.methods:
+        labels += [each.label for each in METHODS[method.name].settings if each.name in own.settings[method.label]]
+    if labels:
+        line += f" Changed from these: {listing(dict.fromkeys(labels), 4)}."
+    return line
+
+
+def _what_is_on(choices: Choices) -> Iterator[str]:
+    settings = {name: value for method in reversed(choices.methods) for name, value in method.settings.items()}
+    phrases = {
+        family(choices).model: family(choices) is not LINEAR,
+        f"{counted(choices.target_lags, 'lag')} of the target": choices.target_lags,
+        "seasonal dummies": choices.seasonal,
+        "clustered errors": settings.get("cov") == "cluster",
+        "outlying rows set aside": settings.get("outliers"),
+        "extreme values limited": choices.outlier_limit,
+        "gaps filled": choices.fill_gaps,
+        "other prices left out": "Prices" in choices.exclude_groups,
+        "the last rows held out": choices.holdout,
+        "Student's t threshold": settings.get("critical") == "student",
+        "first stage tested": settings.get("test_first_stage"),
+        "first stage untested": settings.get("test_first_stage") is False,
+    }
+    return (phrase for phrase, is_on in phrases.items() if is_on)

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.selection.multiple_testing import engine_for
-from bmtlib.selection.problems.absorbing import AbsorbedEffects
-from bmtlib.selection.problems.basis import Basis, unit_of
+from bmtlib.selection.problems.basis import AbsorbedEffects, Basis, unit_of
 from bmtlib.selection.problems.inputs import as_columns
 from bmtlib.selection.problems.problem import prepare
 from bmtlib.selection.problems.roles import Roles
-from bmtlib.selection.results.staged import StagedSelection
+from bmtlib.selection.results import StagedSelection
 
 FEWEST_EFFECTIVE_ROWS = 3
 

@@ -7,7 +7,7 @@ from bmtlib.errors import BmtError
 from bmtlib.needs import RESIDUAL_TESTS, Situation, require
 from bmtlib.process import quietly
 from bmtlib.selection.problems.basis import SPAN, Basis
-from bmtlib.selection.results.selection import Selection
+from bmtlib.selection.results import Selection
 
 
 def situation_of(fit: Selection) -> Situation:

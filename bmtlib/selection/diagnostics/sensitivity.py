@@ -12,9 +12,9 @@ from bmtlib.selection.families import FAMILIES
 from bmtlib.selection.methods import Method, rule_of
 from bmtlib.selection.multiple_testing import engine_for
 from bmtlib.selection.problems.problem import prepare
-from bmtlib.selection.results.staged import StagedSelection
+from bmtlib.selection.results import StagedSelection
+from bmtlib.selection.rules import CRITICAL, p_among
 from bmtlib.selection.settings import COV
-from bmtlib.selection.threshold import CRITICAL, p_among
 
 STAGES_PAST_THE_STOP = 10
 

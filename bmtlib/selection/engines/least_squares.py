@@ -3,14 +3,30 @@
 import numpy as np
 
 from bmtlib.selection.engines import NO_DEGREES_OF_FREEDOM
-from bmtlib.selection.engines.sign_flips import SignFlips
 from bmtlib.selection.fits.covariance import Covariance, hc1_terms
-from bmtlib.selection.problems.basis import ROUNDING, blocks, negligible, squares, unit_of
+from bmtlib.selection.fits.outliers import screened
+from bmtlib.selection.problems.basis import ROUNDING, SPAN, blocks, membership, negligible, squares, unit_of
 from bmtlib.selection.problems.problem import Problem
+
+DRAWS = 999
+FEW_CLUSTERS = 30
 
 # A running sum that has shrunk below this share of where it began has lost too many digits.
 CANCELLATION = 1e-4
 MANY = 20
+
+
+class SignFlips:
+    def __init__(self, clusters: np.ndarray, seed: int) -> None:
+        self._members = membership(clusters)
+        self._signs = np.random.default_rng(seed).choice([-1.0, 1.0], (DRAWS, self._members.shape[0]))
+
+    def test(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each column's t-ratio, and the largest of them in each draw that gives the clusters' sums random signs."""
+        sums = self._members @ scores
+        sizes = squares(sums)
+        sums /= np.where(sizes > SPAN**2 * squares(scores), np.sqrt(sizes), np.inf)  # sums of rounding show nothing
+        return sums.sum(axis=0), np.abs(self._signs @ sums).max(axis=1, initial=0)
 
 
 class Candidates:
@@ -179,3 +195,28 @@ class LeastSquaresEngine:
         variance = np.where(perfect, 0, self.covariance.variance(x, residuals, leverage, self.df))
         t = np.where(products == 0, 0.0, products / np.sqrt(variance))
         return np.where(left > self.candidates.floor[columns], t, np.nan)
+
+
+class OutlierProofEngine(LeastSquaresEngine):
+    """`problem` holds the rows kept. Whenever they change, the engine starts again on them with the same model."""
+
+    def __init__(self, problem: Problem, cov: str, hac_lags: int | None, seed: int) -> None:
+        self._whole = problem
+        self._errors = (cov, hac_lags)
+        self._seed = seed
+        self._kept = screened(problem, [], np.ones(len(problem.y), dtype=bool))
+        self._start([])
+
+    def begin_stage(self) -> None:
+        if not self.selected:
+            return
+        kept = screened(self._whole, self.selected, self._kept)
+        if not np.array_equal(kept, self._kept):
+            self._kept = kept
+            self._start(self.selected)
+
+    def _start(self, selected: list[int]) -> None:
+        part = self._whole.on_rows(self._kept)
+        super().__init__(part, Covariance.of(*self._errors, part), self._seed)
+        if selected:
+            self._enter(selected)

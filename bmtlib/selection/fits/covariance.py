@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bmtlib.errors import BmtError, counted
-from bmtlib.selection.problems.absorbing import AbsorbedEffects, membership
-from bmtlib.selection.problems.basis import squares
+from bmtlib.selection.problems.basis import AbsorbedEffects, membership, squares
 from bmtlib.selection.problems.problem import Problem
 
 COVARIANCES = {

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.errors import BmtError, counted
-from bmtlib.selection.problems.absorbing import AbsorbedEffects
-from bmtlib.selection.problems.basis import Basis, control_basis, negligible, squares, unit_of
+from bmtlib.selection.problems.basis import AbsorbedEffects, Basis, control_basis, negligible, squares, unit_of
 from bmtlib.selection.problems.inputs import Columns, as_tables, shared_index
 from bmtlib.selection.problems.roles import Roles
 from bmtlib.selection.problems.weighting import Weighting

@@ -10,7 +10,7 @@ import pandas as pd
 
 from bmtlib.errors import BmtError, listing
 from bmtlib.row_kind import RowKind
-from bmtlib.selection.problems.absorbing import is_nested
+from bmtlib.selection.problems.basis import is_nested
 from bmtlib.selection.problems.inputs import Columns, as_columns, shared_index
 from bmtlib.selection.problems.weighting import EQUAL, Weighting
 

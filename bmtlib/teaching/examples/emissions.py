@@ -15,7 +15,7 @@ from bmtlib.report.figures.fits import fitted_values, outcomes_against
 from bmtlib.report.tables.table import number
 from bmtlib.report.topics import effects
 from bmtlib.selection import StagedSelection
-from bmtlib.selection.threshold import CRITICAL
+from bmtlib.selection.rules import CRITICAL
 from bmtlib.teaching.examples import story
 from bmtlib.teaching.examples.story import Caution, Heading, Part, Picture, Points, Story
 from bmtlib.teaching.inputs import Inputs

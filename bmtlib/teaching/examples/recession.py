@@ -12,7 +12,7 @@ from bmtlib.errors import counted
 from bmtlib.forecasting.benchmarks import MEAN
 from bmtlib.paths import BUNDLED
 from bmtlib.report.topics import forecasts
-from bmtlib.report.topics.probabilities import over_shaded_outcomes
+from bmtlib.report.topics.families import over_shaded_outcomes
 from bmtlib.report.words.sentences import sample_words
 from bmtlib.selection import Method
 from bmtlib.teaching.examples import story

@@ -16,8 +16,7 @@ from bmtlib.data import Dataset, bundled_data
 from bmtlib.errors import listing
 from bmtlib.paths import BUNDLED
 from bmtlib.report.figures.stages import t_ratio_path
-from bmtlib.report.tables.comparison import compare
-from bmtlib.report.tables.sets import SCORE_NAMES
+from bmtlib.report.tables.comparison import SCORE_NAMES, compare
 from bmtlib.report.tables.table import Table
 from bmtlib.report.words.sentences import named, reading, sample_words, target_words
 from bmtlib.selection import StagedSelection

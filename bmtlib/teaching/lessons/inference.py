@@ -7,8 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy import special
 
-from bmtlib.report.figures.style import FAINT, method_colour
-from bmtlib.report.figures.subplots import subplots
+from bmtlib.report.figures.style import FAINT, method_colour, subplots
 from bmtlib.report.simulation.names import method_title
 from bmtlib.teaching.inputs import Inputs, random_draw, steps
 from bmtlib.teaching.lessons import moments

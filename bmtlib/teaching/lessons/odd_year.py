@@ -7,13 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.errors import counted, listing
-from bmtlib.report.figures.style import FAINT, GREY, RED, RING
-from bmtlib.report.figures.subplots import subplots
+from bmtlib.report.figures.style import FAINT, GREY, RED, RING, subplots
 from bmtlib.selection import StagedSelection, bmt
 from bmtlib.simulation.design import Design
 from bmtlib.teaching.inputs import Inputs, random_draw, steps
-from bmtlib.teaching.lessons.cast import CANDIDATES, NOISE, ROLE_COLOURS, SIGNAL, cast_of
-from bmtlib.teaching.lessons.slide import HEIGHT, Lesson, Slide
+from bmtlib.teaching.lessons.slide import CANDIDATES, HEIGHT, NOISE, ROLE_COLOURS, SIGNAL, Lesson, Slide, cast_of
 
 SIGNALS = 3
 SAMPLES = 50

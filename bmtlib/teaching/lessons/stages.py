@@ -7,12 +7,22 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.errors import counted, listing
-from bmtlib.report.figures.subplots import subplots
+from bmtlib.report.figures.style import subplots
 from bmtlib.selection import StagedSelection, bmt, ocmt
 from bmtlib.simulation.design import Design
 from bmtlib.teaching.inputs import Inputs, random_draw
-from bmtlib.teaching.lessons.cast import CANDIDATES, NOISE, PROXY, ROLE_COLOURS, SIGNAL, cast_of
-from bmtlib.teaching.lessons.slide import HEIGHT, THRESHOLD_LINE, Lesson, Slide
+from bmtlib.teaching.lessons.slide import (
+    CANDIDATES,
+    HEIGHT,
+    NOISE,
+    PROXY,
+    ROLE_COLOURS,
+    SIGNAL,
+    THRESHOLD_LINE,
+    Lesson,
+    Slide,
+    cast_of,
+)
 
 NOUNS = {SIGNAL: ("signal", "signals"), PROXY: ("proxy", "proxies"), NOISE: ("noise series", "noise series")}
 

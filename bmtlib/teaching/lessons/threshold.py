@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from bmtlib.report.figures.style import GREY, RED, figure
 from bmtlib.selection.multiple_testing import engine_for
 from bmtlib.selection.problems.problem import prepare
-from bmtlib.selection.threshold import Threshold
+from bmtlib.selection.rules import Threshold
 from bmtlib.teaching.inputs import Inputs, steps
 from bmtlib.teaching.lessons.slide import HEIGHT, THRESHOLD_LINE, Lesson, Slide
 

@@ -8,8 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.errors import BmtError
-from bmtlib.report.figures.style import RED, method_colour
-from bmtlib.report.figures.subplots import subplots
+from bmtlib.report.figures.style import RED, method_colour, subplots
 from bmtlib.teaching.inputs import Inputs, random_draw, steps
 from bmtlib.teaching.lessons import moments
 from bmtlib.teaching.lessons.slide import HEIGHT, Lesson, Slide

@@ -11,7 +11,7 @@ from bmtlib.analysis.questions.forecast import Task, backtest_task, has_outlook,
 from bmtlib.analysis.questions.real_time import RealTime
 from bmtlib.data import Dataset
 from bmtlib.errors import listing
-from bmtlib.report.export.replication import Computed
+from bmtlib.report.export.package import Computed
 from bmtlib.selection.methods import is_slow
 from bmtlib.ui.answers import current_analysis
 from bmtlib.ui.running import jobs

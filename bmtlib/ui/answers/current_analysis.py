@@ -10,14 +10,16 @@ from bmtlib.analysis.choices.derived import family, intercepts, only
 from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.remedies import GapsError
+from bmtlib.analysis.starting import Departure, Style, departure, in_style
 from bmtlib.errors import BmtError
-from bmtlib.report.words.sentences import sample_words, subject_words, target_words
+from bmtlib.report.words.sentences import sample_words, settings_line, subject_words, target_words
 from bmtlib.selection import Method, Selection
 from bmtlib.selection.methods import is_slow
-from bmtlib.ui.answers import style, warnings
+from bmtlib.ui.answers import warnings
 from bmtlib.ui.elements.display import set_subject
 from bmtlib.ui.elements.pages import end_page
 from bmtlib.ui.elements.text import escape, warn
+from bmtlib.ui.elements.widgets import synced
 from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
 
@@ -90,7 +92,7 @@ def heading(
         st.subheader(escape(title(state.analysis(), data)), anchor=False)
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             line = st.container(width="stretch")
-            style.switch()
+            style_switch()
         show_changes()
         try:
             sample = build(state.analysis(), data)
@@ -101,5 +103,23 @@ def heading(
             end_page()
         set_subject(subject_words(title(state.analysis(), data), sample, data))
         with line:
-            st.caption(f"{escape(sample_words(sample))}  \n{escape(style.line())}")
+            st.caption(f"{escape(sample_words(sample))}  \n{escape(style_line())}")
     return sample
+
+
+def _departure() -> Departure:
+    analysis = state.analysis()
+    data = state.series()
+    return state.remember("departure", (analysis, data), lambda: departure(analysis, data))
+
+
+def style_switch() -> None:
+    def choose(style: str) -> None:
+        state.set_analysis(in_style(Style(style), state.analysis(), state.series()))
+
+    look = {"options": [style.value for style in Style], "required": True, "label_visibility": "collapsed"}
+    synced(st.segmented_control, "Settings", "style", _departure().style.value, choose, **look)
+
+
+def style_line() -> str:
+    return settings_line(state.analysis(), _departure())

@@ -8,13 +8,12 @@ from bmtlib.analysis.analysis import provenance_of, without_provenance
 from bmtlib.analysis.link import Link
 from bmtlib.errors import BmtError
 from bmtlib.report.export import script
-from bmtlib.report.export.package import open_saved, package_zip, packaged_vintages, saved
-from bmtlib.report.export.replication import Replication
+from bmtlib.report.export.package import Replication, open_saved, package_zip, packaged_vintages, saved
 from bmtlib.teaching.known_data import data_saved_with
 from bmtlib.ui import keeping
 from bmtlib.ui.answers import at_hand
-from bmtlib.ui.elements.changes import watched
 from bmtlib.ui.elements.text import caption, escape
+from bmtlib.ui.elements.widgets import watched
 from bmtlib.ui.running import jobs
 from bmtlib.ui.session import state
 

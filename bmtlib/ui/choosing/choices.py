@@ -9,7 +9,7 @@ import streamlit as st
 
 from bmtlib.analysis.choices import kinds
 from bmtlib.analysis.choices.choices import DECLARED
-from bmtlib.analysis.sample.groups import groupings
+from bmtlib.analysis.sample.roles import groupings
 from bmtlib.data.periods import dates_of, period_name
 from bmtlib.data.rows import calendar_of
 from bmtlib.declaring import Declaration, Flag, Kind, Number, OneOf, Several, Text, Whole

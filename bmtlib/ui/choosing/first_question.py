@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from bmtlib.analysis.sample.codes import suggested_codes
+from bmtlib.analysis.sample.patterns import suggested_codes
 from bmtlib.data.identifying import identifiers
 from bmtlib.data.periods import period_name
 from bmtlib.errors import listing

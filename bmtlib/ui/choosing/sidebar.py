@@ -4,20 +4,25 @@ from collections.abc import Callable, Mapping
 
 import streamlit as st
 
+from bmtlib.analysis.adapting import adapted
 from bmtlib.analysis.choices.choices import DECLARED
 from bmtlib.analysis.choices.derived import target_code, with_robust_errors, with_settings
 from bmtlib.analysis.choices.kinds import Drawer
-from bmtlib.analysis.sample.weights import possible_weights
+from bmtlib.analysis.choices.new_series import OPERATIONS, Recipe, formula, with_new_series
+from bmtlib.analysis.sample.roles import possible_weights
 from bmtlib.analysis.starting import with_target
 from bmtlib.data import Dataset
 from bmtlib.data.transform import TRANSFORMATIONS
+from bmtlib.errors import BmtError
 from bmtlib.selection.settings import FAMILY, OUTLIERS
 from bmtlib.ui.answers import saving
-from bmtlib.ui.choosing import choices, method_settings, new_series
-from bmtlib.ui.elements.text import caption
+from bmtlib.ui.choosing import choices, method_settings
+from bmtlib.ui.elements.text import caption, errors_shown
 from bmtlib.ui.elements.widgets import including, series_options, synced
 from bmtlib.ui.keeping import links
 from bmtlib.ui.session import history, state
+
+WORDS = {"difference": "minus", "sum": "plus", "ratio": "divided by", "product": "times", "above": "is above"}
 
 
 def show(after_target: Callable[[Dataset], None] | None = None, *, average: bool = True, horizon: bool = True) -> None:
@@ -39,7 +44,7 @@ def show(after_target: Callable[[Dataset], None] | None = None, *, average: bool
                 with st.expander(drawer.value):
                     _drawer(drawer, methods)
             with st.expander("New series"):
-                new_series.show(data)
+                _new_series(data)
             with st.expander("Method settings"):
                 methods.show_all(state.situation(), wanted=lambda setting: setting not in (OUTLIERS, FAMILY))
             with st.expander("Save and open"):
@@ -141,3 +146,46 @@ OWN_WIDGETS: dict[str, Callable[..., None]] = {
     "candidates_in_levels": _in_levels,
     "find_breaks": _breaks,
 }
+
+
+def _new_series(data: Dataset) -> None:
+    for name, made in state.analysis().new_series.items():
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            caption(name if name == formula(made) else f"{name} = {formula(made)}")
+            st.button("Remove", key=f"remove {name}", type="tertiary", on_click=_remove, args=[name])
+    amounts = {
+        "options": data.frame.columns.drop(list(data.categories)).tolist(),
+        "index": None,
+        **series_options(data),
+    }
+    first = st.selectbox("Series", key="new first", **amounts)
+    operation = st.selectbox("Operation", list(OPERATIONS), format_func=WORDS.__getitem__, key="new operation")
+    if operation == "above":
+        second = st.number_input("Value", value=None, format="%g", key="new value")
+    else:
+        second = st.selectbox("Second series", key="new second", **amounts)
+    recipe = None if first is None or second is None else (operation, first, second)
+    name = st.text_input("Name", placeholder=formula(recipe) if recipe else "", key="new name").strip()
+    words = "The new series is made from the values as they are in the file, before any transformation."
+    if st.button("Add the series", disabled=recipe is None, help=words) and recipe:
+        with errors_shown():
+            _add(name or formula(recipe), recipe)
+            st.rerun()
+
+
+def _add(name: str, recipe: Recipe) -> None:
+    recipes = state.analysis().new_series
+    if name in recipes:
+        raise BmtError(f"There is a new series {name} already. Give this one another name.")
+    recipes = {**recipes, name: recipe}
+    with_new_series(recipes, state.dataset())
+    state.update(new_series=recipes)
+
+
+def _remove(name: str) -> None:
+    """Whatever used it goes too, with a note."""
+    analysis = state.analysis()
+    data = state.dataset()
+    rest = {other: recipe for other, recipe in analysis.new_series.items() if other != name}
+    chosen, notes = adapted(analysis.replace(new_series=rest), data)
+    state.open_work(data, chosen, notes)

@@ -14,9 +14,8 @@ from bmtlib.data.reading.options import DASH_MEANINGS, DATE_ORDERS, DECIMAL_MARK
 from bmtlib.errors import BmtError
 from bmtlib.report.figures.series import first_rows
 from bmtlib.ui.data.upload import Upload
-from bmtlib.ui.elements.changes import watched
 from bmtlib.ui.elements.text import bullets, caption, escape, say
-from bmtlib.ui.elements.widgets import including, synced
+from bmtlib.ui.elements.widgets import including, synced, watched
 
 GUESS = "Work it out"
 NO_DATES = "No dates"

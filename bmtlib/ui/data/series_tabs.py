@@ -11,10 +11,9 @@ from bmtlib.report.figures import series
 from bmtlib.report.figures.style import described
 from bmtlib.report.tables.table import Table
 from bmtlib.report.words.sentences import data_words
-from bmtlib.ui.elements.changes import watched
 from bmtlib.ui.elements.display import download, set_subject, show_figure, table_downloads
 from bmtlib.ui.elements.text import bullets, caption, say, warn
-from bmtlib.ui.elements.widgets import kept, series_options
+from bmtlib.ui.elements.widgets import kept, series_options, watched
 from bmtlib.ui.session import state
 
 MOST_ROWS = 500

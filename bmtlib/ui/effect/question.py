@@ -4,15 +4,14 @@ import streamlit as st
 
 from bmtlib.analysis.adapting import has_a_usual_target
 from bmtlib.analysis.choices.derived import with_settings
-from bmtlib.analysis.sample.for_effects.cause import IN_LEVELS
-from bmtlib.analysis.sample.for_effects.instruments import other_uses
+from bmtlib.analysis.sample.for_effects.cause import IN_LEVELS, other_uses
 from bmtlib.analysis.sample.for_effects.switches import is_event, stays_on
 from bmtlib.data import Dataset
 from bmtlib.needs import EFFECT, allows
 from bmtlib.report.words.sentences import target_named
 from bmtlib.selection.families import LINEAR
 from bmtlib.teaching.examples import castle, growth, institutions
-from bmtlib.ui.answers import current_analysis, style
+from bmtlib.ui.answers import current_analysis
 from bmtlib.ui.choosing import choices
 from bmtlib.ui.elements.pages import end_page
 from bmtlib.ui.elements.text import caption, escape
@@ -95,7 +94,7 @@ def heading() -> None:
         title = OIL_AND_PRICES
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.subheader(escape(title), anchor=False)
-        style.switch()
+        current_analysis.style_switch()
     current_analysis.show_changes()
     if not allows(EFFECT, state.situation()):
         _offer_least_squares()

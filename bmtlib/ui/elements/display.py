@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,14 +11,23 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from bmtlib.report.figures.figure_data import figure_data
-from bmtlib.report.figures.style import toolbar
-from bmtlib.report.figures.subplots import stacked
+from bmtlib.report.figures.style import stacked, toolbar
 from bmtlib.report.tables.table import EXPORTS, Table, exports
 from bmtlib.ui.elements import screen
-from bmtlib.ui.elements.pictures import picture_downloads
 from bmtlib.ui.elements.text import errors_shown
 
 IN_THE_ROW = ["csv", "xlsx", "tex"]  # the other formats are in a menu
+
+SCRIPTS = ["pictures.js", "as_svg.js", "as_png.js"]
+SCRIPT = "\n".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in SCRIPTS)
+BUTTON = '<button type="button" title="On white, 85 mm wide"><span aria-hidden="true">download</span> SVG</button>'
+# The look of the download links beside it.
+STYLE = """
+button {all: unset; cursor: pointer; white-space: nowrap; font-size: 0.875rem; line-height: 2.5rem;
+        color: var(--st-gray-text-color)}
+button:focus-visible {outline: 2px solid var(--st-primary-color)}
+span {font-family: "Material Symbols Rounded"; vertical-align: bottom}
+"""
 
 
 def download(label: str, content: Callable[[], str | bytes], file_name: str) -> None:
@@ -103,3 +113,9 @@ def show_tabs(views: Mapping[str, Callable[..., None]], key: str, *arguments: An
             opened[key] = title
             with tab, errors_shown():
                 view(*arguments)
+
+
+def picture_downloads(file_stem: str, title: str) -> None:
+    """Draw the SVG link, and give the camera's PNG a title. Both are for the figure in the same container."""
+    link = st.components.v2.component("picture_downloads", html=BUTTON, css=STYLE, js=SCRIPT)
+    link(data={"fileStem": file_stem, "title": title}, width="content")

@@ -1,6 +1,7 @@
 """Widgets that show a value kept elsewhere. The Analysis is the one record of a choice, so no page can forget it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
@@ -9,8 +10,9 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.report.figures.style import described
-from bmtlib.ui.elements.changes import watched
 from bmtlib.ui.elements.text import escape
+
+_NOT_DRAWN = object()
 
 
 def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any], None], /, **options: Any) -> None:
@@ -84,3 +86,39 @@ def series_options(data: Dataset) -> dict[str, Any]:
 def including(choices: Sequence[Any], *values: Any) -> list[Any]:
     """The choices, plus any current value that they lack, such as one from a saved file."""
     return list(dict.fromkeys([*choices, *values]))
+
+
+@dataclass
+class _Watch:
+    key: str
+    on_change: Callable[[], None]
+    known: Any = _NOT_DRAWN  # what the widget held when it was drawn or last acted on
+
+    def act_if_changed(self) -> None:
+        if st.session_state[self.key] != self.known:
+            self.on_change()
+            self.known = st.session_state[self.key]
+
+
+def _watches() -> dict[str, _Watch]:
+    return st.session_state.setdefault("watched widgets", {})
+
+
+def watched(widget: Any, *arguments: Any, key: str, on_change: Callable[[], None], **options: Any) -> None:
+    """Draw `widget`. If `on_change` is stopped, it starts over at the top of the page, so it must be safe to repeat."""
+    watches = _watches()
+    watches.pop(key, None)
+    watch = _Watch(key, on_change)
+    widget(*arguments, key=key, on_change=watch.act_if_changed, **options)
+    watch.known = st.session_state[key]
+    watches[key] = watch
+
+
+def act_on_missed() -> None:
+    """Call before a page reads the visitor's work."""
+    watches = _watches()
+    for key, watch in list(watches.items()):
+        if key in st.session_state:
+            watch.act_if_changed()
+        else:
+            del watches[key]

@@ -12,7 +12,7 @@ from bmtlib.forecasting.loop import Evaluation
 from bmtlib.report.export import script
 from bmtlib.report.figures.fits import hover_names
 from bmtlib.report.topics import forecasts
-from bmtlib.report.words.record import record_reading
+from bmtlib.report.topics.forecasts import record_reading
 from bmtlib.ui.answers import current_analysis, saving
 from bmtlib.ui.elements.display import show_figure, show_table
 from bmtlib.ui.elements.text import caption, errors_shown, say, warn

@@ -14,9 +14,12 @@ from typing import Generic
 
 from bmtlib import stepwise
 from bmtlib.errors import BmtError
-from bmtlib.stepwise import W, Work
+from bmtlib.stepwise import OPENING_SHARE, W, Work
 from bmtlib.ui.running import batches, pool
-from bmtlib.ui.running.countdown import Countdown
+
+LEAST_SECONDS = 2.0
+MARGIN = 1.15  # it is better to finish early than to run over
+OVERRUN = 2.0
 
 
 class _Run:
@@ -112,3 +115,23 @@ class Job(Generic[W]):
     def wait(self, seconds: float) -> None:
         if self.running:
             self._run.over.wait(seconds)
+
+
+class Countdown:
+    """It only falls, unless the work turns out to need twice as long, as when a class joins the server."""
+
+    def __init__(self) -> None:
+        self.seconds_left: float | None = None
+        self._start: tuple[float, float] | None = None
+
+    def note(self, share: float, now: float) -> None:
+        if share <= OPENING_SHARE:
+            return
+        if self._start is None:
+            self._start = (share, now)
+        first_share, began = self._start
+        if now - began < LEAST_SECONDS or share <= first_share:
+            return
+        estimate = MARGIN * (now - began) * (1 - share) / (share - first_share)
+        if self.seconds_left is None or not self.seconds_left <= estimate <= OVERRUN * self.seconds_left:
+            self.seconds_left = estimate

@@ -11,7 +11,7 @@ from bmtlib.needs import RESIDUAL_TESTS, allows
 from bmtlib.report.export import script
 from bmtlib.report.figures import fits
 from bmtlib.report.figures.stages import stage_ranking, t_ratio_path
-from bmtlib.report.tables import sets
+from bmtlib.report.tables import comparison
 from bmtlib.report.tables.comparison import compare
 from bmtlib.report.tables.table import Table
 from bmtlib.report.topics.families import term_tables, views_of
@@ -95,10 +95,10 @@ def selected_sets(results: Results) -> None:
     say(overlap_reading(results), holdout_reading(results))
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        show_table(sets.scores(results), "Scores")
+        show_table(comparison.scores(results), "Scores")
     with right:
-        show_table(sets.overlap(results), "Overlap")
-    show_table(sets.selected_sets(results), "Selected sets")
+        show_table(comparison.overlap(results), "Overlap")
+    show_table(comparison.selected_sets(results), "Selected sets")
 
 
 def lasso(results: Results) -> None:
@@ -164,7 +164,7 @@ def fit_and_residuals(results: Results) -> None:
 def sample(results: Results) -> None:
     built = results.sample
     bullets([*built.notes, f"Controls: {listing(built.controls.columns, 40) or 'none'}."])
-    show_table(sets.removals(built), "Left out")
+    show_table(comparison.removals(built), "Left out")
     with st.expander(f"The {built.X.shape[1]:,} candidates"):
         names = built.X.columns
         st.dataframe(

@@ -15,7 +15,7 @@ from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.corrections import CORRECTIONS
 from bmtlib.analysis.link import Link
 from bmtlib.analysis.sample.candidates import name_in
-from bmtlib.analysis.sample.codes import suggested_codes
+from bmtlib.analysis.sample.patterns import suggested_codes
 from bmtlib.analysis.starting import with_target
 from bmtlib.data import Dataset, bundled_data
 from bmtlib.needs import Situation

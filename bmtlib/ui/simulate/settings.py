@@ -9,9 +9,9 @@ from bmtlib.errors import BmtError
 from bmtlib.needs import Situation
 from bmtlib.report.simulation import names
 from bmtlib.selection import METHODS, Method
-from bmtlib.simulation import Design, budget, grid, preset
+from bmtlib.simulation import Design, grid, preset
 from bmtlib.simulation.design import ERRORS
-from bmtlib.simulation.presets import preset_method
+from bmtlib.simulation.grid import preset_method
 from bmtlib.simulation.scores import ORACLE
 from bmtlib.simulation.study import Study
 from bmtlib.ui.choosing.method_settings import Editor
@@ -84,12 +84,12 @@ def study() -> Study:
     base = replace(Design(), noise_persistence=designs[0].noise_persistence)
     given = {name: text for name, text in texts.items() if text.strip()} | {"errors": ",".join(errors)}
     asked = Study(
-        grid.varied([base], given, most=budget.MOST_DESIGNS),
+        grid.varied([base], given, most=grid.MOST_DESIGNS),
         {each: methods.get(each, ORACLE) for each in offered if each in chosen},
         reps,
         seed,
     )
-    budget.check_budget(asked)
+    grid.check_budget(asked)
     return asked
 
 

@@ -9,7 +9,7 @@ import streamlit as st
 
 from bmtlib.report.simulation import figures, names, tables
 from bmtlib.report.tables.table import Table
-from bmtlib.simulation import grid, stored
+from bmtlib.simulation import grid, summaries
 from bmtlib.simulation.scores import ORACLE, ROOT_MEAN_SQUARES
 from bmtlib.simulation.summaries import beside_printed
 from bmtlib.ui.elements import screen
@@ -107,7 +107,7 @@ def summary(results: pd.DataFrame, view: View) -> None:
 
 
 def beside_the_paper(results: pd.DataFrame, view: View) -> None:
-    cells = beside_printed(results, stored.printed(), view.score)
+    cells = beside_printed(results, summaries.printed(), view.score)
     set_subject(names.subject(view.score, results, {}))
     say(tables.gaps_reading(cells, view.score))
     left, right = st.columns([2, 3])

@@ -5,9 +5,8 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.data import Dataset
-from bmtlib.data.panel import unit_numbers
 from bmtlib.data.periods import dates_of, period_name
-from bmtlib.data.rows import during
+from bmtlib.data.rows import during, unit_numbers
 from bmtlib.errors import BmtError
 from bmtlib.needs import EVENT_STUDY, Situation, allows
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from bmtlib.data.reading.cells import languages, numbers
+from bmtlib.data.reading.cells import date_formats, numbers
 from bmtlib.data.reading.cells.date_formats import LOOKS_LIKE_DATE
 from bmtlib.errors import listing
 
@@ -98,12 +98,12 @@ class Grid:
     def is_date(self) -> np.ndarray:
         dates = self.matches(LOOKS_LIKE_DATE, among=self.is_text)
         foreign = self.is_text & ~dates
-        for pattern in (r"(?:1[6-9]|20)\d\d|[-/ ]\d\d$", languages.MAY_BE_DATE):  # the first is quick
+        for pattern in (r"(?:1[6-9]|20)\d\d|[-/ ]\d\d$", date_formats.MAY_BE_DATE):  # the first is quick
             foreign = self.matches(pattern, among=foreign)
             if not foreign.any() or foreign.sum(axis=0).max() < 3:  # fewer in a column are titles and notes
                 return dates
         cells = self._among(foreign)
-        known = languages.translated_dates(cells.unique().to_pylist())
+        known = date_formats.translated_dates(cells.unique().to_pylist())
         dates[foreign] = pc.is_in(cells, pa.array(list(known), TEXT))
         return dates
 

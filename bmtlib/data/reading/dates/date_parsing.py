@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.data.periods import FREQUENCIES, WEEKDAYS, span, to_periods
-from bmtlib.data.reading.cells.date_formats import Written, parse
+from bmtlib.data.reading.cells.date_formats import Written, parse, translated_dates
 from bmtlib.data.reading.cells.grid import quoted
-from bmtlib.data.reading.cells.languages import translated_dates
 from bmtlib.data.reading.dates.numbered import spelled_out, two_digit_note, with_century
 from bmtlib.data.reading.options import DATE_ORDERS
 from bmtlib.data.rows import calendar_of

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bmtlib.data.reading.cells.date_formats import Written, parse
+from bmtlib.data.reading.cells.date_formats import Written, parse, translated_dates
 from bmtlib.data.reading.cells.grid import Grid, one_line
-from bmtlib.data.reading.cells.languages import translated_dates
 from bmtlib.data.reading.dates.numbered import fiscal_years
 from bmtlib.data.reading.dates.parts import joined, parts_of_year
 from bmtlib.data.reading.options import Options
-from bmtlib.data.reading.tables.header import DATE_NAME, find_header
+from bmtlib.data.reading.tables.names import DATE_NAME, find_header
 from bmtlib.errors import BmtError
 
 _SEARCHED = 60  # rows from the top

@@ -11,8 +11,8 @@ from bmtlib.data.reading.cells.grid import quoted
 from bmtlib.data.reading.dates import date_parsing
 from bmtlib.data.reading.dates.frequencies import of_one_frequency
 from bmtlib.data.reading.options import Options, Seen
-from bmtlib.data.reading.tables.header import DATE_NAME
 from bmtlib.data.reading.tables.layout import RawTable
+from bmtlib.data.reading.tables.names import DATE_NAME
 from bmtlib.data.rows import calendar_of
 from bmtlib.data.writing import DATED, UNDATED
 from bmtlib.errors import BmtError, listing

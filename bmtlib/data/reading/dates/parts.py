@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bmtlib.data.reading.cells.date_formats import part_of_year
-from bmtlib.data.reading.cells.languages import translated_part
+from bmtlib.data.reading.cells.date_formats import part_of_year, translated_part
 from bmtlib.data.reading.dates.numbered import fiscal_years
 from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.data.reading.tables.names import filled_forward

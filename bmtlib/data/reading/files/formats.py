@@ -16,7 +16,7 @@ import pyarrow as pa
 
 from bmtlib.data import limits
 from bmtlib.data.reading.cells.grid import Grid
-from bmtlib.data.reading.files import r_files, statistical, workbooks
+from bmtlib.data.reading.files import statistical, workbooks
 from bmtlib.data.reading.files.delimited import read_text
 from bmtlib.data.reading.files.frames import from_frame
 from bmtlib.data.reading.options import Options
@@ -56,9 +56,9 @@ def read_grid(raw: bytes, options: Options, *, packed: bool = False) -> Grid:
     if raw.startswith((_ZIP, _OLD_EXCEL)):
         with damage("workbook"):
             return workbooks.read_workbook(raw, sheet)
-    if r_files.R.match(raw):
+    if statistical.R.match(raw):
         with damage("R file"):
-            return r_files.read_r(raw, sheet)
+            return statistical.read_r(raw, sheet)
     if sheet is not None:
         raise BmtError(f"Sheet {sheet!r} was asked for, but the file is not a workbook.")
     for mark, kind, read in (

@@ -9,16 +9,15 @@ import pandas as pd
 from bmtlib.data.periods import period_name
 from bmtlib.data.reading.cells.grid import Grid, column_letters, numbered_rows, one_line, quoted
 from bmtlib.data.reading.dates import date_parsing
-from bmtlib.data.reading.dates.date_column import dates_note, order_and_holes
+from bmtlib.data.reading.dates.date_column import counted_from_start, dates_note, order_and_holes, start_note
 from bmtlib.data.reading.dates.date_row import DateRow
 from bmtlib.data.reading.dates.frequencies import of_one_frequency
 from bmtlib.data.reading.dates.numbered import fiscal_years
 from bmtlib.data.reading.dates.parts import fills_a_year, parts_of_year
-from bmtlib.data.reading.dates.starting import counted_from_start, start_note
 from bmtlib.data.reading.options import Options, Seen, several
 from bmtlib.data.reading.series.values import read_values
 from bmtlib.data.reading.shapes import by_month, keys
-from bmtlib.data.reading.shapes.spreading import Shaped, constant, pivoted, repeated
+from bmtlib.data.reading.shapes.keys import Shaped, constant, pivoted, repeated
 from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.data.reading.tables.names import distinct, filled_forward
 from bmtlib.errors import BmtError, listing

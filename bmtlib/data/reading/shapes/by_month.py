@@ -6,15 +6,20 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.data.reading.cells.grid import Grid, one_line
-from bmtlib.data.reading.dates.date_column import DateColumn, dates_note, order_and_holes
+from bmtlib.data.reading.dates.date_column import (
+    DateColumn,
+    counted_from_start,
+    dates_note,
+    first_period,
+    order_and_holes,
+)
 from bmtlib.data.reading.dates.frequencies import choose_frequency
 from bmtlib.data.reading.dates.parts import IN_A_YEAR, fills_a_year, first_of_year, parts_of_year
-from bmtlib.data.reading.dates.starting import counted_from_start, first_period
 from bmtlib.data.reading.options import ROW_FREQUENCIES, Options, Seen
 from bmtlib.data.reading.series.values import read_values
 from bmtlib.data.reading.shapes import keys
 from bmtlib.data.reading.shapes.down import find_keys
-from bmtlib.data.reading.shapes.spreading import Shaped, constant, pivoted, repeated
+from bmtlib.data.reading.shapes.keys import Shaped, constant, pivoted, repeated
 from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.errors import BmtError, listing
 

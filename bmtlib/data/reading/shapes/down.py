@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bmtlib.data.panel import panel_index
 from bmtlib.data.periods import period_name
 from bmtlib.data.reading.cells.date_formats import parse
 from bmtlib.data.reading.cells.grid import numbered_rows
@@ -16,8 +15,9 @@ from bmtlib.data.reading.options import Options, several
 from bmtlib.data.reading.series import categories
 from bmtlib.data.reading.series.values import read_values, sort_columns, undated_rows, words_note
 from bmtlib.data.reading.shapes import keys
-from bmtlib.data.reading.shapes.spreading import Shaped, pivoted
+from bmtlib.data.reading.shapes.keys import Shaped, pivoted
 from bmtlib.data.reading.tables.layout import RawTable
+from bmtlib.data.rows import panel_index
 from bmtlib.errors import BmtError, listing
 
 

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.data import catalogue
-from bmtlib.data.panel import panel_index
 from bmtlib.data.periods import frequency_of
 from bmtlib.data.reading.cells.grid import quoted
 from bmtlib.data.reading.dates.date_column import DateColumn, order_and_holes, repeats_error
 from bmtlib.data.reading.options import Options
 from bmtlib.data.reading.series import categories
 from bmtlib.data.reading.series.values import read_values, sort_columns, words_note
-from bmtlib.data.reading.shapes.spreading import Shaped
+from bmtlib.data.reading.shapes.keys import Shaped
 from bmtlib.data.reading.tables.layout import RawTable
+from bmtlib.data.rows import panel_index
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.data.writing import DATED, ROW_NAME, UNIT, unprotect
 from bmtlib.errors import BmtError, listing

@@ -7,7 +7,7 @@ import numpy as np
 from bmtlib.data.reading.cells.date_formats import parse
 from bmtlib.data.reading.cells.grid import Grid, column_letters, numbered_rows, one_line, quoted
 from bmtlib.data.reading.tables import names as naming
-from bmtlib.data.reading.tables.header import DATE_NAME, find_header, is_undated_export
+from bmtlib.data.reading.tables.names import DATE_NAME, find_header, is_undated_export
 from bmtlib.data.writing import DATED, unprotect
 from bmtlib.errors import BmtError, counted, listing
 

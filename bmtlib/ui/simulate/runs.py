@@ -1,4 +1,4 @@
-"""A visitor's own study, which fills in as it goes."""
+"""The runs that the page can show: those that ship with it, and a visitor's own, which fills in as it goes."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,7 +6,9 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from bmtlib.errors import counted
+from bmtlib.errors import counted, listing
+from bmtlib.report.simulation import names
+from bmtlib.simulation import summaries
 from bmtlib.simulation.study import Study
 from bmtlib.ui.elements import screen
 from bmtlib.ui.elements.display import show_tabs
@@ -18,7 +20,7 @@ from bmtlib.ui.simulate import settings, views
 JOB = "simulation"
 
 
-def show() -> None:
+def own() -> None:
     job = jobs.current(JOB)
     asked = None
     with st.expander("Set up the simulation", icon=":material/tune:"):
@@ -50,3 +52,18 @@ def _live(tab: Callable[[pd.DataFrame, views.View], None], job: Job[Study], view
             tab(study.table(), view)
 
     jobs.watch(job, JOB, draw)
+
+
+def stored(preset: str) -> None:
+    results = summaries.stored_run(preset)
+    with screen.sidebar_or_fold("Choose what to show"):
+        view = views.choose(results, "stored")
+    groups = results.groupby("reps", sort=False)["method"].unique()
+    counts = "; ".join(f"{reps} for {listing(map(names.method_title, each))}" for reps, each in groups.items())
+    caption(names.PRESETS[preset], f"Samples for each design (one combination of parameters): {counts}.")
+    show_tabs({**views.tabs(), "Beside the paper": views.beside_the_paper}, "stored tab", results, view)
+    caption(
+        "The oracle is least squares on the true model.",
+        f"These results were computed in advance. To repeat them, use the “{preset}” preset on the command line:",
+    )
+    st.code("\n".join(summaries.commands()[preset]), language="bash", wrap_lines=True)

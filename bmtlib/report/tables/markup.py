@@ -1,6 +1,11 @@
-"""Text for LaTeX, whatever characters it holds. None of it needs a package."""
+"""Tables in LaTeX and in Markdown, whatever characters they hold. The LaTeX needs no package for its text."""
 
+import re
 import unicodedata
+from collections.abc import Sequence
+
+# Beside CommonMark's own marks: maths, citations, superscripts, :emoji: and dashes, which its dialects add.
+_MARKUP = re.compile(r"[\\`*_\[\]<>|&$@^~{}]|:(?=\S)|-(?=-)")
 
 
 def _paired(characters: str, commands: str) -> dict[str, str]:
@@ -88,3 +93,22 @@ def _unknown(character: str) -> str:
     code = f"{{[}}U+{ord(character):04X}{{]}}"
     # pdfLaTeX stops at a character that it has no font for; XeLaTeX and LuaLaTeX can print it.
     return rf"\ifdefined\Umathcode {character}\else{code}\fi{{}}" if character.isprintable() else code
+
+
+def _in_markdown(text: str) -> str:
+    r"""
+    >>> print(_in_markdown("**a** | x_1"))
+    \*\*a\*\* \| x\_1
+    """
+    return _MARKUP.sub(r"\\\g<0>", " ".join(text.split()))
+
+
+def table(rows: Sequence[Sequence[str]], is_text: Sequence[bool], notes: Sequence[str]) -> str:
+    """The first row is the header. Columns are padded, so that the source reads as a table too."""
+    cells = [list(map(_in_markdown, row)) for row in rows]
+    widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
+    columns = list(zip(is_text, widths, strict=True))
+    cells.insert(1, [":".ljust(width, "-") if text else ":".rjust(width, "-") for text, width in columns])
+    form = " | ".join(f"{{:{'<' if text else '>'}{width}}}" for text, width in columns)
+    lines = [f"| {form.format(*row)} |" for row in cells]
+    return "\n".join([*lines, *(["", f"Notes: {_in_markdown(' '.join(notes))}"] if notes else []), ""])

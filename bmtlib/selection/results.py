@@ -1,6 +1,7 @@
-"""What a method returns: the selected set, and the regression on it."""
+"""What a method returns: the selected set and the regression on it, with its stages or its penalty path."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -14,8 +15,10 @@ from bmtlib.errors import BmtError, listing
 from bmtlib.selection.families import FAMILIES
 from bmtlib.selection.families.family import Fit
 from bmtlib.selection.fits.covariance import Covariance
+from bmtlib.selection.problems.basis import Basis
 from bmtlib.selection.problems.inputs import Columns, as_columns, as_controls, shared_index
 from bmtlib.selection.problems.problem import Problem
+from bmtlib.selection.rules import Run
 
 CAVEAT = "Standard errors treat the selected model as given, which is justified only in large samples."
 WEIGHTED = "The rows are weighted, in the estimates and in the measures of fit."
@@ -303,3 +306,88 @@ def _model_columns(table: Columns, names: Sequence[Hashable], positions: Sequenc
     used = Columns(table.role, table.values[:, list(positions)], wanted, table.index)
     used.checked_squares()
     return used.values
+
+
+class StagedSelection(Selection):
+    """The result of BMT or OCMT."""
+
+    def __init__(self, *common: Any, basis: Basis, run: Run) -> None:
+        super().__init__(*common)
+        self._basis = basis
+        self._stages = run.stages
+        self._stop_reason = run.stop_reason
+        self._entry_stages = run.entry_stages[self._positions].tolist()
+
+    @property
+    def _stage_index(self) -> pd.Index:
+        return pd.RangeIndex(1, len(self._stages) + 1, name="stage")
+
+    @cached_property
+    def _candidate_index(self) -> pd.Index:
+        """Pages ask for the t-ratios many times, and thousands of names are slow to index."""
+        return pd.Index(self._candidates)
+
+    @property
+    def t_ratios(self) -> pd.DataFrame:
+        """A row per stage, the stopping stage too. NaN where a candidate is in the model or is not tested."""
+        values = np.reshape([stage.t for stage in self._stages], (-1, len(self._candidates)))
+        return pd.DataFrame(values, self._stage_index, self._candidate_index.view())
+
+    @property
+    def critical_values(self) -> pd.Series:
+        """The threshold at each stage."""
+        return pd.Series([stage.critical for stage in self._stages], self._stage_index, float, "threshold")
+
+    @property
+    def entry_stages(self) -> dict[Any, int]:
+        """The stage at which each selected candidate entered."""
+        return dict(zip(self.selected, self._entry_stages, strict=True))
+
+    @property
+    def stop_reason(self) -> str:
+        """Why the run stopped, in words."""
+        return self._stop_reason
+
+
+@dataclass(frozen=True)
+class PenaltyPath:
+    penalties: np.ndarray
+    criterion: np.ndarray
+    criterion_name: str
+    columns: np.ndarray  # positions among the candidates
+    coefficients: np.ndarray  # a row per penalty, per standard deviation of each column
+    scales: np.ndarray  # those standard deviations
+    best: int
+
+
+class PenalisedSelection(Selection):
+    """The result of the Lasso or the adaptive Lasso. `params` is least squares on what was selected."""
+
+    def __init__(self, *common: Any, path: PenaltyPath) -> None:
+        super().__init__(*common)
+        self._path = path
+
+    @property
+    def penalty(self) -> float:
+        """The chosen penalty, as scikit-learn's `alpha` on the standardised candidates."""
+        return float(self._path.penalties[self._path.best])
+
+    @property
+    def penalty_path(self) -> pd.DataFrame:
+        """Coefficients per standard deviation: a row for each penalty tried, a column per candidate."""
+        values = np.zeros((len(self._path.penalties), len(self._candidates)))
+        values[:, self._path.columns] = self._path.coefficients
+        return pd.DataFrame(values, pd.Index(self._path.penalties, name="penalty"), self._candidates)
+
+    @property
+    def validation_curve(self) -> pd.Series:
+        """What tuning minimised, by penalty: BIC, or the validation mean squared error or log loss."""
+        penalties = pd.Index(self._path.penalties, name="penalty")
+        return pd.Series(self._path.criterion, penalties, name=self._path.criterion_name, copy=True)
+
+    @property
+    def penalised_params(self) -> pd.Series:
+        """The shrunken coefficients of the selected candidates, in their own units."""
+        values = np.zeros(len(self._candidates))
+        values[self._path.columns] = self._path.coefficients[self._path.best] / self._path.scales
+        return pd.Series(values[self._positions], self.selected, name="penalised")

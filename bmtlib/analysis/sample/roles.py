@@ -1,4 +1,4 @@
-"""The groups that have effects, and the clusters."""
+"""The series that group and weight the rows. They are used as they stand in the file, at each row's own date."""
 
 from collections.abc import Iterator, Mapping
 
@@ -10,6 +10,7 @@ from bmtlib.analysis.choices.derived import DATE, UNIT, absorbed
 from bmtlib.analysis.sample.columns import Terms
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError, listing
+from bmtlib.selection.problems.roles import check_weights
 
 
 def labels(names: list[str], frame: pd.DataFrame) -> pd.DataFrame:
@@ -50,3 +51,29 @@ def among_controls(
         labels = list(categories[series].values())
         base = [label for label in labels if not any(name.endswith(f": {label}") for name in members)]
         yield f"{series}: {' or '.join(base)}", ~np.any(list(members.values()), axis=0)
+
+
+def weights_of(choices: Choices, data: Dataset, frame: pd.DataFrame, wanted: np.ndarray) -> pd.DataFrame:
+    """At every row of `frame`. Only the `wanted` rows are checked, and some of them may have none, or zero."""
+    name = choices.weights
+    if name is None:
+        return frame[[]]
+    if name == choices.target:
+        raise BmtError(f"{name} is both the target and the weights. Choose other weights, or none.")
+    if name in data.categories:
+        raise BmtError(f"{name} is a category, so it cannot weight the rows. Choose other weights, or none.")
+    known = frame.loc[wanted, name].dropna()
+    if known.empty:
+        raise BmtError(f"The weights, {name}, are missing in every row of the sample. Choose other weights, or none.")
+    check_weights(known.to_numpy(), known.index, f"The weights, {name},")
+    return frame[[name]]
+
+
+def possible_weights(data: Dataset, target: str) -> list[str]:
+    """The series that vary and are never negative. A dummy is left out, since it only picks rows."""
+    values = data.frame.to_numpy()
+    positive = values > 0
+    smallest = values.min(axis=0, where=positive, initial=np.inf)
+    largest = values.max(axis=0, where=positive, initial=0)
+    names = data.frame.columns[(smallest < largest) & ~(values < 0).any(axis=0)]
+    return names.drop([target, *data.categories], errors="ignore").tolist()

@@ -1,1 +1,0 @@
-"""Lays out the lessons and the examples."""
