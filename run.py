@@ -5,6 +5,7 @@ It needs only Python 3.11 or later.
 python run.py [arguments of bmtlib]
 python run.py test [arguments of pytest]
 python run.py docs
+python run.py develop    (only install, with every tool that the checks need)
 """
 
 import os
@@ -23,43 +24,39 @@ def has_pip() -> bool:
     return PYTHON.exists() and not subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode
 
 
-def set_up(extras: str) -> None:
-    """Install once, and again whenever pyproject.toml changes."""
-    stamp = ENVIRONMENT / f"installed{extras}"
+def set_up(*extras: str) -> None:
+    """Install the package and each extra once, and again whenever pyproject.toml changes."""
+    stamps = [ENVIRONMENT / "installed", *(ENVIRONMENT / f"installed-{extra}" for extra in extras)]
     wanted = (ROOT / "pyproject.toml").read_bytes()
-    if PYTHON.exists() and stamp.exists() and stamp.read_bytes() == wanted:
+    if PYTHON.exists() and all(stamp.exists() and stamp.read_bytes() == wanted for stamp in stamps):
         return
     print("Installing into .venv. This takes a minute or two, the first time only.", flush=True)
     if not has_pip():
         venv.create(ENVIRONMENT, with_pip=True)  # this keeps whatever is installed already
-    install = [
-        str(PYTHON),
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--disable-pip-version-check",
-        "--editable",
-        f".{extras}",
-    ]
+    package = f".[{','.join(extras)}]" if extras else "."
+    install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", package]
     if subprocess.call(install, cwd=ROOT):
         sys.exit("The installation failed, for the reason above.")
-    stamp.write_bytes(wanted)
+    for stamp in stamps:
+        stamp.write_bytes(wanted)
 
 
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file is run by whatever Python the user has)
         sys.exit(f"bmtlib needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    if arguments == ["develop"]:
+        set_up("test", "docs", "lint")
+        return 0
     if arguments[:1] == ["test"]:
-        set_up("[test]")
+        set_up("test")
         return subprocess.call(
             [str(PYTHON), "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:]], cwd=ROOT
         )
     if arguments == ["docs"]:
-        set_up("[docs]")
+        set_up("docs")
         build = ["sphinx", "--fail-on-warning", "--fresh-env", "docs", "docs/_build"]  # a broken link is a warning
         return subprocess.call([str(PYTHON), "-m", *build], cwd=ROOT)
-    set_up("")
+    set_up()
     return subprocess.call([str(PYTHON), "-m", "bmtlib", *arguments])
 
 

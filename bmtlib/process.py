@@ -18,6 +18,8 @@ OBJECTS_BETWEEN_COLLECTIONS = 10_000  # at Python's own 700, the collector halts
 # The matrices are small, and idle BLAS threads would spin at other visitors' expense.
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
+_one_at_a_time = threading.RLock()
+
 
 @cache
 def tune_for_serving() -> None:
@@ -57,15 +59,17 @@ class _InThisThread:
 def quietly(category: type[Warning] = Warning) -> Iterator[None]:
     """Ignore these warnings in this thread alone.
 
-    `warnings.catch_warnings` swaps the whole process's filters, so two threads can leave each other's in force.
+    `warnings.catch_warnings` swaps the whole process's filters, so two threads can leave each other's in force. The
+    libraries that we call here use it themselves, so threads also take turns.
     """
     pattern = _InThisThread()
     entry = ("ignore", pattern, category, None, 0)
-    filters: Any = warnings.filters
-    filters.insert(0, entry)
-    try:
-        yield
-    finally:
-        pattern.thread = None  # another library's catch_warnings may have copied it
-        with suppress(ValueError):
-            filters.remove(entry)
+    with _one_at_a_time:
+        filters: Any = warnings.filters
+        filters.insert(0, entry)
+        try:
+            yield
+        finally:
+            pattern.thread = None  # a catch_warnings elsewhere may have copied it
+            with suppress(ValueError):
+                filters.remove(entry)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 import statsmodels.api as sm
 
 from bmtlib import Analysis, Dataset
@@ -154,3 +155,8 @@ def vintages(count=6):
         frame = frame.rename(columns={"x0": "VXOCLSx" if number < 3 else "VIXCLSx"})
         made[str(frame.index[-1].asfreq("M") + 2)] = Dataset(frame, dict.fromkeys(frame, 5))
     return made
+
+
+def long(*values):
+    """A case of a test that runs only with the long ones."""
+    return pytest.param(*values, marks=pytest.mark.long)

@@ -17,7 +17,7 @@ def test_an_environment_without_pip_is_repaired(tmp_path, monkeypatch):
     venv.create(tmp_path, with_pip=False)
     # Ask that pip for its help in place of the installation, which would need the network.
     monkeypatch.setattr(run.subprocess, "call", lambda line, cwd: subprocess.run([*line, "--help"]).returncode)
-    run.set_up("")
+    run.set_up()
     assert (tmp_path / "installed").exists()
 
 

@@ -9,6 +9,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
 DECLARATION = """
     only_while: str | None = declare(
@@ -30,6 +32,7 @@ def insert(path, text, before):
     path.write_text(source.replace(before, text.lstrip("\n") + before), encoding="utf-8")
 
 
+@pytest.mark.long
 def test_a_toy_choice_is_checked_saved_linked_scripted_described_and_offered(tmp_path):
     for folder in ("bmtlib", "pages", "data"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

@@ -11,7 +11,7 @@ from bmtlib.analysis.choices.compatibility import repaired
 from bmtlib.analysis.choices.derived import with_settings
 from bmtlib.checks import SettingError
 from bmtlib.report.figures.fits import validation_curve
-from tests.samples import correlated_sample, firms, quarterly
+from tests.samples import correlated_sample, firms, long, quarterly
 
 CHANGES = [
     {"horizon": 2, "average": True},
@@ -34,7 +34,7 @@ def with_groups(frame, two_values):
     return Dataset(frame.assign(y=frame["y"] > frame["y"].median()) if two_values else frame)
 
 
-@pytest.mark.parametrize("two_values", [False, True])
+@pytest.mark.parametrize("two_values", [long(False), True])
 @pytest.mark.parametrize("frame", [quarterly().frame, quarterly().frame.reset_index(drop=True), firms().frame])
 def test_a_repaired_analysis_runs_and_whatever_cannot_run_is_refused_with_its_reason(frame, two_values):
     data = with_groups(frame, two_values)

@@ -12,7 +12,7 @@ from bmtlib import Analysis, BmtError, Method, read_data
 from bmtlib.cli import main
 from bmtlib.report.export.package import Replication, package_zip
 from bmtlib.stepwise import finished
-from tests.samples import PHILLIPS, edited, quarterly, vintages
+from tests.samples import PHILLIPS, edited, long, quarterly, vintages
 
 METHODS = [
     "bmt",
@@ -47,7 +47,7 @@ def overwritten(data, origin, horizon):
 
 
 @pytest.mark.parametrize("horizon", [0, 1, 4])
-@pytest.mark.parametrize(("window", "refit_every"), [("expanding", 1), ("rolling", 2), ("split", 1)])
+@pytest.mark.parametrize(("window", "refit_every"), [long("expanding", 1), ("rolling", 2), long("split", 1)])
 @pytest.mark.parametrize("analysis", [EVERYTHING.replace(methods=METHODS), ODD_ROWS], ids=["plain", "odd rows"])
 def test_overwriting_the_future_changes_no_forecast(analysis, horizon, window, refit_every):
     data = edited(quarterly(rows=62), with_gaps)
@@ -62,7 +62,7 @@ def test_overwriting_the_future_changes_no_forecast(analysis, horizon, window, r
 
 
 @pytest.mark.parametrize("horizon", [0, 1, 4])
-@pytest.mark.parametrize("window", ["expanding", "rolling"])
+@pytest.mark.parametrize("window", ["expanding", long("rolling")])
 def test_the_next_forecast_is_what_a_backtest_makes_once_the_outcome_is_in(horizon, window):
     data = quarterly()
     analysis = EVERYTHING.replace(horizon=horizon, window=window, first_train=40)
@@ -114,6 +114,7 @@ def test_real_time_outcomes_and_the_revised_comparison():
         analysis.backtest_real_time(dict([known.popitem()]))
 
 
+@pytest.mark.long
 def test_real_time_on_fred_qd(shared_data):
     known = {path.stem: read_data(path) for path in (shared_data / "fred-qd").glob("*.csv")}
     analysis = PHILLIPS.replace(controls=["BOGMBASEREALx"])  # it had two other names in earlier vintages
@@ -130,6 +131,7 @@ def test_a_real_time_average_is_taken_within_one_vintage():
     assert_allclose(run.outcomes, [data.transformed()["y"].tail(2).mean() for data in list(known.values())[2:]])
 
 
+@pytest.mark.long
 def test_a_package_holds_its_real_time_run_and_repeats_it(tmp_path, monkeypatch, capsys):
     known = vintages()
     analysis = Analysis(target="y", horizon=1, methods=["ocmt"], refit_every=9, vintages=list(known), against="latest")

@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal
 from bmtlib import Analysis, BmtError, Dataset, bundled_data
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.stepwise import finished
-from tests.samples import dated, edited, noise, quarterly, statsmodels_fit
+from tests.samples import dated, edited, long, noise, quarterly, statsmodels_fit
 
 BMT = Analysis(target="y", methods=["bmt"])
 
@@ -47,7 +47,7 @@ def test_an_average_that_spans_a_period_left_out_is_left_out():
     assert sample.left_out.equals(pd.period_range("2005Q1", "2005Q4", freq="Q"))
 
 
-@pytest.mark.parametrize("code", range(1, 8))
+@pytest.mark.parametrize("code", [1, long(2), long(3), long(4), 5, 6, long(7)])
 def test_a_perfect_forecast_converts_back_to_the_truth(code):
     """For each horizon, one candidate is the very thing to be forecast."""
     L, logged = quarterly().frame["y"], code >= 4

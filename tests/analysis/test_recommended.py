@@ -16,7 +16,7 @@ from bmtlib.analysis.choices.derived import with_settings
 from bmtlib.analysis.sample.patterns import is_seasonal, seasonal_share
 from bmtlib.analysis.starting import Style, departure, in_style, with_target
 from bmtlib.report.topics.forecasts import record_reading
-from tests.samples import dated, firms, noise, quarterly, survey
+from tests.samples import dated, firms, noise, normals, quarterly, series_of, survey
 
 TESTED = Method("bmt", test_first_stage=True)
 
@@ -209,3 +209,9 @@ def test_the_record_admits_a_loss_and_names_a_better_method():
     assert "Factors' errors were 100% larger than those of an autoregression, which is unlikely to be chance" in first
     assert f"BMT has done clearly better, with errors {1 - worse.rmsfe['BMT'] / worse.rmsfe['Factors']:.0%}" in second
     assert len(list(record_reading(run, "BMT", "Autoregression"))) == 1
+
+
+def test_a_yes_or_no_series_starts_with_one_lag_where_an_amount_has_four():
+    frame = normals(np.random.default_rng(0), 200)
+    data = series_of(frame.assign(slump=(frame["x0"].rolling(4, min_periods=1).mean() > 0.5) * 1.0))
+    assert [Analysis.recommended(data, name).target_lags for name in ("slump", "x1")] == [1, 4]

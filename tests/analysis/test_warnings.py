@@ -99,6 +99,7 @@ def test_a_backtest_is_warned_of_the_held_out_rows_too():
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("cov", ["classical", "hc1"])
 def test_clean_samples_are_rarely_warned(cov):
     warned = 0
@@ -133,6 +134,7 @@ def test_a_target_that_starts_decades_early_is_one_change_from_a_sample():
     assert min(results.sample.X.shape) > 45
 
 
+@pytest.mark.long
 def test_the_report_opens_with_the_warning_and_names_the_rows_once_they_are_set_aside():
     warning = Y.select(with_an_odd_year()).warnings[0]
     before, after = (finished(Replication(each, with_an_odd_year())).document.to_html() for each in (Y, warning.remedy))

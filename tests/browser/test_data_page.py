@@ -8,6 +8,7 @@ from tests.pages.test_data import one_file
 from tests.services import KEY
 
 
+@pytest.mark.long
 def test_an_upload_survives_a_bad_file_and_another_page_and_joins_the_panel(visitor, tmp_path):
     (pdf := tmp_path / "paper.csv").write_bytes(b"%PDF-1.7\n")
     visitor.open("Data").upload(BUNDLED / "tri_air_totals.csv").sees("1 series, 36 annual rows")

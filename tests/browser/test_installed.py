@@ -80,6 +80,7 @@ async def visit(address, titles):
         assert client.sees("BMT selects M2REAL")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("title", SHOWN)
 def test_from_a_wheel_each_page_works_as_the_first_address(from_a_wheel, title):
     with serving(**from_a_wheel) as address:

@@ -130,6 +130,7 @@ def datasets(draw):
     return Dataset(frame, *some, categories=categories, row_names=row_names)
 
 
+@pytest.mark.long
 @settings(max_examples=250)
 @given(datasets())
 def test_any_dataset_survives_its_csv(data):

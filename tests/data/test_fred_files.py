@@ -68,6 +68,7 @@ def test_the_bundled_panel():
     assert np.isnan(data.frame.loc["2025Q4", "CPIAUCSL"])  # October 2025 was never published
 
 
+@pytest.mark.long
 def test_every_real_vintage_equals_pandas_reading_of_it(shared_data):
     paths = sorted((shared_data / "fred-qd").glob("*.csv"))
     assert len(paths) == 33

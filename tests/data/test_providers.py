@@ -132,6 +132,7 @@ def providers(shared_data):
     return shared_data / "providers"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("file", FACTS)
 def test_each_real_file_gives_its_facts_and_survives_its_csv(providers, file):
     name, _, sheet = file.partition("#")

@@ -178,6 +178,7 @@ SOUND = sound_files()
 PIECES = st.binary(max_size=3) | st.sampled_from([b",", b"\n", b'"', b";", b"0", b"/", b"-", b" ", b"9999", b"Q"])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", SOUND)
 @settings(max_examples=100)
 @given(edits=st.lists(st.tuples(st.integers(0, 10_000), st.sampled_from([0, 1, 2, 9, 10_000]), PIECES), max_size=4))

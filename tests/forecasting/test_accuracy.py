@@ -54,6 +54,7 @@ def test_clark_west_keeps_its_size_when_the_extra_regressor_is_useless(horizon):
     assert 0.01 < np.mean(rejections) < 0.075
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("horizon", [pytest.param(1, marks=pytest.mark.long), 4])
 def test_the_confidence_set_keeps_equally_good_methods(horizon):
     rng = np.random.default_rng(4)

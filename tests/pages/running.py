@@ -1,9 +1,15 @@
 """Runs pages without a browser."""
 
+from functools import cache
+
 from streamlit import config
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from bmtlib.paths import DASHBOARD
+
+# Each AppTest would otherwise search every installed package for components, which takes longer than drawing a page.
+manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
 
 
 def open_page(title=None, **session):

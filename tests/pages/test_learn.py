@@ -16,6 +16,7 @@ def link(**query):
     return ran(app)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "query", [*({"lesson": lesson} for lesson in LESSONS), *({"lesson": "Where BMT fails", "case": c} for c in CASES)]
 )

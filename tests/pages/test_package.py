@@ -74,6 +74,7 @@ def test_a_result_for_other_choices_is_not_taken():
     assert forecasts == finished(Replication(changed, DATA)).document.tables["forecasts"].to_csv()
 
 
+@pytest.mark.long
 def test_the_real_time_tab_is_saved_by_a_click_and_its_run_goes_into_the_package():
     known = vintages()
     analysis = Analysis(target="y", horizon=1, methods=["ocmt"], refit_every=20, outlook_horizons=1)

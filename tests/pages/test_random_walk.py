@@ -14,7 +14,7 @@ from bmtlib.analysis.choices.derived import with_settings
 from bmtlib.paths import DASHBOARD
 from bmtlib.teaching.examples import recession
 from tests.pages.running import open_page, ran
-from tests.samples import awkwardly_named, firms, survey
+from tests.samples import awkwardly_named, firms, long, survey
 
 YEARS = pd.period_range("2018", periods=6, freq="Y")
 DATA = {
@@ -72,7 +72,7 @@ WALKS = [(title, data) for title in PAGES for data in DATA if data == "bundled" 
 
 @pytest.mark.parametrize(
     ("title", "data", "steps"),
-    [(title, "bundled", 9) for title in PAGES] + [pytest.param(*walk, 60, marks=pytest.mark.long) for walk in WALKS],
+    [long(title, "bundled", 9) for title in PAGES] + [long(*walk, 60) for walk in WALKS],
 )
 def test_no_page_ever_raises(title, data, steps):
     rng, trail = random.Random(f"{title} {data} {os.environ.get('BMTLIB_WALK_SEED', '')}"), []

@@ -10,6 +10,8 @@ from tests.recorded import check, differences
 from tests.release_1 import program
 from tests.services import KEY, like_fred
 
+pytestmark = pytest.mark.filterwarnings("ignore:Some numbers may differ")
+
 RECORD = program.HERE / "results.json"
 
 
@@ -43,6 +45,7 @@ def test_the_services(fred_server):
     check(RECORD, program.services, KEY)
 
 
+@pytest.mark.long
 def test_the_commands(tmp_path):
     from distributed import LocalCluster
 

@@ -16,6 +16,8 @@ from tests.recorded import check
 from tests.release_2 import program
 from tests.release_2.program import STORED
 
+pytestmark = pytest.mark.filterwarnings("ignore:Some numbers may differ")
+
 RECORD = STORED.parent / "results.json"
 SAVED = program.saved_work()
 # For each package, the tables whose numbers a repeat must give again, and a figure that its script prints.

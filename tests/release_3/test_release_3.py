@@ -13,6 +13,8 @@ from tests.release_2.test_release_2 import check_repeated, data_page_after, prin
 from tests.release_3 import program
 from tests.release_3.program import STORED
 
+pytestmark = pytest.mark.filterwarnings("ignore:Some numbers may differ")
+
 RECORD = STORED.parent / "results.json"
 SAVED = program.saved_work()
 # For each package, the tables whose numbers a repeat must give again.

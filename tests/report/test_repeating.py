@@ -40,7 +40,8 @@ def python(*arguments, cwd):
     return run.stdout
 
 
-@pytest.mark.parametrize("case", [pytest.param("emissions", marks=pytest.mark.long), "phillips", "upload"])
+@pytest.mark.long
+@pytest.mark.parametrize("case", CASES)
 def test_every_route_gives_the_numbers_on_screen(case, tmp_path):
     analysis, data = CASES[case]()
     work = finished(Replication(analysis, data))

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from bmtlib import BmtError, bmt, effect
+from tests.samples import statsmodels_fit
 
 UNIT = np.repeat(np.arange(50), 10)
 YEAR = np.tile(np.arange(10), 50)
@@ -123,6 +124,16 @@ def test_a_skewed_score_gives_way_to_the_likelihood_ratio():
             tempered += 1
         assert t[name] == pytest.approx(score, abs=1e-5)
     assert tempered
+
+
+def test_a_cause_in_five_rows_has_an_interval_on_about_four_degrees_of_freedom():
+    d = (np.arange(200) < 5) * 1.0
+    y = np.random.default_rng(0).normal(size=200)
+    squares = (d - d.mean()) ** 2
+    reach = stats.t.ppf(0.975, squares.sum() ** 2 / (squares @ squares) - 1)
+    reference = statsmodels_fit(y, [d], "hc3")
+    expected = reference.params[1] + reach * reference.bse[1] * np.array([-1, 1])
+    assert effect(y, d, np.empty((200, 0))).conf_int() == pytest.approx(expected)
 
 
 def with_single_rows(rng):

@@ -88,6 +88,7 @@ def test_the_lasso_is_a_penalised_logit_with_a_free_intercept():
     assert {"x0", "x3"} <= set(lasso(y, X, family="logit", tuning="bic").selected)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("share", [0.5, 0.05])
 def test_noise_rarely_passes(share):
     rng = np.random.default_rng(0)

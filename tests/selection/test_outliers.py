@@ -133,6 +133,7 @@ def test_rows_are_named_by_their_labels_and_the_estimators_agree():
         assert_allclose(estimator(outliers=True).fit(X, y).predict(X), method(y, X, outliers=True).predict(X))
 
 
+@pytest.mark.long
 def test_it_costs_nothing_on_clean_samples_and_survives_a_shock():
     clean = Design(T=200, n=200, k=4, alpha=0.4, vif=2, pi=0.25)
     methods = {"plain": bmt, "proof": Method("bmt", outliers=True)}

@@ -29,11 +29,13 @@ def assert_same(first, second):
     assert_frame_equal(first.reset_index(drop=True), second.reset_index(drop=True), check_exact=True)
 
 
+@pytest.mark.long
 def test_two_workers_and_the_pages_steps():
     assert_same(run(workers=2), run())
     assert_same(finished(Study(DESIGNS, METHODS, 6, 1)).table(), run())
 
 
+@pytest.mark.long
 def test_a_dask_cluster():
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
@@ -47,6 +49,7 @@ def test_only_the_seed_and_the_design_matter():
     assert (run(seed=2)["rmsfe"] != whole["rmsfe"]).all()
 
 
+@pytest.mark.long
 def test_a_killed_command_resumes(tmp_path, capsys):
     grid = ["T=30,40,50", "n=10", "k=1", "alpha=0.4", "vif=1,2,3,4", "pi=0"]
     command = ["simulate", "--reps", "60", "--workers", "1", *(f"--design={each}" for each in grid), "--out"]

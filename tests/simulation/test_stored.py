@@ -17,6 +17,7 @@ COMMANDS = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.split()[-1])
 def test_a_stored_design_is_recomputed(command, tmp_path):
     *arguments, name = shlex.split(command)[1:]
