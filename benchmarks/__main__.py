@@ -19,6 +19,7 @@ PARTS = [
     "panels",
     "logit",
     "responses",
+    "release",
 ]
 
 if __name__ == "__main__":

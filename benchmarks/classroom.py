@@ -1,12 +1,9 @@
 """A class on one server, beside release 2. The visitors speak Streamlit's protocol, timers included."""
 
 import asyncio
-import io
 import math
-import subprocess
 import tempfile
 import time
-import zipfile
 from contextlib import AsyncExitStack, contextmanager
 from pathlib import Path
 
@@ -16,7 +13,7 @@ import psutil
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 
 import bmtlib
-from benchmarks.measuring import DATA, report, sample
+from benchmarks.measuring import DATA, report, sample, unpacked
 from bmtlib.analysis.link import Link
 from tests.browser.driving import seconds_worked, serving
 from tests.browser.protocol import UPLOADS_ALLOWED, Client, completed
@@ -38,10 +35,8 @@ STEPS = {  # with their targets, in seconds
 @contextmanager
 def release_2():
     """Its files, from this clone's history."""
-    archive = subprocess.run(["git", "archive", "--format=zip", RELEASE_2], cwd=ROOT, capture_output=True, check=True)
     with tempfile.TemporaryDirectory() as folder:
-        zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
-        yield folder
+        yield unpacked(RELEASE_2, folder)
 
 
 def on_a_new_server(folder, scene):

@@ -1,7 +1,10 @@
 """What the benchmarks share: a stopwatch, a line of output, a made-up sample and the Phillips sample."""
 
+import io
 import statistics
+import subprocess
 import time
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +12,9 @@ import numpy as np
 import bmtlib
 from bmtlib.teaching.examples import phillips
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+ROOT = Path(__file__).resolve().parents[1]
+RELEASE_3 = "2706cba"
+DATA = ROOT.parent / "shared" / "data"
 VINTAGES = DATA / "fred-qd"
 PAPER_VINTAGE = VINTAGES / "2025-03.csv"
 
@@ -27,6 +32,13 @@ def timed(function, repeats=1, clock=time.perf_counter):
 def report(what, measured, target="", met=None):
     verdict = "" if met is None else f"  [{target}: {'met' if met else 'MISSED'}]"
     print(f"{what}: {measured}{verdict}", flush=True)
+
+
+def unpacked(commit, folder):
+    """An earlier release's files."""
+    archive = subprocess.run(["git", "archive", "--format=zip", commit], cwd=ROOT, capture_output=True, check=True)
+    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
+    return folder
 
 
 def sample(rows, columns, signals, seed=0):

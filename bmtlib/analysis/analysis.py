@@ -212,7 +212,8 @@ class Analysis(Choices):
         Returns
         -------
         EffectResults
-            An `Effect` for each method's label, with a `table` of every estimate, `notes` and `warnings`.
+            An `Effect` for each method's label, with a `table` of every estimate, `movers()`, any `question` about a
+            control, `notes` and `warnings`.
         """
         return EffectResults(self, self._prepared(data))
 
@@ -239,9 +240,10 @@ class Analysis(Choices):
         -------
         pandas.DataFrame
             Indexed by (method, horizon), with `estimate`, `std_error`, `lower` and `upper`. Its `attrs` have
-            `warnings`, `notes`, `event_study`, the `selected` and the `removed` series and, by horizon, the estimate
-            `without_candidates`, the `rows`, and an event study's `switching` and `untreated` units. Its `plot()` draws
-            the first method's response, or that of `method=`.
+            `warnings`, `notes`, `event_study`, the `selected` and the `removed` series, and each method's `movers` a
+            year on, or as near as there is. By horizon they have the estimate `without_candidates`, the `rows`, and an
+            event study's `switching` and `untreated` units. Its `plot()` draws the first method's response, or that of
+            `method=`.
 
         Examples
         --------

@@ -74,6 +74,11 @@ CORRECTIONS = [
         "Marginal effects now include a series' squares and products, and a dummy's effect is now the change in "
         "probability from 0 to 1.",
     ),
+    Correction(
+        lambda choices: choices.candidates is None and (choices.cause or not choices.horizon),
+        "Other forms of the target or of the cause, such as a log or a square, are no longer candidates. If the data "
+        "holds any, a note names them.",
+    ),
 ]
 
 

@@ -22,7 +22,8 @@ ALL_KEPT = 3  # more instruments than this are selected among
 WEAK = 10  # a first-stage F
 VALID = (
     "It is causal only if, given the controls, {instruments} can affect {target} only through {cause}, and is "
-    "unrelated to everything else that affects {target}. The data cannot check that."
+    "unrelated to everything else that affects {target}. Also, {instruments} must not affect any control. The data "
+    "cannot check that."
 )
 
 

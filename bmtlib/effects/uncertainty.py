@@ -82,6 +82,14 @@ class CauseRegression(Selection):
         """Likewise."""
         return self._summed(self.by_row["influence"].to_numpy())
 
+    def shifts_to(self, longer: "CauseRegression") -> pd.Series:
+        """How far each candidate in a longer regression moves the cause's coefficient (Gelbach, 2016)."""
+        names = longer.selected
+        unit = unit_of(self.cause_left)
+        left = self.cause_left / unit
+        on_the_cause = left @ longer._columns[:, len(longer._controls) :] / (left @ left) / unit
+        return -longer.params[names].fillna(0) * on_the_cause
+
     def _summed(self, values: np.ndarray) -> np.ndarray:
         clusters = self._covariance.clusters
         return values if clusters is None else np.bincount(clusters, values)

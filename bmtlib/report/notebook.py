@@ -8,8 +8,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.analysis import Results
-from bmtlib.analysis.questions.effect import EffectResults
+from bmtlib.analysis.questions.effect import EffectResults, movers_of
 from bmtlib.analysis.questions.forecast import lead
+from bmtlib.analysis.questions.movers import question_in_print
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.responses import Responses
 from bmtlib.analysis.questions.specifications import Specifications
@@ -63,7 +64,12 @@ def _backtest_table(run: Backtest) -> Table:
 @table_of.register
 def _effects_table(found: EffectResults) -> Table:
     table = effects.estimates_table(found)
-    table.notes += [*removals_in_words(found.sample), *(f"Warning: {warning}" for warning in found.warnings)]
+    table.notes += [
+        *effects.movers_reading(movers_of(found)),
+        *removals_in_words(found.sample),
+        *question_in_print(found.question),
+    ]
+    table.notes += [f"Warning: {warning}" for warning in found.warnings]
     return table
 
 

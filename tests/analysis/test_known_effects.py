@@ -13,6 +13,7 @@ from tests.samples import panel_of, series_of
 
 SEED = int(os.environ.get("BMTLIB_WALK_SEED", "0"))
 EFFECT = 0.5
+CONSEQUENCE = "later"
 
 
 @dataclass
@@ -135,6 +136,23 @@ class World:
             self.frame[name] = self.frame[name].mask(self.rng.random(self.rows) < self.pick(0.02, 0.15, 0.3))
             self.choices |= {"fill_gaps": self.sometimes(0.5), "missing_limit": self.pick(0.2, 0.5)}
 
+    def clutter(self, d):
+        """What a researcher's file holds beside the cause and the target: their forms, products, and a consequence."""
+        frame = self.frame
+        if "horizon" in self.choices and (self.choices["horizon"] or self.choices["cause_lag"]):
+            return
+        extras = {
+            "exp of y": np.exp(frame["y"] / frame["y"].abs().max() * 3),
+            "high y": (frame["y"] > frame["y"].median()).where(frame["y"].notna()),
+            "d squared": d**2,
+            "log of d": np.log(d - d.min() + 1),
+            "d times x3": d * frame["x3"],
+            CONSEQUENCE: frame["y"] + d + 0.5 * self.rng.normal(size=self.rows),
+        }
+        for name, values in extras.items():
+            if self.sometimes(0.3):
+                frame[name] = values * 1.0
+
     def drawn(self):
         for_cause, for_target = self.confounder()
         d, more = self.cause(np.asarray(for_cause))
@@ -143,6 +161,7 @@ class World:
         if self.sometimes():
             self.weights(d, delay)
         self.gaps()
+        self.clutter(d)
         if self.kind == "panel":
             data = panel_of(self.frame, self.dates, categories=self.categories)
         elif self.kind == "series":
@@ -158,6 +177,15 @@ def draw(number, troubled):
     return World(rng, kind, units, dates, troubled).drawn()
 
 
+def answered(analysis, data, found):
+    """A question excuses nothing. It is answered truly, and the estimate must then stand by itself."""
+    while found.question:
+        question = found.question
+        analysis = question.leave_out if question.control == CONSEQUENCE else question.keep
+        found = analysis.effect(data)
+    return analysis, found
+
+
 def outcome(number, troubled):
     """A remedy is followed, and must then give the truth or another warning."""
     analysis, data, truth = draw(number, troubled)
@@ -165,10 +193,11 @@ def outcome(number, troubled):
         found = analysis.effect(data)
     except BmtError:
         return "refused"
+    analysis, found = answered(analysis, data, found)
     warned = bool(found.warnings)
     if warned and found.warnings[0].remedy:
         analysis = found.warnings[0].remedy
-        found = analysis.effect(data)
+        analysis, found = answered(analysis, data, analysis.effect(data))
     if found.warnings:
         return "warned"
     first = next(iter(found.values()))

@@ -130,5 +130,9 @@ def test_the_checks_follow_every_new_option():
 
 def test_two_candidates_that_fit_perfectly_have_no_margin():
     frame = pd.DataFrame(np.random.default_rng(0).integers(9, size=(40, 3)), columns=["y", "a", "b"])
-    calls = Analysis(target="y").trust(Dataset(frame.assign(a=frame["y"], b=frame["y"]))).close_calls()
+    calls = (
+        Analysis(target="y", candidates=["a", "b"])
+        .trust(Dataset(frame.assign(a=frame["y"], b=frame["y"])))
+        .close_calls()
+    )
     assert (calls.index.tolist(), calls.at["a", "runner_up"]) == (["a"], "b")

@@ -11,7 +11,7 @@ from bmtlib import Analysis, BmtError, Dataset, Design, Method, bmt, bundled_dat
 from bmtlib.analysis.checks.selection_warnings import backtest_warnings
 from bmtlib.report.export.package import Replication
 from bmtlib.stepwise import finished
-from tests.samples import dated, noise, with_an_odd_year
+from tests.samples import dated, noise, series_of, with_an_odd_year
 
 Y = Analysis(target="y")
 ROBUST = Y.replace(methods=[Method("bmt", cov="hc1")])
@@ -146,6 +146,8 @@ def test_the_report_opens_with_the_warning_and_names_the_rows_once_they_are_set_
 def test_the_target_in_other_units_is_no_candidate():
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(80, 5)), columns=list("yabcd"))
     data = Dataset(frame.assign(percent=(100 * frame["y"] + 3).round(1), flat=1))
+    assert "percent" not in Analysis(target="y").sample(data).X
+    data = series_of(data.frame)
     (warning,) = Analysis(target="y").select(data).warnings
     assert "almost identical to percent" in str(warning)
     assert (warning.remedy.exclude, warning.remedy.select(data).warnings) == (("percent",), [])

@@ -86,7 +86,7 @@ def test_the_effect_page_asks_for_a_cause_or_opens_an_example():
     assert f"effect {starter(firms()).replace(cause='d').effect(firms())['BMT'].estimate:.3f};" in words(app)
     assert (len(app.get("plotly_chart")), "causal only if" in words(app)) == (4, True)
     app = press(open_page("Effect"), growth.QUESTION)
-    assert "With no controls it is 0.00436, of the other sign" in words(app)
+    assert "With no candidates the coefficient is 0.00436, of the other sign" in words(app)
     app.session_state["effect tab"] = "Tables"
     assert ">-0.01349<" in "".join(tables(ran(app)))
 

@@ -121,7 +121,7 @@ def test_a_report_does_not_cite_tests_that_it_could_not_run():
     method = Method("lasso", tuning="plugin", cov="hac")
     analysis = Analysis(target="y", horizon=1, cause="x3", first_train=65, methods=[method], outlook_horizons=1)
     report = sections(analysis, quarterly())
-    assert cited(report) == ["Belloni", "Belloni", "Jordà", "MacKinnon", "Newey", "Tibshirani"]
+    assert cited(report) == ["Belloni", "Belloni", "Gelbach", "Jordà", "MacKinnon", "Newey", "Tibshirani"]
     assert "A rise of 1% in x3 goes with" in report["Findings"]
 
 

@@ -39,7 +39,8 @@ def test_a_selection_and_an_effect_plot_what_their_pages_show():
     assert "x1 · Housing starts" in set(figure_data(results.plot(method="OCMT"))["label"])
     assert as_sent(ANALYSIS.responses(DATA).plot()) == plotted(open_page("Effect", **session))[0]
     on_the_page = plotted(open_page("Effect", **session, views={"effect tab": "One coefficient"}))
-    assert [as_sent(effects.plot()), as_sent(effects["BMT"].plot())] == on_the_page[:2]
+    assert as_sent(effects.plot()) == on_the_page[0]
+    assert effects["BMT"].plot().data[0].x == pytest.approx(effects["BMT"].leftovers()[0])
     with pytest.raises(BmtError, match="method must be one of 'BMT', 'OCMT'"):
         results.plot(method="Lasso")
 

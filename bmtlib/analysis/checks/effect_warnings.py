@@ -1,12 +1,14 @@
 """The warnings on an effect: where the arithmetic is right, and the number would still mislead."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bmtlib.analysis.checks.omissions import gappy_confounder, the_past
-from bmtlib.analysis.checks.selection_warnings import short_panel
-from bmtlib.analysis.choices.derived import averages
+from bmtlib.analysis.checks.selection_warnings import identity, short_panel
+from bmtlib.analysis.choices.derived import averages, with_settings
 from bmtlib.analysis.choices.new_series import formula, ingredients
 from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.candidates import ForEffect
@@ -20,15 +22,19 @@ from bmtlib.analysis.sample.for_effects.switches import adoption
 from bmtlib.analysis.sample.gaps import gaps_warning
 from bmtlib.analysis.sample.patterns import is_seasonal
 from bmtlib.analysis.sample.plan import make_plan
+from bmtlib.analysis.sample.related import EXPLAINS_THE_CAUSE, RELATED
+from bmtlib.analysis.sample.roles import groupings
 from bmtlib.analysis.sample.terms import DIFFERENCES
+from bmtlib.data.forms import FEWEST_VALUES
 from bmtlib.data.periods import dates_of, period_name
 from bmtlib.effects.double_selection import Effect
 from bmtlib.effects.instruments import InstrumentedEffect
 from bmtlib.errors import listing
+from bmtlib.selection.diagnostics.identities import parts_of
 from bmtlib.selection.diagnostics.influence import left_by_controls
-from bmtlib.selection.problems.basis import SPAN, squares, unit_of
+from bmtlib.selection.problems.basis import SPAN, unit_of
 
-IDENTITY = 2e-4  # the share of the target that is left. Published totals are rounded
+FEWEST_GROUPS = 5
 CAUSE_LEFT = 0.01
 ONE_ROW = 0.5  # its share of what is left of the cause
 
@@ -46,7 +52,7 @@ def effect_warnings(posed: CauseSample, found: Effect) -> list[AnalysisWarning]:
         gappy_confounder(moved, found),
         _switch_against_changes(posed),
         _staggered(posed),
-        _unclustered(posed),
+        _unclustered(posed) or _varies_by_group(posed, found),
         _seasons(posed, found),
         the_past(moved, found),
         _one_row(posed, found),
@@ -72,10 +78,11 @@ def _weak_instruments(found: Effect) -> AnalysisWarning | None:
 def projection_warnings(posed: CauseSample, found: Effect, *, event: bool) -> list[AnalysisWarning]:
     """Those that apply to horizon 0 of a response, whose past is controlled for already."""
     warnings = [
+        _identity(posed, found),
         _one_cluster(posed, found),
         None if event else _ingredients(posed),
         gappy_confounder(posed, found),
-        _unclustered(posed),
+        _unclustered(posed) or _varies_by_group(posed, found),
         _seasons(posed, found),
         _one_row(posed, found),
         _gaps(posed),
@@ -84,48 +91,20 @@ def projection_warnings(posed: CauseSample, found: Effect, *, event: bool) -> li
 
 
 def _identity(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
-    fit = found.fit
-    absorb = posed.roles.get("absorb")
+    offered = posed.X[found.fit.selected].assign(**{posed.cause: posed.controls[posed.cause]})
     fixed = posed.controls.drop(columns=posed.cause)
-
-    def unexplained(names: list[str]) -> float:
-        return float(squares(left_by_controls(posed.y, posed.controls.join(posed.X[names]), absorb).to_numpy()))
-
-    total = squares(left_by_controls(posed.y, fixed, absorb).to_numpy())
-    left = unexplained(fit.selected)
-    target = posed.choices.target
-    if fit.nobs < 2 * len(fit.params) or left > max(IDENTITY * total, SPAN**2):  # many terms fit anything
-        return None
-    parts = [name for name in fit.selected if unexplained([x for x in fit.selected if x != name]) > 2 * left + SPAN**2]
-    series = _series_in(parts, posed)
-    if not series:
-        text = (
-            f"{target} can be computed almost exactly from {listing(posed.controls.columns)}. That is an identity, "
-            "not an effect."
-        )
-        return AnalysisWarning("identity", text)
-    relation = "almost the same as" if len(parts) == 1 else "almost exactly made up of"
-    text = (
-        f"{target} is {relation} {listing(parts, 8)}. Controlling for that leaves nothing for {posed.cause} to explain."
-    )
-    remedy = replace(posed.choices, exclude=[*posed.choices.exclude, *series])
-    return AnalysisWarning("identity", text, remedy, "Leave it out" if len(series) == 1 else "Leave its parts out")
+    warning = identity(posed.choices, posed.plan, posed.y, offered, fixed, posed.roles.get("absorb"))
+    if warning and warning.remedy:
+        return replace(warning, text=f"{warning} Controlling for that leaves nothing for {posed.cause} to explain.")
+    return warning
 
 
 def _cause_made_up(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
-    """As a spread is by its two rates."""
-    selected = found.fit.selected
+    """As a spread is by its two rates, when all three are rounded."""
     others = posed.controls.drop(columns=posed.cause)
-
-    def unexplained(names: list[str]) -> float:
-        left = left_by_controls(posed.controls[posed.cause], others.join(posed.X[names]), posed.roles.get("absorb"))
-        return float(squares(left.to_numpy()))
-
-    left = unexplained(selected)
-    if found.fit.nobs < 2 * len(found.fit.params) or left > CAUSE_LEFT * unexplained([]):
-        return None
-    parts = [name for name in selected if unexplained([x for x in selected if x != name]) > 2 * left]
-    series = _series_in(parts, posed)
+    selected = posed.X[found.fit.selected]
+    parts = parts_of(posed.controls[posed.cause], selected, others, posed.roles.get("absorb"), CAUSE_LEFT) or []
+    series = posed.plan.candidates.series_in(parts)
     if not series:
         return None
     text = (
@@ -134,12 +113,6 @@ def _cause_made_up(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     )
     remedy = replace(posed.choices, exclude=[*posed.choices.exclude, *series])
     return AnalysisWarning("cause made up", text, remedy, f"Leave out {listing(series, 2)}")
-
-
-def _series_in(names: list[str], posed: CauseSample) -> list[str]:
-    terms = posed.plan.candidates
-    columns = [factor for name in names for factor in terms.factors.get(name, [name])]
-    return list(dict.fromkeys(terms.sources[name][0] for name in columns if name in terms.sources))
 
 
 def _one_cluster(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
@@ -165,7 +138,7 @@ def _ingredients(posed: CauseSample) -> AnalysisWarning | None:
         left = left_by_controls(posed.y * 0 + np.nan_to_num(values), others, posed.roles.get("absorb"))
         if left.abs().max() > SPAN:
             loose.append(name)
-    if not loose or plan.removed.get("would explain the cause wholly", [""])[0] in loose:
+    if not loose or set(loose) & set(plan.removed.get(EXPLAINS_THE_CAUSE, [])):
         return None
     text = (
         f"The cause is {formula(recipe)}, so it also picks up the effect of {listing(loose)} alone. Selection may "
@@ -231,6 +204,64 @@ def _unclustered(posed: CauseSample) -> AnalysisWarning | None:
         "treats them as independent, and may be far too small."
     )
     return AnalysisWarning("clusters", text, replace(posed.choices, effect_cov=None), "Use clustered errors")
+
+
+def _varies_by_group(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
+    """As a state's law does among its people. The rows then hold no more evidence on it than the groups do."""
+    if posed.sample.is_time_series:
+        return None
+    data = posed.plan.data
+    rows = posed.y.index
+    removed = posed.sample.removed
+    repeats = {posed.choices.target, posed.series, *posed.choices.instruments}
+    repeats.update(name for rule in RELATED for name in removed.get(rule, []))
+    groups = data.frame.loc[rows, [name for name in groupings(data) if name not in repeats]]
+    counts = groups.nunique().where(groups.notna().all()).sort_values(kind="stable")
+    moving = {posed.series: posed.controls[[posed.cause]]}
+    if isinstance(found, InstrumentedEffect):
+        moving[listing(posed.choices.instruments)] = posed.instruments
+    clusters = posed.roles["clusters"] if posed.cov == "cluster" else None
+    for group in counts.index[counts >= FEWEST_GROUPS]:
+        cells = [groups[group], dates_of(rows)] if posed.sample.dated else [groups[group]]
+        name = next((name for name, values in moving.items() if _is_constant_within(values, cells)), None)
+        if name is None:
+            continue
+        if _is_a_cutoff_of_a_scale(posed, groups[group]):
+            return _scale_held_fixed(posed, found, group)
+        if clusters is not None and _is_constant_within(clusters, [groups[group]]):
+            return None
+        text = (
+            f"{name} varies only between the {counts[group]:,.0f} values of {group}. Rows with the same {group} may "
+            "share other shocks too, so the standard error may be far too small."
+        )
+        remedy = with_settings(replace(posed.choices, cluster=group, effect_cov=None), {"cov": "cluster"})
+        return AnalysisWarning("varies by group", text, remedy, f"Cluster by {group}")
+    return None
+
+
+def _is_a_cutoff_of_a_scale(posed: CauseSample, group: pd.Series) -> bool:
+    """As "plain" is of looks from 1 to 5. Such a scale makes no clusters."""
+    steps = posed.controls[posed.cause].groupby(group).first().diff().dropna()
+    return (
+        len(steps) < FEWEST_VALUES - 1 and np.count_nonzero(steps) == 1 and group.name not in posed.plan.data.categories
+    )
+
+
+def _scale_held_fixed(posed: CauseSample, found: Effect, scale: str) -> AnalysisWarning | None:
+    if scale not in found.fit.selected:
+        return None
+    text = (
+        f"{posed.series} is a cutoff of {scale}, which is selected as a control. The estimate is then only the jump at "
+        f"the cutoff, beyond a straight line in {scale}."
+    )
+    remedy = replace(posed.choices, exclude=[*posed.choices.exclude, scale])
+    return AnalysisWarning("cutoff", text, remedy, f"Leave out {scale}")
+
+
+def _is_constant_within(values: pd.DataFrame, cells: list[Any]) -> bool:
+    """Cells that hold a row or so each would make anything constant."""
+    grouped = values.groupby(cells)
+    return grouped.ngroups <= len(values) / 2 and bool((grouped.transform("first") == values).all(axis=None))
 
 
 def _seasons(posed: CauseSample, found: Effect) -> AnalysisWarning | None:

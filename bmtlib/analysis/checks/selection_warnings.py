@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import repaired, situation
@@ -22,21 +23,26 @@ from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.gaps import gaps_warning
 from bmtlib.analysis.sample.patterns import PERSISTENT, autocorrelation, is_noticeable, is_seasonal, seasonal_share
-from bmtlib.analysis.sample.plan import make_plan
+from bmtlib.analysis.sample.plan import Plan, make_plan
+from bmtlib.analysis.sample.related import OF_THE_TARGET
 from bmtlib.analysis.sample.sample import Sample, build_sample, rows_in_words
 from bmtlib.data import Dataset, suggest_transformations
 from bmtlib.data.periods import dates_of
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.errors import BmtError, listing
+from bmtlib.row_kind import RowKind
 from bmtlib.selection import METHODS, Method, StagedSelection
+from bmtlib.selection.diagnostics.identities import parts_of
 from bmtlib.selection.diagnostics.influence import left_by_controls, thin_winners
 from bmtlib.selection.fits.covariance import usual_lags
-from bmtlib.selection.methods import family_of
+from bmtlib.selection.methods import family_of, is_slow
 from bmtlib.selection.problems.basis import SPAN
 from bmtlib.selection.settings import COV
 
 ODD_SHARE = 1 / 3  # of the squares that the controls leave of the target
 FEW_DATES = 30
+IDENTITY = 1e-3  # the share of the target that is left. Published totals are rounded
+IDENTITY_IN_CHANGES = 1e-2
 COPY = 0.9999  # correlation with the target
 DIFFERENCED = {1: 2, 2: 3, 4: 5, 5: 6}
 
@@ -57,6 +63,7 @@ def find_warnings(choices: Choices, data: Prepared) -> list[AnalysisWarning]:
         odd_rows = _odd_rows(choices, sample)
         thin = _thin(choices, sample)
         found = [
+            _identity(plan, sample),
             _persistence(choices, data, sample),
             _seasons(choices, sample),
             _copy(choices, data, sample),
@@ -178,20 +185,58 @@ def _stationary_forms(choices: Choices, data: Prepared) -> Iterator[tuple[Choice
         yield replace(choices, target_transformation=DIFFERENCED[code]), "Difference it again"
 
 
+def identity(
+    choices: Choices, plan: Plan, y: pd.Series, offered: pd.DataFrame, fixed: pd.DataFrame, absorb: Any
+) -> AnalysisWarning | None:
+    """If the offered columns add up to the target. Trends alone can fit as well, so over time the changes must too."""
+    parts = parts_of(y, offered, fixed, absorb, IDENTITY)
+    if parts is None or (RowKind.of(y.index).dated and not _holds_in_changes(y, offered.join(fixed))):
+        return None
+    target = choices.target
+    candidates = [name for name in parts if name in plan.candidates.names]
+    series = plan.candidates.series_in(candidates)
+    if not series:
+        text = (
+            f"{target} can be computed almost exactly from {listing([*fixed, *parts])}. That is an identity, and says "
+            "nothing of what moves it."
+        )
+        return AnalysisWarning("identity", text)
+    relation = "almost the same as" if len(parts) == 1 else "almost exactly made up of"
+    text = f"{target} is {relation} {listing(parts, 8)}, so the fit is an identity."
+    remedy = replace(choices, exclude=[*choices.exclude, *series])
+    return AnalysisWarning("identity", text, remedy, "Leave it out" if len(series) == 1 else "Leave its parts out")
+
+
+def _holds_in_changes(y: pd.Series, columns: pd.DataFrame) -> bool:
+    changes = pd.DataFrame(np.diff(np.column_stack([y, columns]), axis=0))
+    return parts_of(changes.pop(0), changes, changes[[]], None, IDENTITY_IN_CHANGES) is not None
+
+
+def _identity(plan: Plan, sample: Sample) -> AnalysisWarning | None:
+    """Judged by the first quick method. What is dated before the target cannot be a part of it."""
+    method = next((each for each in plan.choices.methods if not is_slow(each)), Method("bmt"))
+    if plan.choices.horizon:
+        return None
+    y, X, controls = sample.train
+    with suppress(BmtError):  # a method that cannot run says so itself
+        selected = sample.fit(method).selected
+        return identity(plan.choices, plan, y, X[selected], controls, sample.roles.get("absorb"))
+    return None
+
+
 def _copy(choices: Choices, data: Prepared, sample: Sample) -> AnalysisWarning | None:
-    """Providers' files often hold the target twice, as a share and as a percentage."""
-    y, X = (part.to_numpy() - part.to_numpy().mean(axis=0) for part in sample.train[:2])
-    with np.errstate(all="ignore"):  # a constant has no correlation
-        correlations = np.abs(y @ X) / np.linalg.norm(y) / np.linalg.norm(X, axis=0)
-    copies = [name for name in sample.X.columns[correlations > COPY] if name in data.frame]
+    """Providers' files often hold the target twice. It has left as a form, but programs look for this warning."""
+    target = data.frame[choices.target]
+    forms = sample.removed.get(OF_THE_TARGET, []) if data.dated else []
+    copies = [name for name in forms if abs(target.corr(data.frame[name])) > COPY]
     if not copies:
         return None
     text = (
-        f"{choices.target} is almost identical to {listing(copies, 3)} (correlation above {COPY}), "
-        "which leaves nothing for other series to explain."
+        f"{choices.target} is almost identical to {listing(copies, 3)}. That is left out here, but would be a "
+        "candidate again at a later horizon."
     )
     remedy = replace(choices, exclude=[*choices.exclude, *copies])
-    return AnalysisWarning("copy", text, remedy, "Leave it out" if len(copies) == 1 else "Leave them out")
+    return AnalysisWarning("copy", text, remedy, "Always leave it out")
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,14 @@ from bmtlib import showing
 from bmtlib.analysis.checks.effect_warnings import effect_warnings
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.questions.movers import ControlQuestion, Movers, question_in_print
 from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.for_effects.cause import CauseSample, overruled, sample_for_effect
 from bmtlib.analysis.sample.sample import removals_in_words
+from bmtlib.checks import check_choice
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.effects.double_selection import Effect, Estimate
-from bmtlib.effects.instruments import ALL_KEPT, Instrumented
+from bmtlib.effects.instruments import ALL_KEPT, Instrumented, InstrumentedEffect
 from bmtlib.errors import BmtError
 
 Ways = dict[str, Callable[[], Estimate]]  # by their names in the table
@@ -23,7 +25,8 @@ Ways = dict[str, Callable[[], Estimate]]  # by their names in the table
 class EffectResults(Mapping[str, Effect], showing.AsTable):
     """An `Effect` for each method's label. `table` sets them beside the simpler estimates.
 
-    `warnings` has the reasons for doubt, `sample.removed` the series that were left out, and `notes` the rest.
+    `warnings` has the reasons for doubt, `question` what only you can judge, `sample.removed` the series that were left
+    out, and `notes` the rest.
     """
 
     def __init__(self, choices: Choices, data: Prepared) -> None:
@@ -33,6 +36,7 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
         self.cov = self.posed.cov
         self.notes = overruled(choices)
         simpler, by_method = _with_instruments(self.posed) if choices.instruments else _with_controls(self.posed)
+        self._movers: dict[str, Movers] = {}
         self.estimates: dict[str, Estimate] = {}
         for name, way in (simpler | by_method).items():
             try:
@@ -59,6 +63,29 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
         """Reasons to doubt the first method's estimate, the gravest first. Each `remedy` is an Analysis, or None."""
         return effect_warnings(self.posed, next(iter(self.values())))
 
+    def movers(self, method: str | None = None) -> pd.Series:
+        """How far each selected control moves the estimate from the one without candidates. They add up to the change.
+
+        Parameters
+        ----------
+        method
+            A method's label. By default the first.
+
+        Returns
+        -------
+        pandas.Series
+            Largest in size first. A series counts with its forms and its lags, and a category with all its dummies.
+        """
+        return movers_of(self, method).shifts.copy()
+
+    @cached_property
+    def question(self) -> ControlQuestion | None:
+        """If one control decides the first method's estimate: whether it was settled before the cause.
+
+        Its `keep` and `leave_out` are the two answers, each an Analysis.
+        """
+        return movers_of(self).question()
+
     @property
     def table(self) -> pd.DataFrame:
         """A row per estimate, with its 95% interval and how many candidates it controls for."""
@@ -76,12 +103,33 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
         cause = self._as_transformed(self.cause, self.posed.series)
         target = self._as_transformed(self.sample.y.name, self.posed.choices.target)
         lines = [f"The effect of {cause} on {target}", self.table.to_string(), *self.notes]
+        movers = movers_of(self)
+        if movers.largest:
+            lines.append(f"{movers.largest} moves the estimate most, by {movers.shifts[movers.largest]:+.3g}.")
         lines += removals_in_words(self.sample)
+        lines += question_in_print(self.question)
         return "\n".join([*lines, *(f"Warning: {each}" for each in self.warnings)])
 
     def _as_transformed(self, column: Hashable, series: str) -> str:
         code = self.posed.code(series)
         return str(column) if code == 1 else f"{column} ({TRANSFORMATIONS[code].lower()})"
+
+
+def movers_of(results: EffectResults, label: str | None = None) -> Movers:
+    label = next(iter(results)) if label is None else label
+    check_choice("method", label, list(results))
+    if label not in results._movers:
+        posed = results.posed
+        found = results[label]
+        results._movers[label] = Movers(posed, partial(_given, posed, found), found)
+    return results._movers[label]
+
+
+def _given(posed: CauseSample, found: Effect, selected: list[str]) -> Estimate:
+    """The estimate that is made as `found` is, with other candidates."""
+    if isinstance(found, InstrumentedEffect):
+        return Estimate(posed.cause, Instrumented(posed.question, posed.instruments).given(selected, found.instruments))
+    return posed.question.given(selected)
 
 
 def _plainest(posed: CauseSample) -> str:

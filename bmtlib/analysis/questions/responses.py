@@ -11,11 +11,13 @@ from bmtlib import showing
 from bmtlib.analysis.checks.effect_warnings import projection_warnings
 from bmtlib.analysis.choices.choices import DECLARED, Choices
 from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.questions.movers import Movers
 from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.for_effects.cause import CauseSample, overruled
 from bmtlib.analysis.sample.for_effects.horizons import Horizons, units_compared
 from bmtlib.checks import check_probability
 from bmtlib.data.periods import dates_of
+from bmtlib.data.rows import periods_per_year
 from bmtlib.effects.double_selection import Effect, Estimate
 from bmtlib.effects.uncertainty import joint_pvalue
 from bmtlib.errors import BmtError, counted
@@ -128,6 +130,16 @@ class Responses:
             counts[["switching", "untreated"]] = [units_compared(posed) for posed in self.samples.values()]
         return counts.sort_index()
 
+    @property
+    def headline_horizon(self) -> int:
+        """A year on, or as near as there is."""
+        return min(max(round(periods_per_year(self.posed.plan.rows.index)), 1), max(self.samples))
+
+    def movers(self, label: str) -> Movers:
+        horizon = self.headline_horizon
+        posed = self.samples[horizon]
+        return Movers(posed, posed.question.given, self.paths[label][horizon])
+
     def pre_trend_pvalue(self, label: str) -> float:
         """Of the test that the periods before are all zero. NaN if there are none, or too few units switch."""
         earlier = {h: each.fit for h, each in self.paths[label].items() if h < 0 and not np.isnan(each.std_error)}
@@ -180,6 +192,7 @@ class Responses:
             "event_study": self.event,
             "selected": {label: each.fit.selected for label, each in self.selections.items()},
             "without_candidates": {h: each.estimate for h, each in sorted(self.without_candidates.items())},
+            "movers": {label: self.movers(label).shifts.to_dict() for label in self.paths},
             **self.counts.to_dict(),
             "removed": dict(self.posed.sample.removed),
             "notes": list(filter(None, [self.layout.why_no_event, *self.notes, *self.interval_notes(first)])),

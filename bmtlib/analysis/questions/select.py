@@ -14,6 +14,7 @@ from bmtlib.analysis.choices.new_series import Prepared, ingredients
 from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.for_effects.cause import code_of
 from bmtlib.analysis.sample.plan import Plan, make_plan
+from bmtlib.analysis.sample.related import related_in_words
 from bmtlib.analysis.sample.sample import Sample
 from bmtlib.analysis.sample.terms import dated_name
 from bmtlib.checks import check_choice
@@ -105,7 +106,10 @@ class Results(Mapping[str, Selection], showing.AsTable):
 
     def __repr__(self) -> str:
         chosen = [f"{label}: {', '.join(fit.selected) or 'nothing'}" for label, fit in self.items()]
-        return "\n".join([*chosen, "", self.scores.to_string(), *(f"Warning: {each}" for each in self.warnings)])
+        related = related_in_words(self.sample.removed, self._asked[0])
+        return "\n".join(
+            [*chosen, "", self.scores.to_string(), *related, *(f"Warning: {each}" for each in self.warnings)]
+        )
 
 
 class Margins:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from bmtlib.analysis.choices.choices import DECLARED, Choices
 from bmtlib.analysis.choices.derived import named_series
 from bmtlib.analysis.choices.kinds import Part
-from bmtlib.analysis.choices.new_series import relatives
 from bmtlib.data import Dataset
 from bmtlib.data.catalogue import RENAMED
 from bmtlib.errors import BmtError, listing
@@ -29,7 +28,9 @@ class Shortlist:
         if len(gone) == len(self.names) and not self.may_be_empty:
             raise BmtError(_nothing_left(rule, len(gone)))
         return Shortlist(
-            [name for name in self.names if not applies(name)], self.removed | {rule: gone}, self.may_be_empty
+            [name for name in self.names if not applies(name)],
+            self.removed | {rule: [*self.removed.get(rule, []), *gone]},
+            self.may_be_empty,
         )
 
 
@@ -67,10 +68,6 @@ def shortlist_of(choices: Choices, data: Dataset, for_effect: ForEffect | None =
         "defines the effects or the clusters", lambda name: name in (*choices.effects, choices.cluster)
     )
     shortlist = shortlist.without("the weights", lambda name: name == choices.weights)
-    if choices.horizon == 0 and choices.candidates is None:
-        shortlist = shortlist.without(
-            "makes the target, or is made from it", relatives(choices.target, choices.new_series).__contains__
-        )
     if choices.horizon == 0 and choices.target in data.unpublished:  # past rows must not know more than the last
         shortlist = shortlist.without("not yet published for the nowcast", set(data.unpublished).__contains__)
     groups = choices.groups

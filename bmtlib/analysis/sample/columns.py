@@ -3,8 +3,8 @@
 Each step reads only its arguments. Arrays have a row for every date of the calendar.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,7 @@ class Calendar:
     transformed: pd.DataFrame
     for_candidates: pd.DataFrame  # in levels, if so chosen
     raw: pd.DataFrame
+    is_transformed: bool  # whether any series differs from the file
     target_code: int
     notes: list[str]
 
@@ -60,6 +61,15 @@ class Terms:
     def missing(self) -> np.ndarray:
         return np.isnan(self.values)
 
+    def series_in(self, names: Iterable[str]) -> list[str]:
+        """The series from which these terms are made."""
+        columns = [factor for name in names for factor in self.factors.get(name, [name])]
+        return list(dict.fromkeys(self.sources[name][0] for name in columns if name in self.sources))
+
+    def without(self, names: Iterable[str]) -> "Terms":
+        kept = ~self.names.isin(names)
+        return replace(self, names=self.names[kept], values=self.values[:, kept])
+
 
 def calendar(choices: Choices, data: Dataset, shortlist: Shortlist) -> Calendar:
     codes = {name: code for name, code in choices.transformations.items() if name in data.frame}
@@ -85,7 +95,8 @@ def calendar(choices: Choices, data: Dataset, shortlist: Shortlist) -> Calendar:
     used |= set() if choices.candidates_in_levels else set(shortlist.names)
     notes = log_notes(raw, {name: code for name, code in {**data.codes, **codes}.items() if name in used})
     for_candidates = raw if choices.candidates_in_levels else transformed
-    return Calendar(rows_of(raw), transformed, for_candidates, raw, target_code(choices, data), notes)
+    changed = any(code != 1 for code in {**data.codes, **codes}.values())
+    return Calendar(rows_of(raw), transformed, for_candidates, raw, changed, target_code(choices, data), notes)
 
 
 def target(choices: Choices, calendar: Calendar) -> Target:

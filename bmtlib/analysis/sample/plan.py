@@ -19,6 +19,7 @@ from bmtlib.analysis.sample import columns, roles, terms
 from bmtlib.analysis.sample.candidates import ForEffect, check_names, shortlist_of
 from bmtlib.analysis.sample.columns import Target, Terms
 from bmtlib.analysis.sample.estimated import Cleaning, principal_components
+from bmtlib.analysis.sample.related import without_related
 from bmtlib.analysis.sample.roles import weights_of
 from bmtlib.data.rows import Rows, during
 from bmtlib.errors import BmtError, listing
@@ -198,6 +199,7 @@ def make_plan(choices: Choices, data: Prepared, *, for_next: bool = False, for_e
     shortlist = shortlist_of(choices, data, for_effect)
     calendar = columns.calendar(choices, data, shortlist)
     target = columns.target(choices, calendar)
+    shortlist = without_related(shortlist, choices, data, calendar, for_effect=for_effect is not None)
     origin = columns.next_origin(choices, target) if for_next else None
     controls = columns.controls(choices, calendar, target)
     shortlist = columns.without_sparse(shortlist, choices, calendar, target)

@@ -10,6 +10,7 @@ import pandas as pd
 from bmtlib.analysis.choices.derived import in_brief, intercepts
 from bmtlib.analysis.remedies import GapsError
 from bmtlib.analysis.sample.plan import Plan
+from bmtlib.analysis.sample.related import AVERAGE_SLOPE, related_in_words
 from bmtlib.data.periods import period_name, span
 from bmtlib.data.rows import rows_of
 from bmtlib.errors import BmtError, counted, listing
@@ -175,7 +176,7 @@ def build_sample(plan: Plan) -> Sample:
     test = np.isin(rows, testing)
     y = plan.outcomes(rows)
     (X, controls) = plan.predictors(rows, train)
-    notes = list(plan.notes)
+    notes = [*related_in_words(plan.removed, plan.choices), *plan.notes]
     levels = plan.data.categories.get(plan.choices.target)
     if levels:
         notes.append(f"The target is 1 for “{list(levels.values())[-1]}”, and otherwise 0.")
@@ -304,7 +305,8 @@ def removals_in_words(sample: Sample) -> list[str]:
     """Every series that was left out, by the reason. The target and the controls are in the model."""
     kept = ("the target", "the cause", "already a control")
     removed = {rule: names for rule, names in sample.removed.items() if rule not in kept}
-    return [f"Left out ({rule}): {listing(names, len(names))}." for rule, names in removed.items()]
+    lines = [f"Left out ({rule}): {listing(names, len(names))}." for rule, names in removed.items()]
+    return [*lines, AVERAGE_SLOPE] if AVERAGE_SLOPE in sample.notes else lines
 
 
 def rows_in_words(sample: Sample, rows: Any, most: int = 5) -> str:

@@ -20,6 +20,8 @@ STYLE = (
 TITLES = {
     "left-out": "Series and rows left out",
     "t-ratios": "Each candidate's t-ratio by stage",
+    "effect-movers": "How far each control moves the estimate",
+    "response-movers": "How far each control moves the response",
     "scores": "Size and fit of each selected model",
     "regression": "Regressions on the selected series",
     "pinned": "Pinned regressions",

@@ -66,7 +66,7 @@ def response_lines(analysis: Analysis, data: Prepared) -> list[str]:
 
 def effect_lines(analysis: Analysis) -> list[str]:
     pinned = ["print(bmtlib.compare(analysis.side_by_side(data, effect=True)))"] if analysis.pinned else []
-    return ["print(analysis.effect(data))", *pinned]
+    return ["effects = analysis.effect(data)", "print(effects)", "print(effects.movers().to_string())", *pinned]
 
 
 def trust_lines(analysis: Analysis) -> list[str]:

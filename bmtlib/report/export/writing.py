@@ -11,12 +11,13 @@ from bmtlib.analysis.checks.selection_warnings import backtest_warnings
 from bmtlib.analysis.checks.trust import Checks, Trust
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.backtest import scored
-from bmtlib.analysis.questions.effect import EffectResults
+from bmtlib.analysis.questions.effect import EffectResults, movers_of
 from bmtlib.analysis.questions.forecast import (
     backtest_so_far,
     drawn_units,
     lead,
 )
+from bmtlib.analysis.questions.movers import Movers, question_in_print
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.real_time import RealTime
 from bmtlib.analysis.questions.record import Record
@@ -147,7 +148,13 @@ class _Writer:
         page.figure(responses.path_figure(found, label), "Each horizon with its 95% band")
         page.table("event-study" if found.event else "responses", responses.path_table(found, label))
         page.table("response-controls", effects.controls_table(first, found.posed.sample))
+        self._write_movers("response-movers", found.movers(label), label)
         return script.RESPONSES
+
+    def _write_movers(self, name: str, movers: Movers, label: str) -> None:
+        if len(movers.shifts):
+            self.document.figure(effects.movers_figure(movers, label), "How far each control moves the estimate")
+            self.document.table(name, effects.movers_table(movers), shown=False)
 
     def _write_effect(self) -> list[str]:
         """Returns the script's lines, if it could be estimated."""
@@ -165,12 +172,13 @@ class _Writer:
         self._errors_used.add(found.cov)
         self._write_effect_warnings(found.warnings)
         page.finding(*effects.reading(found, label), effects.condition(found))
+        page.finding(*question_in_print(found.question))
         page.say(*effects.reading(found, label), effects.condition(found))
         page.figure(effects.estimates_figure(found), "Each estimate with its 95% interval")
         page.table("effect", effects.estimates_table(found))
         page.table("effect-controls", effects.controls_table(first, found.sample))
         page.say(*removals_in_words(found.sample))
-        page.figure(effects.leftovers_figure(first, label, found.sample), "What the controls leave of each")
+        self._write_movers("effect-movers", movers_of(found), label)
         if self.analysis.pinned:
             page.table("pinned-effects", compare(self.analysis.side_by_side(self.data, effect=True)))
         return script.effect_lines(self.analysis)

@@ -8,7 +8,8 @@ import plotly.graph_objects as go
 
 from bmtlib.analysis import Sample
 from bmtlib.analysis.choices.derived import averages, in_brief
-from bmtlib.analysis.questions.effect import EffectResults
+from bmtlib.analysis.questions.effect import EffectResults, movers_of
+from bmtlib.analysis.questions.movers import Movers
 from bmtlib.analysis.sample.for_effects.cause import CauseSample
 from bmtlib.data.periods import steps_in_words
 from bmtlib.data.rows import rows_of
@@ -17,7 +18,7 @@ from bmtlib.effects.double_selection import Effect, Estimate
 from bmtlib.effects.instruments import InstrumentedEffect
 from bmtlib.errors import counted, listing
 from bmtlib.report.figures.fits import hover_names
-from bmtlib.report.figures.style import FAINT, GREY, figure, method_colour, plain, shortened
+from bmtlib.report.figures.style import FAINT, GREEN, GREY, RED, figure, method_colour, plain, shortened
 from bmtlib.report.tables.table import Table, number
 from bmtlib.report.words.effect_units import Impulse, Outcome, if_a_log
 from bmtlib.selection import Selection
@@ -27,9 +28,8 @@ MORE_CONTROLS = (
     "Effect keeps more controls than Select, because a missed confounder does more harm than an extra control. It "
     "also selects the series that predict the cause, and without weights it selects with classical standard errors."
 )
-LEFTOVERS = (
-    "The dots show what is left of each variable after the controls: its residuals. The line's slope is the effect."
-)
+MOVERS = "Each bar shows how far one selected control moves the estimate. Together they make up the whole change."
+MOST_BARS = 8
 
 
 def headline(effects: EffectResults, label: str) -> str:
@@ -63,17 +63,26 @@ def reading(effects: EffectResults, label: str) -> Iterator[str]:
         f"This controls for {counted(len(found.fit.selected), 'candidate')} chosen by {label} (effect "
         f"{number(found.estimate, 3)}; {error})."
     )
-    (name, plainest) = next(iter(effects.estimates.items()))
+    yield from movers_reading(movers_of(effects, label))
     if isinstance(found, InstrumentedEffect):
         yield f"Least squares on the same controls gives {number(found.least_squares.estimate, 3)}."
-    elif found.fit.selected:
-        sign = ", of the other sign" if plainest.estimate * found.estimate < 0 else ""
-        yield f"With {name.lower()} it is {number(plainest.estimate, 3)}{sign}."
     choices = effects.posed.choices
     if (choices.target, choices.cause_lag) in effects.posed.plan.controls.sources.values():
         yield f"The value of {choices.target} at the cause's date is a control, so any immediate effect is left out."
     if not np.isnan(found.std_error):  # otherwise a warning says why
         yield from (note for note in found.notes if note not in map(str, effects.warnings))
+
+
+def movers_reading(movers: Movers) -> Iterator[str]:
+    name = movers.largest
+    if name is None:
+        return
+    sign = ", of the other sign" if movers.start * movers.end < 0 else ""
+    shift = movers.shifts[name]
+    yield (
+        f"With no candidates the coefficient is {number(movers.start, 3)}{sign}. Controlling for {name} moves it "
+        f"most: {'up' if shift > 0 else 'down'} by {number(abs(shift), 3)}."
+    )
 
 
 def condition(effects: EffectResults) -> str:
@@ -113,6 +122,47 @@ def estimates_figure(effects: EffectResults) -> go.Figure:
     drawn.add_vline(0, line={"color": GREY, "dash": "dot", "width": 1})
     ticks = {"tickvals": list(range(len(table))), "ticktext": list(map(plain, table.index))}
     return drawn.update_yaxes(autorange="reversed", showgrid=False, zeroline=False, **ticks)
+
+
+def movers_figure(movers: Movers, label: str) -> go.Figure:
+    """From the estimate without candidates to the final one, with a bar for each control."""
+    shifts = movers.shifts
+    if len(shifts) > MOST_BARS:
+        rest = shifts.iloc[MOST_BARS - 1 :]
+        shifts = pd.concat([shifts.iloc[: MOST_BARS - 1], pd.Series({f"{len(rest)} others": rest.sum()})])
+    names = ["No candidates", *(plain(shortened(name, 24)) for name in shifts.index), plain(f"{label}'s estimate")]
+    lengths = np.array([movers.start, *shifts, movers.end])
+    bases = np.array([0, *(movers.start + shifts.cumsum() - shifts), 0])
+    colours = [GREY, *np.where(shifts > 0, GREEN, RED), method_colour(label)]
+    signs = ["", *np.where(shifts > 0, "+", ""), ""]
+    ticks = [
+        f"{name}  <b>{sign}{number(length, 3)}</b>" for name, sign, length in zip(names, signs, lengths, strict=True)
+    ]
+    places = list(range(len(names)))
+    drawn = figure("What moves the coefficient", height=320, showlegend=False, margin_t=10)
+    drawn.add_bar(
+        x=lengths,
+        base=bases,
+        y=places,
+        orientation="h",
+        marker_color=colours,
+        hovertext=ticks,
+        hoverinfo="text",
+        width=0.6,
+    )
+    for place, reached in enumerate((bases + lengths)[:-1]):
+        drawn.add_shape(
+            type="line", x0=reached, x1=reached, y0=place - 0.3, y1=place + 1.3, line={"color": GREY, "width": 1}
+        )
+    drawn.add_vline(0, line={"color": GREY, "dash": "dot", "width": 1})
+    return drawn.update_yaxes(autorange="reversed", showgrid=False, zeroline=False, tickvals=places, ticktext=ticks)
+
+
+def movers_table(movers: Movers) -> Table:
+    ends = f"They add up to the change from {number(movers.start)}, with no candidates, to {number(movers.end)}."
+    return Table(
+        movers.shifts.to_frame("Shift").rename_axis("Control"), notes=[f"{ends} The split is Gelbach's (2016)."]
+    )
 
 
 def estimates_table(effects: EffectResults) -> Table:

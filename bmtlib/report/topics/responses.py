@@ -10,10 +10,10 @@ from plotly.colors import hex_to_rgb
 from bmtlib.analysis.questions.responses import Responses
 from bmtlib.checks import check_choice
 from bmtlib.data.periods import steps_in_words
-from bmtlib.data.rows import periods_per_year
 from bmtlib.errors import counted, listing
 from bmtlib.report.figures.style import GREY, figure, method_colour, plain, shortened
 from bmtlib.report.tables.table import Table
+from bmtlib.report.topics.effects import movers_reading
 from bmtlib.report.words.effect_units import POINTS, Impulse, Outcome, if_a_log
 from bmtlib.report.words.sentences import named
 
@@ -37,7 +37,7 @@ def reading(found: Responses, label: str) -> Iterator[str]:
     """The response a year on, or as near as there is, and at its peak."""
     impulse, outcome = _units(found)
     path = impulse.size * found.path(label).loc[0:]
-    natural = min(max(round(periods_per_year(found.posed.plan.rows.index)), 1), path.index[-1])
+    natural = found.headline_horizon
     change, _, lower, upper = path.loc[natural]
     subject = outcome.subject if outcome.unit == POINTS else f"a level of {outcome.subject}"
     yield (
@@ -94,6 +94,8 @@ def controls_reading(found: Responses, label: str) -> Iterator[str]:
             f"Of {counted(posed.X.shape[1], 'candidate')} dated before the cause, {label} selects "
             f"{listing(selected, 6) or 'none'}. The same controls are used at every horizon."
         )
+    for sentence in movers_reading(found.movers(label)):
+        yield f"At horizon {found.headline_horizon}: {sentence[0].lower()}{sentence[1:]}"
     if len(fixed):
         yield f"Always controlled for: {listing(fixed, 10)}."
     pvalue = found.pre_trend_pvalue(label)

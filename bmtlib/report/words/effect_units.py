@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from bmtlib.analysis.sample.for_effects.cause import CauseSample
+from bmtlib.analysis.sample.related import OF_THE_TARGET
 from bmtlib.report.tables.table import number
 
 VOLATILE = 0.04  # a logged cause that usually moves this much is raised by 10%, and any other by 1%
 LOG_NAME = re.compile(r"(l|ln|log)[_ (.]|ln[a-z]", re.IGNORECASE)
+ROUNDED_LOG = 0.005  # how far a log that is stored to two decimals lies from the true one
 POINTS = " percentage points"
 IMPULSES = {  # by code
     1: "One unit more of {name}",
@@ -105,9 +107,16 @@ class Outcome:
 
 
 def if_a_log(posed: CauseSample, outcome: Outcome, change: float) -> str:
-    """Files often hold logs already. Only the name shows it, so the percentage is given on that condition."""
+    """Files often hold logs already. If only the name shows it, the percentage is given on that condition."""
     target = posed.choices.target
-    names = (target, posed.plan.data.label(target))
-    if outcome.unit or posed.code(target) > 2 or abs(change) > 1 or not any(map(LOG_NAME.match, names)):
+    data = posed.plan.data
+    if outcome.unit or posed.code(target) > 2 or abs(change) > 1:
         return ""
-    return f"If {target} is a natural log, that is {Outcome(target, '%').gap(change)}."
+    percentage = Outcome(target, "%").gap(change)
+    for name in posed.sample.removed.get(OF_THE_TARGET, []):
+        form = data.frame[name]
+        if (data.frame[target] - np.log(form.where(form > 0))).std() < min(ROUNDED_LOG, data.frame[target].std() / 50):
+            return f"Since {target} is the log of {name}, that is {percentage}."
+    if any(map(LOG_NAME.match, (target, data.label(target)))):
+        return f"If {target} is a natural log, that is {percentage}."
+    return ""

@@ -38,6 +38,10 @@ INSTRUMENTS = (
     "Chernozhukov, V., Hansen, C. and Spindler, M. (2015). Post-selection and post-regularization inference in linear "
     "models with many controls and instruments. American Economic Review 105(5), 486–490."
 )
+SHIFTS = (
+    "Gelbach, J. B. (2016). When do covariates matter? And which ones, and how much? Journal of Labor Economics 34, "
+    "509–543."
+)
 PLUG_IN = (
     "Belloni, A., Chen, D., Chernozhukov, V. and Hansen, C. (2012). Sparse models and methods for optimal "
     "instruments with an application to eminent domain. Econometrica 80, 2369–2429."
@@ -153,6 +157,7 @@ def references(analysis: Analysis, data: Dataset, tables: Mapping[str, Table], e
         *_of_forecasts(analysis, tables),
         COMPONENTS if analysis.components else None,
         DOUBLE_SELECTION if "effect" in tables and not analysis.instruments else None,
+        SHIFTS if tables.keys() & {"effect-movers", "response-movers"} else None,
         INSTRUMENTS if "effect" in tables and analysis.instruments else None,
     ]
     return sorted(set(filter(None, cited)), key=str.casefold)

@@ -11,9 +11,11 @@ from bmtlib.analysis.choices.choices import DECLARED
 from bmtlib.analysis.choices.derived import prepared
 from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.choices.new_series import Prepared
-from bmtlib.analysis.questions.effect import EffectResults
+from bmtlib.analysis.questions.effect import EffectResults, movers_of
+from bmtlib.analysis.questions.movers import ControlQuestion, Movers
 from bmtlib.analysis.questions.responses import Responses
 from bmtlib.analysis.remedies import AnalysisWarning, GapsError
+from bmtlib.analysis.sample.related import related_in_words
 from bmtlib.analysis.sample.sample import removals_in_words
 from bmtlib.needs import RESPONSES, allows
 from bmtlib.report.export import script
@@ -29,7 +31,7 @@ from bmtlib.ui.elements.display import set_subject, show_figure, show_table
 from bmtlib.ui.elements.text import caption, escape, glossary, say
 from bmtlib.ui.elements.widgets import switch
 from bmtlib.ui.running import jobs
-from bmtlib.ui.session import state
+from bmtlib.ui.session import history, state
 
 OVER_TIME = "Over time"
 ONE_COEFFICIENT = "One coefficient"
@@ -53,12 +55,14 @@ def estimates() -> None:
         label = method_among(list(found))
         say(*effects.reading(found, label))
     effect = found[label]
-    left, right = st.columns([3, 2], gap="medium")
+    movers = movers_of(found, label)
+    _ask(movers.question())
+    caption(*related_in_words(found.sample.removed, found.posed.choices))
+    left, right = st.columns(2, gap="medium") if len(movers.shifts) else (st.container(), st.container())
     with left:
         show_figure(effects.estimates_figure(found), "Estimates", data=found.table)
     with right:
-        show_figure(effects.leftovers_figure(effect, label, found.sample), "What is left")
-        caption(effects.LEFTOVERS)
+        _show_movers(movers, label)
     st.info(escape(effects.condition(found)))
     paths = effects.path_titles(effect).items()
     for column, (purpose, (title, fit)) in zip(st.columns(2, gap="medium"), paths, strict=True):
@@ -76,6 +80,25 @@ def estimates() -> None:
         caption(effects.MORE_CONTROLS)
     notes = [*found.notes, *effect.for_target.notes, *effect.for_cause.notes]
     small_print([note for note in notes if note not in effect.notes], found.sample)
+
+
+def _show_movers(movers: Movers, label: str) -> None:
+    if len(movers.shifts):
+        show_figure(effects.movers_figure(movers, label), "What moves it", data=movers.shifts.to_frame())
+        caption(effects.MOVERS)
+
+
+def _ask(question: ControlQuestion | None) -> None:
+    if question is None:
+        return
+    answers = {
+        f"Yes: keep {question.control}": question.keep,
+        f"No: leave {question.control} out": question.leave_out,
+    }
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{escape(question)}** {escape(question.why)}", width="stretch")
+        for words, analysis in answers.items():
+            st.button(escape(words), on_click=history.apply, args=[_in_full(analysis), words])
 
 
 def tables() -> None:
@@ -120,12 +143,17 @@ def over_time() -> None:
     with right:
         st.info(escape(responses.condition(found)))
         caption(*responses.controls_reading(found, label))
+        caption(*related_in_words(found.posed.sample.removed, found.posed.choices))
     caption(effects.sample_line(found.posed, found.layout.level_code))
     show_table(responses.path_table(found, label), "Responses")
     selected = found.selections[label]
     if selected.fit.selected:
-        show_table(effects.controls_table(selected, found.posed.sample), "Controls")
-        caption(effects.MORE_CONTROLS)
+        left, right = st.columns(2, gap="medium")
+        with left:
+            show_table(effects.controls_table(selected, found.posed.sample), "Controls")
+            caption(effects.MORE_CONTROLS)
+        with right:
+            _show_movers(found.movers(label), label)
     small_print(found.notes, found.posed.sample)
 
 
@@ -162,6 +190,7 @@ def method_among(labels: list[str]) -> str:
 
 
 def small_print(notes: Iterable[str], sample: Sample) -> None:
-    caption(*dict.fromkeys([*notes, *sample.notes]))
+    said_above = related_in_words(sample.removed, state.analysis())
+    caption(*(note for note in dict.fromkeys([*notes, *sample.notes]) if note not in said_above))
     for line in removals_in_words(sample):
         st.caption(escape(line))

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from bmtlib.analysis import Analysis, Results
+from bmtlib.analysis.sample.related import related_in_words
 from bmtlib.errors import listing
 from bmtlib.needs import RESIDUAL_TESTS, allows
 from bmtlib.report.export import script
@@ -62,10 +63,12 @@ def _pick(results: Results, kind: type[Selection]) -> tuple[str, Any]:
 def path(results: Results) -> None:
     if _lacks(results, StagedSelection):
         return
+    related = related_in_words(results.sample.removed, state.analysis())
     picture, words = st.columns([5, 3], gap="medium")
     with words:
         label, fit = _pick(results, StagedSelection)
         st.markdown(f"**{escape(label)} selects {escape(listing(fit.selected, 8)) or 'nothing'}**")
+        caption(*related)
         warn(*fit.notes)
         bullets(filter(None, [*reading(fit, results.sample.labels), set_aside(fit, results.sample)]))
     with picture:
@@ -73,7 +76,7 @@ def path(results: Results) -> None:
             drawn = t_ratio_path(fit, results.sample.labels, height=400)
             show_figure(drawn, "t-ratio path", data=fit.t_ratios.assign(**{"(threshold)": fit.critical_values}).T)
             caption(HOW_TO_READ_THE_PATH)
-        caption(holdout_reading(results), *results.sample.notes)
+        caption(holdout_reading(results), *(note for note in results.sample.notes if note not in related))
 
 
 def one_stage(results: Results) -> None:

@@ -15,19 +15,23 @@ from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import check_choices
 from bmtlib.analysis.choices.derived import C, clustered_by, family, intercepts, with_settings
 from bmtlib.analysis.choices.kinds import Part
-from bmtlib.analysis.choices.new_series import Prepared, made_from, made_into
+from bmtlib.analysis.choices.new_series import Prepared, made_into
 from bmtlib.analysis.remedies import GapsError
 from bmtlib.analysis.sample.candidates import ForEffect
 from bmtlib.analysis.sample.for_effects.switches import stays_on
 from bmtlib.analysis.sample.gaps import with_remedy
 from bmtlib.analysis.sample.plan import Plan, make_plan
+from bmtlib.analysis.sample.related import EXPLAINS_AN_INSTRUMENT, EXPLAINS_THE_CAUSE
 from bmtlib.analysis.sample.sample import Sample, build_sample
 from bmtlib.data import Dataset
+from bmtlib.data.forms import forms_of
 from bmtlib.effects.double_selection import Question
 from bmtlib.effects.estimating import usual_errors
+from bmtlib.effects.instruments import ALL_KEPT
 from bmtlib.errors import BmtError, listing
+from bmtlib.selection.diagnostics.identities import exact_parts
 from bmtlib.selection.families import LINEAR
-from bmtlib.selection.problems.basis import Basis, CollinearControlsError
+from bmtlib.selection.problems.basis import CollinearControlsError
 
 IN_LEVELS = {2: 1, 3: 1, 5: 4, 6: 4, 7: 4}  # by code. Logs stay
 
@@ -138,9 +142,7 @@ def sample_for_effect(choices: Choices, data: Prepared) -> CauseSample:
 
 
 def barred(cause: str, choices: Choices) -> dict[str, set[str]]:
-    return {"the cause": {cause}, "made from the cause": made_into(cause, choices.new_series)} | barred_by_instruments(
-        choices
-    )
+    return {"the cause": {cause}, "an instrument": set(choices.instruments)}
 
 
 def cause_sample(choices: Choices, asked: Choices, data: Prepared, purpose: ForEffect) -> CauseSample:
@@ -186,30 +188,43 @@ def _column_of_the_cause(plan: Plan) -> str:
 
 
 def _without_exact_makings(plan: Plan) -> Plan:
-    """A cause's ingredients are candidates like any other, unless they would leave nothing of it, as a sum's do."""
-    ingredients = made_from(str(plan.choices.cause), plan.choices.new_series)
-    if not ingredients:
-        return plan
-    terms = plan.candidates
-    plain = [name for name in terms.names if name in terms.sources and terms.sources[name][0] in ingredients]
-    products = [name for name, factors in terms.factors.items() if set(factors) <= set(plain)]
-    makings = [name for name in products if _leave_nothing(plan, [name])]
-    if _leave_nothing(plan, [name for name in [*plain, *products] if name not in makings]):
-        makings = [*plain, *products]
-    if not makings:
-        return plan
-    kept = ~terms.names.isin(makings)
-    fewer = replace(terms, names=terms.names[kept], values=terms.values[:, kept])
-    return replace(plan, candidates=fewer, removed=plan.removed | {"would explain the cause wholly": makings})
+    """Without candidates that would leave nothing of the cause, as age and experience leave nothing of schooling.
+
+    The same goes for instruments, if they are few.
+    """
+    choices = plan.choices
+    sources = {(name, choices.cause_lag) for name in choices.instruments}
+    instruments = [name for name in plan.controls.names if plan.controls.sources.get(name) in sources]
+    rules = dict.fromkeys(instruments if len(instruments) <= ALL_KEPT else [], EXPLAINS_AN_INSTRUMENT)
+    for column, rule in {_column_of_the_cause(plan): EXPLAINS_THE_CAUSE, **rules}.items():
+        makings = _exact_makings(column, plan)
+        while makings:
+            # A product is the cause over again, and its factors by themselves are sound controls.
+            makings = [name for name in makings if name in plan.candidates.factors] or _with_their_forms(makings, plan)
+            removed = plan.removed | {rule: [*plan.removed.get(rule, []), *makings]}
+            plan = replace(plan, candidates=plan.candidates.without(makings), removed=removed)
+            makings = _exact_makings(column, plan)
+    return plan
 
 
-def _leave_nothing(plan: Plan, names: list[str]) -> bool:
-    is_cause = plan.controls.names == _column_of_the_cause(plan)
-    controls = plan.controls.values[plan.complete]
-    offered = plan.candidates.values[:, plan.candidates.names.isin(names)][plan.complete]
-    columns = np.hstack([controls[:, ~is_cause], offered, controls[:, is_cause]])
-    columns = columns[~np.isnan(columns).any(axis=1)]
-    return bool(len(columns)) and not Basis(len(columns), intercept=True).extended(columns).independent[-1]
+def _exact_makings(column: str, plan: Plan) -> list[str]:
+    rows = plan.complete
+    X = pd.DataFrame(plan.candidates.values[rows], columns=plan.candidates.names, copy=False)
+    controls = pd.DataFrame(plan.controls.values[rows], columns=plan.controls.names)
+    explained = controls.pop(column)
+    absorb = plan.absorb.iloc[rows].reset_index(drop=True) if plan.absorb.shape[1] else None
+    return exact_parts(explained, X, controls, absorb)
+
+
+def _with_their_forms(names: list[str], plan: Plan) -> list[str]:
+    data = plan.data
+    sources = plan.candidates.sources
+    forms = {
+        (form, lag)
+        for series, lag in {sources[name] for name in names}
+        for form in forms_of(data.frame[series], data.frame, data.categories)
+    }
+    return [name for name in plan.candidates.names if name in names or sources.get(name) in forms]
 
 
 def other_uses(choices: Choices) -> dict[str, str]:
@@ -229,11 +244,6 @@ def check_instruments(choices: Choices, data: Prepared) -> None:
             raise BmtError(f"{name} is {uses[name]}, so it cannot be an instrument too. Choose another instrument.")
         if data.frame[name].nunique() < 2:
             raise BmtError(f"The instrument {name} is constant, so it cannot move the cause. Choose another.")
-
-
-def barred_by_instruments(choices: Choices) -> dict[str, set[str]]:
-    made = {series for name in choices.instruments for series in made_into(name, choices.new_series)}
-    return {"an instrument": set(choices.instruments), "made from an instrument": made}
 
 
 def split_off(choices: Choices, plan: Plan, sample: Sample) -> tuple[Sample, pd.DataFrame]:
