@@ -19,6 +19,7 @@ PARTS = [
     "panels",
     "logit",
     "responses",
+    "survey",
     "release",
 ]
 

@@ -66,6 +66,10 @@ SEASONS = Need(lambda now: now.seasons, "Seasonal dummies need quarterly or mont
 PANEL = Need(_panel, "Unit and date effects need a panel. Switch them off.")
 LEVELS_IN_A_PANEL = Need(_panel)  # in one time series, levels that trend would give a spurious effect
 BREAKS_IN_ONE_SERIES = Need(_no_panel, "The search for breaks is for one time series. In a panel, use date effects.")
+SOME_OF_THE_ROWS = Need(
+    lambda now: now.rows is not RowKind.TIME_SERIES,
+    "A condition on the rows would leave holes in one time series. Choose its dates instead, or leave periods out.",
+)
 HAC_IN_ONE_SERIES = Need(
     _no_panel, "HAC errors would run from one unit of the panel into the next. Use clustered errors.", ["hac"]
 )

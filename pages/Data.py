@@ -6,7 +6,7 @@ from bmtlib.data.dataset import describe
 from bmtlib.report.words.sentences import data_words
 from bmtlib.ui import keeping, page
 from bmtlib.ui.answers import current_analysis
-from bmtlib.ui.data import files, nowcast, online, series_tabs, sources, units
+from bmtlib.ui.data import files, meanings, nowcast, online, series_tabs, sources, units
 from bmtlib.ui.elements.display import set_subject, show_tabs
 from bmtlib.ui.elements.text import errors_shown, escape
 from bmtlib.ui.session import history, state
@@ -37,6 +37,7 @@ with messages, errors_shown():
 title.subheader(escape(describe(state.dataset())), anchor=False)
 with st.container(), errors_shown():
     sources.show()
+    meanings.choose_rows()
     nowcast.offer()
     units.choose_units()
     current_analysis.show_changes()

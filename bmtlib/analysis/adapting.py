@@ -6,12 +6,13 @@ from dataclasses import replace
 from bmtlib.analysis.analysis import Analysis
 from bmtlib.analysis.choices.choices import DECLARED
 from bmtlib.analysis.choices.compatibility import repaired
-from bmtlib.analysis.choices.derived import changed, named_series, prepared, prepared_as_far_as_possible
+from bmtlib.analysis.choices.derived import changed, named_series
 from bmtlib.analysis.choices.new_series import GROUP, Recipe, possible_recipes
+from bmtlib.analysis.choices.preparing import prepared, prepared_as_far_as_possible
 from bmtlib.analysis.sample.candidates import name_in
 from bmtlib.analysis.starting import SUBJECT, Style, departure, starting
 from bmtlib.data import Dataset
-from bmtlib.data.identifying import identifiers
+from bmtlib.data.column_kinds import bookkeeping
 from bmtlib.data.rows import during
 from bmtlib.errors import listing
 from bmtlib.selection import Method
@@ -31,7 +32,7 @@ def first_target(data: Dataset) -> str:
         return data.unpublished[0]
     if has_a_usual_target(data):
         return "CPIAUCSL"
-    measures = data.frame.columns.drop([*identifiers(data), *data.categories])
+    measures = data.frame.columns.drop([*bookkeeping(data), *data.categories])
     return [*measures, *data.frame.columns][0]
 
 
@@ -69,7 +70,7 @@ def adapted(analysis: Analysis, data: Dataset) -> tuple[Analysis, list[str]]:
         return fresh, [f"This data has no {analysis.target}, so the analysis starts afresh."]
 
     renamed, notes = _under_new_names(analysis, data, recipes)
-    renamed = renamed.replace(exclude=[*renamed.exclude, *identifiers(data)])
+    renamed = renamed.replace(exclude=[*renamed.exclude, *bookkeeping(data)])
     fitted = _within_the_dates(repaired(renamed, prepared(renamed, data)), data)
     reset = [DECLARED[name].label for name in changed(renamed) if name not in changed(fitted) and name != "methods"]
     if reset:

@@ -15,8 +15,9 @@ from bmtlib.analysis.checks.selection_warnings import backtest_warnings, outlook
 from bmtlib.analysis.checks.trust import Checks, Trust
 from bmtlib.analysis.choices import storage
 from bmtlib.analysis.choices.choices import Choices
-from bmtlib.analysis.choices.derived import changed, is_nowcast, prepared
+from bmtlib.analysis.choices.derived import changed, is_nowcast
 from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.choices.preparing import prepared
 from bmtlib.analysis.choices.storage import DataChangedWarning, Provenance
 from bmtlib.analysis.corrections import CORRECTIONS, CorrectedResultWarning, corrections_since
 from bmtlib.analysis.questions.backtest import next_forecast, revised_evaluation, scored
@@ -53,6 +54,12 @@ class Analysis(Choices):
         Explain the average over the next `horizon` periods, not the last of them.
     start, end, holdout
         The first row's date; the last date of any value used; and the share, or number, of last rows held out.
+    where
+        Keep the rows that meet all of these, such as [("age", ">=", 25), ("sex", "in", ["female"])]. It is for undated
+        rows and panels. A category goes by its labels.
+    missing_codes, categories, gaps_as_level
+        {name: numbers} that stand for no answer; series whose numbers are codes, not amounts; and categories in which
+        a missing value is a level of its own.
     weights
         The series that weights the rows. A row whose weight is zero or missing is left out, and counted.
     leave_out

@@ -14,7 +14,7 @@ from bmtlib.analysis.choices.derived import C, target_code, with_settings
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.paths import scale_of
 from bmtlib.analysis.sample.patterns import is_seasonal
-from bmtlib.data import identifiers
+from bmtlib.data.column_kinds import bookkeeping
 from bmtlib.data.periods import frequency_of
 from bmtlib.data.transform import transform
 from bmtlib.forecasting.benchmarks import AUTOREGRESSION, CONTROLS_ONLY
@@ -27,7 +27,15 @@ USUAL_LAGS = 4
 ROWS_FOR_A_LAG = 25
 OUTLOOK_PERIODS = {"Y": 3, "M": 12}  # and otherwise the default
 # What an analysis is about. The starting settings follow from these, and do not change them.
-SUBJECT = ("target", "target_transformation", "transformations", "new_series")
+SUBJECT = (
+    "target",
+    "target_transformation",
+    "transformations",
+    "new_series",
+    "missing_codes",
+    "categories",
+    "gaps_as_level",
+)
 
 
 class Style(StrEnum):
@@ -39,7 +47,7 @@ def starting(style: Style, choices: C, data: Prepared) -> C:
     """The same subject and methods, with every other choice and setting as this style has it."""
     subject = {name: getattr(choices, name) for name in SUBJECT}
     methods = [Method(method.name, label=method.label) for method in choices.methods]
-    ids = [name for name in identifiers(data) if name not in (choices.target, *choices.new_series)]
+    ids = [name for name in bookkeeping(data) if name not in (choices.target, *choices.new_series)]
     start = type(choices)(**subject, methods=methods, exclude=ids)
     if style is Style.RECOMMENDED:
         start = _with_recommended_tests(start, data)

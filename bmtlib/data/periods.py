@@ -62,6 +62,10 @@ def frequency_words(index: pd.Index) -> str:
     return f"{step}-{'day' if frequency == 'D' else PERIODS[frequency] + 'ly'}"
 
 
+class Doubt(BmtError):
+    """What looked like the rows' dates is more likely something else. The reader then falls back on undated rows."""
+
+
 def to_periods(dates: pd.DatetimeIndex) -> pd.PeriodIndex:
     """The periods that the dates stand for, judged by their spacing.
 
@@ -71,7 +75,15 @@ def to_periods(dates: pd.DatetimeIndex) -> pd.PeriodIndex:
     dates = dates.tz_localize(None)
     days = dates.normalize().unique().sort_values()
     if len(days) < dates.nunique():
-        raise BmtError("Several rows fall at different times of one day. The shortest period is a day: aggregate them.")
+        steps = pd.Series(dates.unique().sort_values()).diff().value_counts()
+        if 2 * steps.iloc[0] >= steps.sum():
+            raise BmtError(
+                "Several rows fall at different times of one day. The shortest period is a day: aggregate them."
+            )
+        raise Doubt(
+            "The rows have time stamps at no regular step, as a form's answers do, so they are undated. For a time "
+            "series, aggregate them by day."
+        )
     return dates.to_period(_spacing(days))
 
 

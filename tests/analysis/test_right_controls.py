@@ -58,7 +58,7 @@ def test_the_checked_values(question, choices, gone, estimate, asked, shift, wit
     found = analysis.effect(data)
     assert (left_out(found.sample), f"{found['BMT'].estimate:.3g}") == (set(gone.split()), estimate)
     assert (found.question and found.question.control) == asked
-    assert not found.warnings
+    assert {each.kind for each in found.warnings} <= {"gaps", "missing codes", "codes as amounts"}
     if shift:
         assert round(found.movers()[asked], 2) == shift
         assert f"{found.question.leave_out.effect(data)['BMT'].estimate:.3g}" == without

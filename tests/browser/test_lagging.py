@@ -43,16 +43,16 @@ async def report_an_upload_twice(address):
         await client.show("Data")
         upload = await client.choosing_file("Upload your data", "mine.csv", "y,x\n1,7\n2,0\n4,3\n")
         await client.show("Data", upload)
-        codes = client.labelled("text_input", "Missing-value codes")
-        await client.show("Data", WidgetState(id=codes.id, string_value="7"))
-        assert client.labelled("text_input", "Missing-value codes").value == "7"
+        codes = client.labelled("text_input", "First date")
+        await client.show("Data", WidgetState(id=codes.id, string_value="2007"))
+        assert client.labelled("text_input", "First date").value == "2007"
         await client.show("Data", upload)
-        return client.labelled("text_input", "Missing-value codes").value
+        return client.labelled("text_input", "First date").value
 
 
 def test_a_late_report_of_an_upload_does_not_undo_a_correction():
     with serving(env=UPLOADS_ALLOWED) as address:
-        assert completed(report_an_upload_twice(address)) == "7"
+        assert completed(report_an_upload_twice(address)) == "2007"
 
 
 async def report_an_opened_analysis_twice(address):

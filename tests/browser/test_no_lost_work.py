@@ -130,15 +130,15 @@ def test_storage_that_cannot_be_opened_is_left_alone_and_said_so(visitor):
 
 def test_a_wrong_guess_can_be_corrected_after_a_reload(visitor, tmp_path):
     path = tmp_path / "coded.csv"
-    path.write_text("year,y,x\n2020,1,5\n2021,77,6\n2022,3,88\n2023,4,8\n")
+    path.write_text("y,x\n1,5\n7,6\n3,8\n4,8\n")
     visitor.open("Data").upload(path).sees("As it was read")
     visitor.page.wait_for_function("window.bmtlibStorage.saved.includes('coded.csv')")
-    visitor.settle().type("Missing-value codes", "77").sees("77 was read as missing")
-    visitor.page.wait_for_function("window.bmtlibStorage.saved.includes('missing_codes')")
+    visitor.settle().type("First date", "2012Q1").sees("2012Q1 to 2012Q4")
+    visitor.page.wait_for_function("window.bmtlibStorage.saved.includes('2012Q1')")
     visitor.reload().sees("As it is in the file")
-    expect(visitor.field("Missing-value codes")).to_have_value("77")
-    visitor.type("Missing-value codes", "88").tab("Notes").sees("88 was read as missing")
-    assert visitor.page.get_by_text("77 was read").locator("visible=true").count() == 0
+    expect(visitor.field("First date")).to_have_value("2012Q1")
+    visitor.type("First date", "2015").tab("Notes").sees("2015 to 2018")
+    assert visitor.page.get_by_text("2012Q1 to").locator("visible=true").count() == 0
 
 
 def test_an_upload_sets_an_example_aside_and_is_joined_with_its_data(visitor, file):

@@ -72,7 +72,7 @@ def test_a_year_that_lost_a_digit_is_not_an_ancient_one(read):
 
 
 def test_units_numbered_to_365_are_not_days(read):
-    data = read(csv(year=np.repeat([2003, 2004], 365), n=[*range(1, 366)] * 2, x=noise(730), y=noise(730, 1)))
+    data = read(csv(year=np.repeat([2003, 2004], 365), n=[*range(1, 366)] * 2, x=[*noise(365)] * 2, y=noise(730, 1)))
     assert len(data.units) == 365
 
 

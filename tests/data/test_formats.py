@@ -47,10 +47,10 @@ def test_a_business_calendar_is_named_and_is_no_series(read):
 
 
 def test_value_labels_make_a_category_unless_they_are_few(read):
-    PEOPLE.to_stata(file := io.BytesIO(), write_index=False, value_labels={"job": JOBS, "age": {99: "Refused"}})
+    PEOPLE.to_stata(file := io.BytesIO(), write_index=False, value_labels={"job": JOBS, "age": {99: "Oldest"}})
     data = read(file.getvalue())
     assert (data.categories, data.frame["job"].tolist()) == ({"job": JOBS}, [1, 2, 5, 1])
-    assert "age (99 is 'Refused')" in data.notes[-1]
+    assert "age (99 is 'Oldest')" in data.notes[-1]
     assert read(file.getvalue(), numbers=["job"]).categories == {}
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 import streamlit as st
+from streamlit.testing.v1 import AppTest
 
 from bmtlib import Analysis, Dataset, bundled_data, join
 from bmtlib.paths import BUNDLED
@@ -180,16 +181,67 @@ def test_another_table_frequency_or_code_can_be_chosen():
     app = ran(with_form("mixed_frequencies.csv").selectbox(key="file frequency").set_value("Q"))
     assert "8 quarterly rows" in words(app)
     app = with_form("sentinel_99.csv")
-    assert in_use(ran(app.text_input(key="file missing_codes").set_value("none"))).frame["Beta"].iloc[0] == -99.99
-    assert in_use(ran(app.text_input(key="file missing_codes").set_value("1, -99.99"))).frame.iloc[0].isna().all()
-    assert "not a list of codes" in words(ran(app.text_input(key="file missing_codes").set_value("NA")))
+    assert table_of(app).at["Beta", "No answer"] == "-99.99"
+    app = edited(app, "Beta", {"No answer": ""})
+    assert in_use(app).frame["Beta"].iloc[0] == -99.99
+    assert in_use(edited(app, "Beta", {"No answer": "1, -99.99 all"})).frame.iloc[0].isna().all()
+    with pytest.raises(AssertionError, match="not a list of codes"):
+        edited(app, "Beta", {"No answer": "NA"})
+
+
+def table_of(app):
+    app.session_state["data tab"] = "Series"
+    return ran(app).dataframe[0].value.set_index("Series")
+
+
+def edited(app, name, cells):
+    """The Data page after an edit of its table, which AppTest cannot type into."""
+
+    def script(name, cells):
+        from bmtlib.ui.data import series_tabs
+
+        series_tabs.edit(name, cells)
+
+    kept = ("dataset", "analysis", "sources", "uploaded", "identifiers", "ask target")
+    editing = AppTest.from_function(script, args=(name, cells), default_timeout=60)
+    for key in kept:
+        if key in app.session_state:
+            editing.session_state[key] = app.session_state[key]
+    session = ran(editing).session_state
+    return open_page("Data", **{key: session[key] for key in kept if key in session})
 
 
 def test_a_category_can_be_called_a_number_and_back():
     app = with_form("value_labels.dta")
     labels = in_use(app).categories
-    assert in_use(ran(app.multiselect(key="file categories").unselect("job"))).categories == {}
-    assert in_use(ran(app.multiselect(key="file categories").select("job"))).categories == labels != {}
+    app = edited(app, "job", {"Kind": "amount"})
+    assert in_use(app).categories == {}
+    assert in_use(edited(app, "job", {"Kind": "category"})).categories == labels != {}
+
+
+def with_untidy(name):
+    return upload(open_page("Data"), name, (FORMS.parent / "untidy" / name).read_bytes())
+
+
+def test_the_table_shows_each_columns_kind_and_takes_corrections():
+    app = with_untidy("codes_as_amounts.csv")
+    assert table_of(app)["Kind"].tolist() == ["identifier", "identifier", "weight", *["amount"] * 4]
+    for name, kind in {"PERNUM": "amount", "MARST": "category", "AGE": "identifier", "PERWT": "weight"}.items():
+        app = edited(app, name, {"Kind": kind})
+        assert table_of(app).at[name, "Kind"] == kind
+    analysis = app.session_state["analysis"]
+    assert (analysis.categories, analysis.exclude, analysis.weights) == (("MARST",), ("SERIAL", "AGE"), "PERWT")
+
+
+def test_one_control_says_what_a_row_is_and_changes_it():
+    app = with_untidy("survey_years_ids_restart.csv")
+    assert app.selectbox(key="file rows").value == "undated"
+    assert "nothing else in common" in words(app)
+    app = ran(app.selectbox(key="file rows").set_value("a panel"))
+    assert len(in_use(app).units) == 30
+    assert len(in_use(ran(app.selectbox(key="file rows").set_value("undated"))).frame) == 90
+    app = ran(with_untidy("target_is_sum.csv").selectbox(key="file rows").set_value("one time series"))
+    assert "Choose the date column or a first date" in words(app)
 
 
 def test_a_file_with_two_possible_keys_waits_for_the_choice():

@@ -71,7 +71,7 @@ def test_a_round_trip_keeps_every_choice_and_seed(tmp_path):
     EVERY_CHOICE.save(tmp_path / "a.json", data=DATA)
     document = json.loads((tmp_path / "a.json").read_text())
     assert Analysis.load(tmp_path / "a.json") == EVERY_CHOICE
-    assert (document["version"], document["data"]["source"], document["data"]["checksum"]) == (3, "test", DATA.checksum)
+    assert (document["version"], document["data"]["source"], document["data"]["checksum"]) == (4, "test", DATA.checksum)
     assert [method["settings"].get("seed") for method in document["analysis"]["methods"]] == [0, 0, 7, 0]
 
 
@@ -105,7 +105,7 @@ GOOD = saved(EVERY_CHOICE, DATA)
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (GOOD.replace(b'"version": 3', b'"version": 4'), "format version 4; this bmtlib reads up to 3. Upgrade"),
+        (GOOD.replace(b'"version": 4', b'"version": 5'), "format version 5; this bmtlib reads up to 4. Upgrade"),
         (GOOD[:300], "not valid JSON"),
         (b"", "not valid JSON"),
         (b"[" * 100_000, "not valid JSON"),

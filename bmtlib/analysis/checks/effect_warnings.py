@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bmtlib.analysis.checks.column_warnings import codes_as_amounts, no_answers
 from bmtlib.analysis.checks.omissions import gappy_confounder, the_past
 from bmtlib.analysis.checks.selection_warnings import identity, short_panel
 from bmtlib.analysis.choices.derived import averages, with_settings
@@ -43,6 +44,7 @@ def effect_warnings(posed: CauseSample, found: Effect) -> list[AnalysisWarning]:
     """The gravest first."""
     moved = _as_moved(posed, found)
     warnings = [
+        no_answers(posed.choices, posed.plan),
         _identity(posed, found),
         _cause_made_up(posed, found),
         _weak_instruments(found),
@@ -53,10 +55,11 @@ def effect_warnings(posed: CauseSample, found: Effect) -> list[AnalysisWarning]:
         _switch_against_changes(posed),
         _staggered(posed),
         _unclustered(posed) or _varies_by_group(posed, found),
+        codes_as_amounts(posed.choices, posed.plan, found.fit.selected),
         _seasons(posed, found),
         the_past(moved, found),
         _one_row(posed, found),
-        _gaps(posed),
+        _gaps(posed, found),
         short_panel(posed.plan.choices, posed.sample),
     ]
     return [warning for warning in warnings if warning]
@@ -78,14 +81,16 @@ def _weak_instruments(found: Effect) -> AnalysisWarning | None:
 def projection_warnings(posed: CauseSample, found: Effect, *, event: bool) -> list[AnalysisWarning]:
     """Those that apply to horizon 0 of a response, whose past is controlled for already."""
     warnings = [
+        no_answers(posed.choices, posed.plan),
         _identity(posed, found),
         _one_cluster(posed, found),
         None if event else _ingredients(posed),
         gappy_confounder(posed, found),
         _unclustered(posed) or _varies_by_group(posed, found),
+        codes_as_amounts(posed.choices, posed.plan, found.fit.selected),
         _seasons(posed, found),
         _one_row(posed, found),
-        _gaps(posed),
+        _gaps(posed, found),
     ]
     return [warning for warning in warnings if warning]
 
@@ -289,7 +294,7 @@ def _one_row(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     return AnalysisWarning("one row", text, remedy, f"Leave out {name}")
 
 
-def _gaps(posed: CauseSample) -> AnalysisWarning | None:
+def _gaps(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     """Judged without the cause and its lags, since no remedy could win back the rows that those cost."""
     choices = posed.choices
     asked = posed.plan.choices
@@ -299,5 +304,6 @@ def _gaps(posed: CauseSample) -> AnalysisWarning | None:
         controls=[name for name in asked.controls if name != posed.series],
     )
     purpose = ForEffect(0, barred(posed.series, choices) | {"the target": {choices.target}})
-    warning = gaps_warning(make_plan(plain, posed.plan.data, for_effect=purpose), posed.plan.data)
+    needed = posed.plan.candidates.series_in(found.fit.selected)
+    warning = gaps_warning(make_plan(plain, posed.plan.data, for_effect=purpose), posed.plan.data, needed)
     return warning and replace(warning, remedy=with_gaps_mended(choices, warning.remedy))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bmtlib.analysis.checks.column_warnings import codes_as_amounts, no_answers
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import repaired, situation
 from bmtlib.analysis.choices.derived import (
@@ -51,7 +52,7 @@ def find_warnings(choices: Choices, data: Prepared) -> list[AnalysisWarning]:
     """On the training rows, the gravest first."""
     plan = make_plan(choices, data)
     sample = build_sample(plan)
-    data = plan.data
+    selected = _selected(choices, sample)
     if sample.train.y.nunique() == 2:  # its rare value is no outlier, and its runs are no trend
         found = [
             _two_values(choices, data),
@@ -63,7 +64,7 @@ def find_warnings(choices: Choices, data: Prepared) -> list[AnalysisWarning]:
         odd_rows = _odd_rows(choices, sample)
         thin = _thin(choices, sample)
         found = [
-            _identity(plan, sample),
+            _identity(plan, sample, selected),
             _persistence(choices, data, sample),
             _seasons(choices, sample),
             _copy(choices, data, sample),
@@ -72,7 +73,14 @@ def find_warnings(choices: Choices, data: Prepared) -> list[AnalysisWarning]:
             thin,
             gaps_warning(plan, data),
         ]
-    found = [_weights(choices, data, sample), *found, _unclustered(choices, sample), short_panel(choices, sample)]
+    of_columns = [no_answers(choices, plan), codes_as_amounts(choices, plan, selected)]
+    found = [
+        *of_columns,
+        _weights(choices, data, sample),
+        *found,
+        _unclustered(choices, sample),
+        short_panel(choices, sample),
+    ]
     return [warning for warning in found if warning]
 
 
@@ -212,16 +220,22 @@ def _holds_in_changes(y: pd.Series, columns: pd.DataFrame) -> bool:
     return parts_of(changes.pop(0), changes, changes[[]], None, IDENTITY_IN_CHANGES) is not None
 
 
-def _identity(plan: Plan, sample: Sample) -> AnalysisWarning | None:
-    """Judged by the first quick method. What is dated before the target cannot be a part of it."""
-    method = next((each for each in plan.choices.methods if not is_slow(each)), Method("bmt"))
+def _selected(choices: Choices, sample: Sample) -> list[str]:
+    """By the first quick method. It is needed only where the candidates are dated with the target, or can be codes."""
+    if choices.horizon and sample.is_time_series:
+        return []
+    method = next((each for each in choices.methods if not is_slow(each)), Method("bmt"))
+    with suppress(BmtError):  # a method that cannot run says so itself
+        return sample.fit(method).selected
+    return []
+
+
+def _identity(plan: Plan, sample: Sample, selected: list[str]) -> AnalysisWarning | None:
+    """What is dated before the target cannot be a part of it."""
     if plan.choices.horizon:
         return None
     y, X, controls = sample.train
-    with suppress(BmtError):  # a method that cannot run says so itself
-        selected = sample.fit(method).selected
-        return identity(plan.choices, plan, y, X[selected], controls, sample.roles.get("absorb"))
-    return None
+    return identity(plan.choices, plan, y, X[selected], controls, sample.roles.get("absorb"))
 
 
 def _copy(choices: Choices, data: Prepared, sample: Sample) -> AnalysisWarning | None:

@@ -6,6 +6,7 @@ from typing import Self
 
 from bmtlib import needs
 from bmtlib.analysis.choices import kinds
+from bmtlib.analysis.choices.conditions import EXAMPLE, Condition, Conditions
 from bmtlib.analysis.choices.kinds import (
     REQUIRED,
     BySeries,
@@ -58,6 +59,19 @@ class Choices:
     )
     end: str | None = declare(
         None, Date(), "To", drawer=Drawer.SAMPLE, unset="The latest date", needs=[DATES], says=None
+    )
+    where: Sequence[Condition] = declare(
+        (),
+        Conditions(),
+        "Only rows where",
+        drawer=Drawer.SAMPLE,
+        unset=EXAMPLE,
+        needs=[needs.SOME_OF_THE_ROWS],
+        role="a condition on the rows",
+        help="Compare a series with =, !=, <, <=, > or >=, and join conditions with “and”. For a range, write "
+        "25 <= age <= 54. For several values, write: region in North, East.",
+        says="Only the rows where {} are used.",
+        in_brief="only where {}",
     )
     holdout: float = declare(
         0,
@@ -246,6 +260,21 @@ class Choices:
 
     new_series: Mapping[str, Recipe] = declare(
         FrozenDict(), BySeries(kinds.Recipe(), "{}"), "New series", says="New series: {}."
+    )
+    missing_codes: Mapping[str, Sequence[float]] = declare(
+        FrozenDict(),
+        BySeries(Several(kinds.AnyNumber()), "A missing-value code of {}"),
+        "Codes for no answer",
+        says="Codes for no answer count as missing: {}.",
+    )
+    categories: Sequence[str] = declare((), NAMES, "Categories", says="Treated as categories, not amounts: {}.")
+    gaps_as_level: Sequence[str] = declare(
+        (),
+        NAMES,
+        "A gap is a level of",
+        drawer=Drawer.ODD_ROWS,
+        help="For a category in which a blank or NA means “has none”.",
+        says="A missing value is a level of its own in {}.",
     )
     transformations: Mapping[str, int] = declare(
         FrozenDict(),

@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 
 from bmtlib.analysis.choices.choices import DECLARED, Choices
 from bmtlib.analysis.choices.kinds import Drawer, Part
-from bmtlib.analysis.choices.new_series import Prepared, possible_recipes, with_new_series
 from bmtlib.data import Dataset
 from bmtlib.selection.families import Family
 from bmtlib.selection.methods import family_of
@@ -99,12 +98,3 @@ def in_brief(choices: Choices) -> list[str]:
     """Likewise, for the line under a page's heading."""
     chosen = [(DECLARED[name], value) for name, value in changed(choices).items()]
     return [choice.in_brief.format(choice.words(value)) for choice, value in chosen if choice.in_brief]
-
-
-def prepared(choices: Choices, data: Dataset) -> Prepared:
-    return with_new_series(choices.new_series, data)
-
-
-def prepared_as_far_as_possible(choices: Choices, data: Dataset) -> Prepared:
-    """For choices that were made on other data."""
-    return with_new_series(possible_recipes(choices.new_series, data), data)

@@ -40,6 +40,16 @@ class Transformation(Kind):
         return TRANSFORMATIONS[value].lower()
 
 
+class AnyNumber(Kind):
+    def plain(self, name: str, value: Any) -> float:
+        if not is_number(value):
+            raise BmtError(f"{name} must be a number; got {value!r}.")
+        return float(value)
+
+    def words(self, value: float) -> str:
+        return f"{value:.15g}"
+
+
 class Share(Kind):
     suits_any_data = True
 

@@ -15,7 +15,7 @@ Recipe = tuple[str, str, Any]  # the operation, a series, and a second series or
 OPERATIONS = {"difference": "−", "sum": "+", "ratio": "/", "product": "×", "above": ">"}
 GROUP = "Made in the analysis"
 
-# Data with an analysis's new series in it. Whoever takes up an analysis prepares its data once, and passes that on.
+# Data as an analysis reads it. Whoever takes up an analysis prepares its data once, and passes that on.
 Prepared = NewType("Prepared", Dataset)
 
 

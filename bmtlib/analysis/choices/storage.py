@@ -20,7 +20,7 @@ from bmtlib.selection import METHODS, Method
 from bmtlib.version import VERSION as RELEASE
 
 FORMAT = "bmtlib-analysis"
-VERSION = 3  # what an earlier version lacks takes its default, which is how it behaved
+VERSION = 4  # what an earlier version lacks takes its default, which is how it behaved
 MOST_BYTES = 20_000_000
 
 

@@ -10,8 +10,9 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import OUTCOMES, Choices
 from bmtlib.analysis.choices.compatibility import check_question
-from bmtlib.analysis.choices.derived import family, named_series, prepared, target_code
+from bmtlib.analysis.choices.derived import family, named_series, target_code
 from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.choices.preparing import prepared
 from bmtlib.analysis.questions.backtest import evaluation_of, first_fit, latest_window
 from bmtlib.analysis.sample.candidates import check_names, name_in
 from bmtlib.analysis.sample.plan import Plan, make_plan

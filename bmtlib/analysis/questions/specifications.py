@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from bmtlib.analysis.choices.choices import DECLARED, Choices
-from bmtlib.analysis.choices.derived import only, prepared, target_code
+from bmtlib.analysis.choices.derived import only, target_code
 from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.choices.preparing import prepared
 from bmtlib.analysis.questions.effect import EffectResults
 from bmtlib.analysis.sample.gaps import sample_or_remedy
 from bmtlib.checks import check_choice

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import filterfalse
 
 from bmtlib.analysis.choices.choices import DECLARED, Choices
 from bmtlib.analysis.choices.derived import named_series
@@ -22,13 +23,13 @@ class Shortlist:
     may_be_empty: bool
 
     def without(self, rule: str, applies: Callable[[str], bool]) -> "Shortlist":
-        gone = [name for name in self.names if applies(name)]
+        gone = list(filter(applies, self.names))
         if not gone:
             return self
         if len(gone) == len(self.names) and not self.may_be_empty:
             raise BmtError(_nothing_left(rule, len(gone)))
         return Shortlist(
-            [name for name in self.names if not applies(name)],
+            list(filterfalse(applies, self.names)),
             self.removed | {rule: [*self.removed.get(rule, []), *gone]},
             self.may_be_empty,
         )
@@ -59,15 +60,15 @@ def shortlist_of(choices: Choices, data: Dataset, for_effect: ForEffect | None =
     for rule, names in for_effect.barred.items() if for_effect else ():
         shortlist = shortlist.without(rule, names.__contains__)
     if choices.candidates is None:
-        shortlist = shortlist.without(THE_TARGET, lambda name: name == choices.target)
+        shortlist = shortlist.without(THE_TARGET, {choices.target}.__contains__)
     else:
         named = set(choices.candidates)
         shortlist = shortlist.without("not among the named candidates", lambda name: name not in named)
-    shortlist = shortlist.without("already a control", lambda name: name in choices.controls)
+    shortlist = shortlist.without("already a control", set(choices.controls).__contains__)
     shortlist = shortlist.without(
-        "defines the effects or the clusters", lambda name: name in (*choices.effects, choices.cluster)
+        "defines the effects or the clusters", {*choices.effects, choices.cluster}.__contains__
     )
-    shortlist = shortlist.without("the weights", lambda name: name == choices.weights)
+    shortlist = shortlist.without("the weights", {choices.weights}.__contains__)
     if choices.horizon == 0 and choices.target in data.unpublished:  # past rows must not know more than the last
         shortlist = shortlist.without("not yet published for the nowcast", set(data.unpublished).__contains__)
     groups = choices.groups
@@ -86,8 +87,7 @@ def shortlist_of(choices: Choices, data: Dataset, for_effect: ForEffect | None =
         shortlist = shortlist.without(
             "name contains excluded text", lambda name: any(part in name.casefold() for part in parts)
         )
-    excluded = set(choices.exclude)
-    shortlist = shortlist.without("excluded by name", lambda name: name in excluded)
+    shortlist = shortlist.without("excluded by name", set(choices.exclude).__contains__)
     if choices.horizon == 0 and choices.target in shortlist.names:
         raise BmtError(
             f"The target {choices.target} is among the candidates at horizon 0, where it would explain itself. "

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
+from bmtlib.analysis.choices.conditions import meeting, written
 from bmtlib.analysis.choices.derived import family, target_code
 from bmtlib.analysis.remedies import GapsError
 from bmtlib.analysis.sample import terms
@@ -46,6 +47,7 @@ class Target:
     name: str
     dates: pd.Index  # of y
     from_start: np.ndarray  # marks the rows that are not before the chosen start
+    wanted: np.ndarray  # and those of them that meet the conditions
 
 
 @dataclass(frozen=True)
@@ -99,19 +101,22 @@ def calendar(choices: Choices, data: Dataset, shortlist: Shortlist) -> Calendar:
     return Calendar(rows_of(raw), transformed, for_candidates, raw, changed, target_code(choices, data), notes)
 
 
-def target(choices: Choices, calendar: Calendar) -> Target:
+def target(choices: Choices, data: Dataset, calendar: Calendar) -> Target:
     rows = calendar.rows
     horizon = choices.horizon
     series = calendar.transformed[choices.target].to_numpy()
     from_start = during(rows.index, choices.start, None)
     if not from_start.any():
         raise BmtError(f"The sample starts in {choices.start}, after its last date, {rows.index[-1]}. Start earlier.")
-    if np.isnan(series[from_start]).all():
+    wanted = from_start & meeting(choices.where, calendar.raw, data)
+    if not wanted.any():
+        raise BmtError(f"No row has {written(choices.where)}. Loosen that condition.")
+    if np.isnan(series[wanted]).all():
         remedies = slower_notes(calendar.raw[[choices.target]]) or ["Check its transformation."]
         raise BmtError(f"The target {choices.target} has no value in the sample. {remedies[0]}")
     series = family(choices).outcomes(series, choices.target)
     y = terms.target_ahead(choices, calendar.target_code, series, rows)
-    return Target(series, calendar.target_code, y, terms.target_name(choices), rows.later(horizon), from_start)
+    return Target(series, calendar.target_code, y, terms.target_name(choices), rows.later(horizon), from_start, wanted)
 
 
 def next_origin(choices: Choices, target: Target) -> int:
@@ -141,7 +146,7 @@ def sparse_rule(choices: Choices) -> str:
 
 
 def without_sparse(shortlist: Shortlist, choices: Choices, calendar: Calendar, target: Target) -> Shortlist:
-    observed = target.from_start & ~np.isnan(target.series)
+    observed = target.wanted & ~np.isnan(target.series)
     share = calendar.for_candidates.isna()[observed].mean()
     sparse = set(share.index[(share > 0) & (share >= choices.missing_limit)])
     try:

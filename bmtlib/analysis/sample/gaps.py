@@ -1,13 +1,15 @@
 """What gaps cost a sample, and the change that would win it back."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.choices.preparing import prepared
 from bmtlib.analysis.remedies import AnalysisWarning, GapsError
 from bmtlib.analysis.sample import columns
 from bmtlib.analysis.sample.candidates import ForEffect, shortlist_of
@@ -16,6 +18,10 @@ from bmtlib.analysis.sample.sample import Sample, build_sample, check_rows, gap_
 from bmtlib.data.periods import dates_of, period_name
 from bmtlib.data.rows import during
 from bmtlib.errors import BmtError, counted, listing
+
+MOST_LOST = 0.25  # of the rows
+MOST_LOST_UNDATED = 0.1
+MOST_NAMED = 3
 
 
 def sample_or_remedy(choices: Choices, data: Prepared) -> Sample:
@@ -34,11 +40,13 @@ def with_remedy(error: GapsError, choices: Choices, data: Prepared, for_effect: 
     return error
 
 
-def gaps_warning(plan: Plan, data: Prepared) -> AnalysisWarning | None:
+def gaps_warning(plan: Plan, data: Prepared, needed: Collection[str] = ()) -> AnalysisWarning | None:
+    """It never offers to leave out a `needed` series."""
     cost = _cost(plan)
     if not cost:
         return None
-    remedy, action = _remedy(plan.choices, data, plan.for_effect) or (None, "")
+    by_series = _for_the_worst_series(plan, needed) if not data.dated else ()
+    remedy, action = _remedy(plan.choices, data, plan.for_effect, by_series) or (None, "")
     return AnalysisWarning("gaps", cost, remedy, action)
 
 
@@ -54,10 +62,10 @@ def _cost(plan: Plan) -> str:
     # Rows that lack the target or its own lags are no loss: nothing could bring them back.
     # Nor are those that were given no weight.
     own = [plan.controls.sources.get(name, ("",))[0] == plan.choices.target for name in plan.controls.names]
-    wanted = plan.target.from_start & ~np.isnan(plan.target.y) & ~plan.controls.missing[:, own].any(axis=1)
+    wanted = plan.target.wanted & ~np.isnan(plan.target.y) & ~plan.controls.missing[:, own].any(axis=1)
     wanted &= ~plan.row_rules["the weight is zero"]
     lost = np.setdiff1d(np.flatnonzero(wanted), plan.complete)
-    if len(lost) > wanted.sum() / 4:
+    if len(lost) > wanted.sum() * (MOST_LOST if plan.rows.kind.dated else MOST_LOST_UNDATED):
         return (
             f"Missing values remove {len(lost):,} of the target's {wanted.sum():,} rows. The most gaps are in "
             f"{_worst(plan, lost)}."
@@ -71,14 +79,33 @@ def _cost(plan: Plan) -> str:
 
 
 def _worst(plan: Plan, positions: np.ndarray) -> str:
-    return listing(gap_counts(plan, positions).index, 3)
+    sources = plan.candidates.sources | plan.controls.sources
+    terms = gap_counts(plan, positions).index
+    dummies = {term: sources[term][0] for term in terms if sources.get(term, ("",))[0] in plan.data.categories}
+    return listing(dict.fromkeys(dummies.get(term, term) for term in terms), MOST_NAMED)
 
 
-def _remedy(choices: Choices, data: Prepared, for_effect: ForEffect | None) -> tuple[Choices, str] | None:
+def _for_the_worst_series(plan: Plan, needed: Collection[str]) -> Iterator[tuple[Choices, str]]:
+    """A category's gaps can be a level of their own. Other series can be left out."""
+    choices = plan.choices
+    gaps = gap_counts(plan, np.flatnonzero(plan.target.wanted & ~np.isnan(plan.target.y)))
+    worst = plan.candidates.series_in(gaps.index)[:MOST_NAMED]
+    for count in range(1, len(worst) + 1):
+        names = worst[:count]
+        if set(names) <= set(plan.data.categories):
+            action = f"Make the gaps in {listing(names)} a level"
+            yield replace(choices, gaps_as_level=[*choices.gaps_as_level, *names]), action
+        elif set(names).isdisjoint(needed):
+            yield replace(choices, exclude=[*choices.exclude, *names]), f"Leave out {listing(names)}"
+
+
+def _remedy(
+    choices: Choices, data: Prepared, for_effect: ForEffect | None, first: Iterable[tuple[Choices, str]] = ()
+) -> tuple[Choices, str] | None:
     """The first change that leaves a sample with nothing to warn of."""
-    for changed, action in _changes(choices, data, for_effect):
+    for changed, action in chain(first, _changes(choices, data, for_effect)):
         with suppress(BmtError):
-            plan = make_plan(changed, data, for_effect=for_effect)
+            plan = make_plan(changed, prepared(changed, data), for_effect=for_effect)
             check_rows(plan, len(plan.trainable(plan.split()[0])))
             if not _cost(plan):
                 return changed, action

@@ -64,6 +64,7 @@ class Plan:
         weights = self.weights.to_numpy()
         return {
             "before the chosen start": ~self.target.from_start,
+            "outside the chosen condition": ~self.target.wanted,
             "the target is missing": np.isnan(self.target.y),
             "the weight is missing": np.isnan(weights).any(axis=1),
             "the weight is zero": (weights == 0).any(axis=1),
@@ -198,7 +199,7 @@ def make_plan(choices: Choices, data: Prepared, *, for_next: bool = False, for_e
     roles.check_groups(choices)
     shortlist = shortlist_of(choices, data, for_effect)
     calendar = columns.calendar(choices, data, shortlist)
-    target = columns.target(choices, calendar)
+    target = columns.target(choices, data, calendar)
     shortlist = without_related(shortlist, choices, data, calendar, for_effect=for_effect is not None)
     origin = columns.next_origin(choices, target) if for_next else None
     controls = columns.controls(choices, calendar, target)
@@ -223,7 +224,7 @@ def make_plan(choices: Choices, data: Prepared, *, for_next: bool = False, for_e
         candidates=candidates,
         absorb=roles.labels(absorbed(choices), calendar.raw),
         clusters=roles.labels(list(filter(None, [clustered_by(choices, data)])), calendar.raw),
-        weights=weights_of(choices, data, calendar.raw, target.from_start & ~np.isnan(target.y)),
+        weights=weights_of(choices, data, calendar.raw, target.wanted & ~np.isnan(target.y)),
         removed=removed,
         notes=notes + calendar.notes,
         origin=origin,

@@ -147,7 +147,7 @@ def check_rows(plan: Plan, train: int) -> None:
     needed = len(controls.names) + plan.choices.components + 3
     if train < needed:
         held = f", {train} of them for training" if train < len(rows) else ""
-        gaps = gap_counts(plan, np.flatnonzero(plan.target.from_start & ~np.isnan(plan.target.y)))
+        gaps = gap_counts(plan, np.flatnonzero(plan.target.wanted & ~np.isnan(plan.target.y)))
         worst = f" The most gaps are in {listing(gaps.index[:3])}." if len(gaps) else ""
         shorter = "shorten the horizon, " if plan.choices.horizon > 1 else ""
         raise (GapsError if len(gaps) else BmtError)(

@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.data.dataset import Dataset
-from bmtlib.data.periods import FREQUENCIES, PER_YEAR, frequency_words, period_name, step_of, steps_in_words
+from bmtlib.data.periods import (
+    FREQUENCIES,
+    PER_YEAR,
+    frequency_of,
+    frequency_words,
+    period_name,
+    step_of,
+    steps_in_words,
+)
 from bmtlib.data.rows import are_working, calendar_of, has_52_weeks, working
 from bmtlib.errors import BmtError, counted, listing
 
@@ -98,6 +106,12 @@ def convert(
         notes.append(f"A category takes its last value in each {period}: {listing(categories)}.")
     incomplete = converted.notna() & ~_complete(frame, own, target).reindex(converted.index)
     count = int(incomplete.to_numpy().sum())
+    if count and count == converted.count().sum() and not keep_incomplete and frequency_of(frame.index) in ("D", "W"):
+        raise BmtError(
+            f"{data.source or 'The data'} has values on scattered dates only, so no {period} is complete. To use what "
+            "there is, keep incomplete periods (keep_incomplete=True). If it lists the dates on which something "
+            f"changed, first give it a row for every {period}."
+        )
     if count:
         when = listing(converted.index[incomplete.any(axis=1)][::-1], most=4)
         fate = "made from part of" if keep_incomplete else "left missing for want of part of"

@@ -1,7 +1,7 @@
 """What the user may say about a file, and what the reader saw in it that she might want otherwise."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, Literal
@@ -22,6 +22,8 @@ DATE_ORDERS = {"dmy": "day first", "mdy": "month first"}
 DECIMAL_MARKS = {".": "point", ",": "comma"}
 DASH_MEANINGS = {"missing": "missing", "zero": "zero"}
 
+MissingCodes = float | Sequence[float] | Mapping[str, float | Sequence[float]] | None
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
@@ -39,7 +41,7 @@ class Options:
     frequency: str | None = None
     decimal: str | None = None
     dash: str | None = None
-    missing_codes: float | Sequence[float] | None = None
+    missing_codes: MissingCodes = None
     numbers: str | Sequence[str] = ()
     categories: str | Sequence[str] = ()
 
@@ -49,7 +51,8 @@ class Options:
             value = getattr(self, option)
             if value not in (None, *values):
                 raise BmtError(f"{option} is {value!r}. It must be {' or '.join(map(repr, values))}.")
-        if not all(isinstance(code, Real) and math.isfinite(code) for code in several(self.missing_codes)):
+        lists = self.missing_codes.values() if isinstance(self.missing_codes, Mapping) else [self.missing_codes]
+        if not all(isinstance(code, Real) and math.isfinite(code) for each in lists for code in several(each)):
             raise BmtError(f"missing_codes is {self.missing_codes!r}. Give numbers, like [-99, 999], or [] for none.")
         both = set(several(self.numbers)) & set(several(self.categories))
         if both:
@@ -76,7 +79,9 @@ class Seen:
     columns: list[str] = field(default_factory=list)
     keyed: bool = False  # some of the columns may be needed to tell the series apart
     frequencies: list[str] = field(default_factory=list)
-    missing_codes: list[float] = field(default_factory=list)
+    missing_codes: dict[str, list[float]] = field(default_factory=dict)  # those that were taken out of each series
+    date_column: str = ""  # the likeliest, whether or not it was used
+    doubts: list[str] = field(default_factory=list)  # why it was not
 
 
 def several(value: object) -> list:

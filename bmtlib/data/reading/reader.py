@@ -12,19 +12,20 @@ import pandas as pd
 from bmtlib.data import limits
 from bmtlib.data.dataset import Dataset
 from bmtlib.data.joining.slower import slower_notes
-from bmtlib.data.periods import dates_of, frequency_of, frequency_words
+from bmtlib.data.periods import Doubt, dates_of, frequency_of, frequency_words
 from bmtlib.data.reading.cells.grid import Grid
 from bmtlib.data.reading.dates.date_column import DateColumn, dated_by, dated_from_start
 from bmtlib.data.reading.dates.date_row import find_date_row
-from bmtlib.data.reading.dates.finding import Doubt, date_columns
+from bmtlib.data.reading.dates.finding import date_columns
 from bmtlib.data.reading.dates.frequencies import no_such_frequency
 from bmtlib.data.reading.files.formats import read_grid
-from bmtlib.data.reading.options import ROW_FREQUENCIES, Options, Seen, several
+from bmtlib.data.reading.options import ROW_FREQUENCIES, MissingCodes, Options, Seen
 from bmtlib.data.reading.series.categories import settle
-from bmtlib.data.reading.series.missing_codes import stated_codes, without_codes
+from bmtlib.data.reading.series.missing_codes import marks_note, stated_codes, without_codes
 from bmtlib.data.reading.shapes import down, fred_layout
 from bmtlib.data.reading.shapes.across import read_across
 from bmtlib.data.reading.shapes.by_month import read_by_month
+from bmtlib.data.reading.shapes.checking import NotFollowed
 from bmtlib.data.reading.shapes.keys import Shaped
 from bmtlib.data.reading.tables.blocks import choose_block
 from bmtlib.data.reading.tables.layout import RawTable, find_table
@@ -49,14 +50,14 @@ def read_data(
     table: str | int | None = None,
     frequency: str | None = None,
     key: str | Sequence[str] | None = None,
-    missing_codes: float | Sequence[float] | None = None,
+    missing_codes: MissingCodes = None,
     numbers: str | Sequence[str] = (),
     categories: str | Sequence[str] = (),
     start: str | None = None,
     encoding: str | None = None,
     dash: str | None = None,
 ) -> Dataset:
-    r"""Read a CSV, text, Excel, OpenDocument, Stata, SPSS, R or Parquet file, as its provider published it.
+    r"""Read a CSV, text, Excel, OpenDocument, Stata, SPSS, SAS, R or Parquet file, as it was published.
 
     Whatever is not given is worked out from the file, and the result's `notes` say what was guessed or left out.
     Where two readings are equally good, a BmtError says which option decides.
@@ -86,7 +87,8 @@ def read_data(
     key
         The column, or columns, that tell apart the rows of one date. In a panel the first is the unit.
     missing_codes
-        The numbers that stand for a missing value, such as [-99, 999]. An empty list keeps every number.
+        The numbers that stand for a missing value, such as [-99, 999]; or those of some series, such as
+        {"income": [77, 99]}. An empty list keeps every number.
     numbers, categories
         Series to read as amounts though they look like categories, and the other way round.
     start
@@ -136,14 +138,27 @@ def read_data(
 
 def interpret(grid: Grid, source: str, options: Options, seen: Seen) -> Dataset:
     """The grid is left as it was, so that it can be read again with other options."""
+    try:
+        return _interpret(grid, source, options, seen)
+    except BmtError:
+        raise
+    except (ValueError, LookupError, ArithmeticError, TypeError) as error:
+        raise BmtError(
+            "The file's layout could not be worked out. Set the header row and the date column, or read the rows as "
+            "undated (date_column=False)."
+        ) from error
+
+
+def _interpret(grid: Grid, source: str, options: Options, seen: Seen) -> Dataset:
     block, block_notes = choose_block(grid, options, seen)
     shaped, table = _shaped(grid, block, options, seen)
     _check_frequency(shaped, options, seen)
 
     exact = bool(table and table.corner)  # FRED's layout says what it holds, and leaves a missing value blank
-    given = None if options.missing_codes is None and not exact else several(options.missing_codes)
-    stated = stated_codes(_sentences_around(grid, shaped.rows)) if given is None else []
-    shaped.frame, seen.missing_codes, missing_notes = without_codes(shaped.frame, given, stated)
+    given = [] if options.missing_codes is None and exact else options.missing_codes
+    stated = stated_codes(_sentences_around(grid, shaped.rows))
+    shaped.frame, seen.missing_codes, missing_notes = without_codes(shaped.frame, given, stated, shaped.value_labels)
+    missing_notes += marks_note(grid)
     if not exact:
         _without_days_off(shaped)
     frame = shaped.frame
@@ -189,20 +204,27 @@ def _shaped(grid: Grid, block: range, options: Options, seen: Seen) -> tuple[Sha
         shaped = _read_rows(table, dated_from_start(table, options), block, options, seen)
         seen.keyed = True
         return shaped, table
-    doubts = []
+    shared = []  # the columns of dates that turned out not to index the rows
     for column, sure in date_columns(table, options):
+        seen.date_column = seen.date_column or table.names[column]
         try:
             shaped = _read_rows(table, dated_by(table, column, options, seen), block, options, seen)
         except Doubt as doubt:
-            doubts.append(str(doubt))
+            if options.date_column or options.shape or options.key:
+                raise
+            if sure or not isinstance(doubt, NotFollowed):
+                seen.doubts.append(str(doubt))
+                shared += [column] if isinstance(doubt, NotFollowed) else []
         except BmtError:
-            if sure:
+            if sure and not shared and (options.date_column or not _is_an_unknown_stamp(table, column)):
                 raise
         else:
-            if sure or _follows_units(shaped.frame):
+            if (sure and not shared) or _follows_units(shaped.frame):
+                seen.doubts.clear()
                 return shaped, table
-    shaped = _read_rows(table, None, block, options, seen)
-    shaped.notes += doubts
+    shaped = down.read_undated(table, options, shared) if shared else _read_rows(table, None, block, options, seen)
+    del seen.doubts[1:]
+    shaped.notes[:0] = seen.doubts
     return shaped, table
 
 
@@ -213,6 +235,15 @@ def _read_rows(table: RawTable, dated: DateColumn | None, block: range, options:
     if dated is None:
         return down.read_undated(table, options)
     return read_by_month(table, dated, block, options, seen) or down.read_dated(table, dated, options)
+
+
+def _is_an_unknown_stamp(table: RawTable, column: int) -> bool:
+    """Numbers such as 111597 that many rows share, and of which many are no dates: the day of an interview, say."""
+    values = table.grid.values[table.rows, column]
+    if not (values >= 10_000).all() or len(np.unique(values)) > len(values) / 3:
+        return False
+    months = np.unique(values) // np.where(values.max() >= 10**7, 100, 1) % 100
+    return bool(np.mean((months < 1) | (months > 12)) > 0.5 and values.max() > 80_000)
 
 
 def _follows_units(frame: pd.DataFrame) -> bool:

@@ -13,7 +13,7 @@ from importlib.metadata import version
 from bmtlib.analysis import Analysis, Results
 from bmtlib.analysis.checks.trust import Checks
 from bmtlib.analysis.choices import storage
-from bmtlib.analysis.choices.derived import prepared
+from bmtlib.analysis.choices.preparing import prepared
 from bmtlib.analysis.questions.effect import EffectResults
 from bmtlib.analysis.questions.forecast import backtest_task, has_outlook, lead, outlook_task
 from bmtlib.analysis.questions.outlook import Outlook

@@ -9,6 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from bmtlib.data import Dataset
+from bmtlib.data.column_kinds import ColumnKind
 from bmtlib.data.periods import dates_of, period_name, span
 from bmtlib.data.rows import on_calendar, rows_of, unit_numbers
 from bmtlib.data.transform import TRANSFORMATIONS, transform
@@ -27,7 +28,13 @@ def matching(data: Dataset, text: str) -> list[str]:
     return [name for name, held in texts.items() if all(word in held for word in words)]
 
 
-def overview(data: Dataset, names: Sequence[str], codes: Mapping[str, int]) -> pd.DataFrame:
+def overview(
+    data: Dataset,
+    names: Sequence[str],
+    codes: Mapping[str, int],
+    kinds: Mapping[str, ColumnKind],
+    missing_codes: Mapping[str, Sequence[float]],
+) -> pd.DataFrame:
     index = data.frame.index
     units = unit_numbers(data.frame.index)
     rows = []
@@ -38,8 +45,14 @@ def overview(data: Dataset, names: Sequence[str], codes: Mapping[str, int]) -> p
         sparkline = values[drawn[:: len(drawn) // SPARKLINE_POINTS + 1]].tolist()
         missing = 1 - len(known) / len(values)
         code = TRANSFORMATIONS[codes.get(name, 1)]
-        rows.append([name, _about(data, name), data.group(name), covered, 100 * missing, sparkline, code])
-    table = pd.DataFrame(rows, columns=["Series", "Label", "Group", "Span", "Missing", "Values", "Transformation"])
+        kind = kinds.get(name, ColumnKind.AMOUNT).value
+        no_answer = " ".join(f"{each:.15g}" for each in missing_codes.get(name, ()))
+        rows.append(
+            [name, _about(data, name), data.group(name), covered, 100 * missing, sparkline, kind, no_answer, code]
+        )
+    table = pd.DataFrame(
+        rows, columns=["Series", "Label", "Group", "Span", "Missing", "Values", "Kind", "No answer", "Transformation"]
+    )
     unused = {"Label": not (data.labels or data.categories), "Group": not data.groups, "Span": not data.dated}
     return table.drop(columns=[column for column, empty in unused.items() if empty])
 

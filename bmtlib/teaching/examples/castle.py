@@ -7,7 +7,7 @@ from typing import Any
 
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.adapting import starter
-from bmtlib.analysis.choices.derived import prepared
+from bmtlib.analysis.choices.preparing import prepared
 from bmtlib.analysis.questions.responses import Responses
 from bmtlib.data import Dataset, read_data
 from bmtlib.paths import BUNDLED

@@ -9,6 +9,7 @@ import streamlit as st
 
 from bmtlib.analysis.choices import kinds
 from bmtlib.analysis.choices.choices import DECLARED
+from bmtlib.analysis.choices.conditions import Conditions, parsed, written
 from bmtlib.analysis.sample.roles import groupings
 from bmtlib.data.periods import dates_of, period_name
 from bmtlib.data.rows import calendar_of
@@ -41,6 +42,8 @@ def show(name: str, **look: Any) -> None:
         case Flag() | Number():
             widget, usual = widget_for(choice, choice.default is None)
             bound(widget, name, shown(choice, value), **usual, **look)
+        case Conditions():
+            bound(st.text_input, name, written(value), parsed, placeholder=choice.unset)
         case kinds.ShareOrRows() if value >= 1:
             bound(st.number_input, name, value, min_value=0, step=1, **look)
         case kinds.ShareOrRows():

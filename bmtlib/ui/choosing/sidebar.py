@@ -113,6 +113,13 @@ def _weights(name: str) -> None:
         caption("Choosing weights switches classical errors to robust ones, under Method settings.")
 
 
+def _gaps_as_level(name: str) -> None:
+    data = state.dataset()
+    choices.show(
+        name, options=[each for each in state.series().categories if each in data.frame and data.frame[each].hasnans]
+    )
+
+
 def _in_levels(name: str) -> None:
     analysis = state.analysis()
     if state.dataset().codes or analysis.transformations or analysis.candidates_in_levels:
@@ -142,6 +149,7 @@ def _cluster(name: str) -> None:
 OWN_WIDGETS: dict[str, Callable[..., None]] = {
     "weights": _weights,
     "leave_out": _leave_out,
+    "gaps_as_level": _gaps_as_level,
     "cluster": _cluster,
     "candidates_in_levels": _in_levels,
     "find_breaks": _breaks,

@@ -1,6 +1,5 @@
 """Uploading files, and correcting what the reader guessed about the latest one."""
 
-import re
 from functools import partial
 from typing import Any
 
@@ -8,10 +7,9 @@ import pandas as pd
 import streamlit as st
 
 from bmtlib.data import vintage_of
-from bmtlib.data.reading.cells.grid import Grid, column_letters, number_text
+from bmtlib.data.reading.cells.grid import Grid, column_letters
 from bmtlib.data.reading.files.encodings import ENCODINGS
 from bmtlib.data.reading.options import DASH_MEANINGS, DATE_ORDERS, DECIMAL_MARKS, ROW_FREQUENCIES, SHAPES, several
-from bmtlib.errors import BmtError
 from bmtlib.report.figures.series import first_rows
 from bmtlib.ui.data.upload import Upload
 from bmtlib.ui.elements.text import bullets, caption, escape, say
@@ -42,7 +40,7 @@ def uploader() -> None:
 
     watched(st.file_uploader, "Upload your data", accept_multiple_files=True, key=key, on_change=receive)
     caption(
-        "Upload a file just as you downloaded it: CSV, text, Excel, OpenDocument, Stata, SPSS, R or Parquet.",
+        "Upload a file just as you downloaded it: CSV, text, Excel, OpenDocument, Stata, SPSS, SAS, R or Parquet.",
         "A FRED-QD vintage (one month's edition of the US data) needs a name like 2025-03.csv.",
     )
 
@@ -108,27 +106,10 @@ def _main_options(upload: Upload) -> None:
         about = {"placeholder": "Such as 2012Q1", "help": words}
         write = partial(_set_start, upload)
         synced(st.text_input, "First date", "file start", options.start or "", write, **about)
-    codes = options.missing_codes
-    written = "" if codes is None else " ".join(map(number_text, several(codes))) or "none"
-    about = {
-        "placeholder": " ".join(map(number_text, seen.missing_codes)) or GUESS,
-        "help": "Numbers that stand for a missing value, such as -99 999. Type none to keep every number.",
-    }
-    write = partial(_set_codes, upload)
-    synced(st.text_input, "Missing-value codes", "file missing_codes", written, write, **about)
 
 
 def _set_start(upload: Upload, text: str) -> None:
     upload.set("start", text.strip() or None)
-
-
-def _set_codes(upload: Upload, text: str) -> None:
-    words = re.split(r"[\s;]+|,(?!\d)", text.strip().lower().replace("−", "-"))
-    try:
-        codes = [float(word) for word in words if word not in ("", "none")]
-    except ValueError:
-        raise BmtError(f"{text!r} is not a list of codes. Type numbers with spaces between, like -99.99 999.") from None
-    upload.set("missing_codes", codes if text.strip() else None)
 
 
 def _more_options(upload: Upload) -> None:
@@ -149,12 +130,6 @@ def _more_options(upload: Upload) -> None:
             _option(upload, "A dash means", "dash", DASH_MEANINGS)
         if upload.options.encoding or (upload.grid and upload.grid.encoding_guessed):
             _option(upload, "Encoding", "encoding", ENCODINGS)
-    held = list(upload.data.categories if upload.data else upload.options.categories)
-    names = including(upload.data.frame.columns[:MOST_NAMES] if upload.data else [], *held)
-    if names:
-        words = "A category enters a model as dummies. Take a series out of this list to treat it as a number."
-        about = {"options": names, "placeholder": "None", "select_all": False, "help": words}
-        synced(st.multiselect, "Categories", "file categories", held, upload.set_categories, **about)
 
 
 def _option(upload: Upload, label: str, option: str, choices: list[str] | dict[str, str]) -> None:

@@ -8,9 +8,9 @@ import streamlit as st
 
 from bmtlib.analysis import Analysis, Sample
 from bmtlib.analysis.choices.choices import DECLARED
-from bmtlib.analysis.choices.derived import prepared
 from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.choices.preparing import prepared
 from bmtlib.analysis.questions.effect import EffectResults, movers_of
 from bmtlib.analysis.questions.movers import ControlQuestion, Movers
 from bmtlib.analysis.questions.responses import Responses

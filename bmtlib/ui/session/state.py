@@ -10,8 +10,8 @@ from bmtlib.analysis import Analysis
 from bmtlib.analysis.adapting import adapted, carried_over, has_a_usual_target, starter
 from bmtlib.analysis.analysis import as_corrected, corrections_known
 from bmtlib.analysis.choices import compatibility
-from bmtlib.analysis.choices.derived import prepared, prepared_as_far_as_possible
 from bmtlib.analysis.choices.new_series import Prepared
+from bmtlib.analysis.choices.preparing import preparation_of, prepared, prepared_as_far_as_possible
 from bmtlib.analysis.corrections import CORRECTIONS
 from bmtlib.analysis.link import Link
 from bmtlib.analysis.sample.candidates import name_in
@@ -112,13 +112,13 @@ def must_ask_target() -> bool:
 
 
 def series() -> Prepared:
-    """The data with the analysis's new series. If one cannot be made, the page says why when it builds the sample."""
+    """The data as the analysis reads it. If a new series cannot be made, the page says why with its sample."""
     return _series_of(analysis())
 
 
 def _series_of(chosen: Analysis) -> Prepared:
     data = dataset()
-    return remember("new series", (data, chosen.new_series), lambda: prepared_as_far_as_possible(chosen, data))
+    return remember("new series", (data, preparation_of(chosen)), lambda: prepared_as_far_as_possible(chosen, data))
 
 
 def situation() -> Situation:

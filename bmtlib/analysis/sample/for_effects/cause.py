@@ -170,7 +170,8 @@ def cause_sample(choices: Choices, asked: Choices, data: Prepared, purpose: ForE
 
 def with_gaps_mended(choices: C, remedy: Any) -> Any:
     """The user's own choices, with only what a remedy for gaps changes."""
-    return remedy and replace(choices, start=remedy.start, fill_gaps=remedy.fill_gaps)
+    mended = ("start", "fill_gaps", "exclude", "gaps_as_level")
+    return remedy and replace(choices, **{name: getattr(remedy, name) for name in mended})
 
 
 def _remedied(error: GapsError, choices: Choices) -> GapsError:

@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 DASHES = ["-", "–", "—"]  # these may also mean zero
 MISSING = [".", "..", "...", "…", ":", "--", "---", "na", "n/a", "n.a.", "n.a", "#n/a", "#n/a n/a", "#na", "(na)"]
 MISSING += ["<na>", "nan", "nat", "nd", "null", "none"]
+NO_ANSWER_MARK = r"^\.[a-z](?::.*)?$"  # Stata's, such as ".i: Inapplicable"
 SIGNS = "%$€£¥₹₩₽"
 # Letters after a space or in brackets, or stars: provisional, estimated, a break in the series.
 FLAG = r"(?: [bcdefnprsuz]{1,3}| ?[(\[][a-zA-Z]{1,2}[)\]]| [EPR]| ?\*{1,3})"
@@ -51,7 +52,9 @@ def _cleaned(text: pa.Array) -> pa.Array:
 
 def is_missing(text: pa.Array) -> np.ndarray:
     marked = pc.is_in(pc.utf8_lower(text), pa.array(MISSING + DASHES, text.type))
-    return pc.or_(marked, pc.match_substring_regex(text, r"^: ?@?[a-zA-Z]{1,3}$")).to_numpy(zero_copy_only=False)
+    return pc.or_(marked, pc.match_substring_regex(text, rf"^: ?@?[a-zA-Z]{{1,3}}$|{NO_ANSWER_MARK}")).to_numpy(
+        zero_copy_only=False
+    )
 
 
 def with_powers(cell: str) -> float:

@@ -125,7 +125,7 @@ def _heads_series(grid: Grid, found: DateRow, below: np.ndarray) -> bool:
     """Whether each row below is a series over these dates."""
     first = found.columns[0]
     top = found.rows[0]
-    if len(set(found.cells)) < 0.9 * len(found.cells):
+    if len(found.rows) == 1 and len(set(found.cells)) < 0.9 * len(found.cells):  # years over quarters are surely dates
         return False
     if grid.is_number[found.rows[-1], found.columns].all():
         steps = np.diff([400 * date.year + 32 * date.month + date.day for date in map(parse, found.cells) if date])

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bmtlib.data.periods import frequency_words, step_of
+from bmtlib.data.periods import Doubt, frequency_words, step_of
 from bmtlib.data.reading.cells.grid import quoted
 from bmtlib.data.reading.dates import date_parsing
 from bmtlib.data.reading.dates.frequencies import of_one_frequency
@@ -20,10 +20,6 @@ from bmtlib.errors import BmtError, listing
 YEAR_NAME = re.compile(r"(?:.*[_ .]|[fc]|fiscal|cal)?(?:year|yr|jahr|ann[ée]e|a[ñn]n?o)|fy", re.IGNORECASE)
 _BIRTH_NAME = re.compile(r".*(?:birth|born|geburt|naissance|nacimiento|nascimento).*|[dy]ob|b_?(?:date|day)", re.I)
 _LEFTMOST = 4  # columns, among which years need no name
-
-
-class Doubt(BmtError):
-    """What looked like the rows' dates is more likely something else."""
 
 
 def date_columns(table: RawTable, options: Options) -> Iterator[tuple[int, bool]]:
@@ -84,6 +80,8 @@ def _steps_like_dates(table: RawTable, column: int, rows: np.ndarray) -> bool:
         return False
     cells = table.grid.column(column, rows)
     written, from_numbers = date_parsing.parse_column(cells)
+    if not any(written):
+        return False
     written, other, _ = of_one_frequency(written, None, Seen())
     try:
         index, _ = date_parsing.to_index([date for date in written if date], cells, rows, None)

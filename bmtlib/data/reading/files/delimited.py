@@ -78,11 +78,16 @@ def _refuse_other_content(start: str) -> None:
         raise BmtError("The file is in gretl's own format. In gretl, export the data as CSV.")
     if re.match(r"\s*<(!doctype|html|head|body|table|\?xml)", start, re.IGNORECASE):
         raise BmtError("The file is a web page or XML, not a table. Download the data itself, or save it as CSV.")
+    if re.match(r"(?:[\d ]*\d{20}[\d -]*\r?\n){2}", start):
+        raise BmtError(
+            "The file has fixed-width digits with nothing between the columns, so only its codebook can part them. "
+            "Download the CSV or Stata extract instead."
+        )
     if re.match(r'\s*(\[\s*)?\{\s*"', start):
         raise BmtError("The file is JSON, not a table. Save the data as CSV.")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", start)) > len(start) / 100:
         raise BmtError(
-            "The file is not text, nor a workbook, nor a Stata, SPSS, R or Parquet file. Save the data as CSV."
+            "The file is not text, nor a workbook, nor a Stata, SPSS, SAS, R or Parquet file. Save it as CSV."
         )
 
 
@@ -127,7 +132,7 @@ def _characters_in_values(rows: list[list[str]]) -> np.ndarray:
     """For each row."""
     cells = [cell.strip() for row in rows for cell in row]
     grid = Grid(pa.array(cells, TEXT), width=1)
-    lengths = np.array([len(cell) for cell in cells]) * (grid.is_number | grid.is_date).ravel()
+    lengths = np.array([len(cell.rstrip(",")) for cell in cells]) * (grid.is_number | grid.is_date).ravel()
     return np.bincount(np.repeat(np.arange(len(rows)), [len(row) for row in rows]), lengths, len(rows))
 
 

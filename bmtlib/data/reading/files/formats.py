@@ -26,7 +26,7 @@ OF_CELLS = ("sheet", "encoding", "dash")  # a change to one of these options cal
 _NOT_DATA = {b"%PDF": "a PDF", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"GIF8": "a picture"}
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_PAPERWORK = re.compile(r"metadata|readme|licen[cs]e", re.IGNORECASE)
+_PAPERWORK = re.compile(r"metadata|readme|licen[cs]e|code_?book|dictionary|\.(?:pdf|docx?|html?)$", re.IGNORECASE)
 _COMPRESSED: dict[bytes, Callable[..., IO | gzip.GzipFile]] = {
     rb"\x1f\x8b": gzip.open,
     rb"\xfd7zXZ": lzma.open,
@@ -45,6 +45,8 @@ def read_grid(raw: bytes, options: Options, *, packed: bool = False) -> Grid:
             raise BmtError(f"The file is {kind}, whatever its name says. Save the data as CSV or Excel.")
     if re.match(rb"MATLAB \d.\d MAT-file", raw):
         raise BmtError("The file is in MATLAB's own format. In MATLAB, save the data as CSV with writetable().")
+    if re.match(rb"New MicroTSP Workfile|EViews File", raw):
+        raise BmtError("The file is an EViews workfile. In EViews, save it as CSV or Excel with File > Save As.")
     with damage("archive or workbook"):
         inside, notes = _unpack(raw)
     if inside is not None:
@@ -65,6 +67,7 @@ def read_grid(raw: bytes, options: Options, *, packed: bool = False) -> Grid:
         (rb"PAR1", "Parquet file", _parquet),
         (statistical.STATA, "Stata file", statistical.read_stata),
         (statistical.SPSS, "SPSS file", statistical.read_spss),
+        (statistical.SAS, "SAS file", statistical.read_sas),
     ):
         if re.match(mark, raw):
             with damage(kind):

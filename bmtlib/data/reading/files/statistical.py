@@ -1,8 +1,8 @@
-"""The files of Stata, SPSS and R, which know their columns' names, types and labels."""
+"""The files of Stata, SPSS, SAS and R, which know their columns' names, types and labels."""
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ from bmtlib.process import quietly
 
 STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00")
 SPSS = re.compile(rb"\$FL[23]")
+SAS = re.compile(rb"HEADER RECORD\*{7}LIB|\x00{12}\xc2\xea\x81\x60")
 _DAY_IN_MS = 86_400_000
 
 R = re.compile(rb"RD[XAB][23]\r?\n|X\n\x00\x00\x00[\x02\x03]|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n")
@@ -61,11 +62,22 @@ def read_spss(raw: bytes) -> Grid:
     """Values that the file declares missing are missing."""
     from pyreadstat import read_sav
 
-    about = read_sav(io.BytesIO(raw), metadataonly=True)[1]
+    return _by_readstat(read_sav, raw)
+
+
+def read_sas(raw: bytes) -> Grid:
+    """A transport file or a data set."""
+    from pyreadstat import read_sas7bdat, read_xport
+
+    return _by_readstat(read_xport if raw.startswith(b"HEADER") else read_sas7bdat, raw)
+
+
+def _by_readstat(read: Callable[..., Any], raw: bytes) -> Grid:
+    about = read(io.BytesIO(raw), metadataonly=True)[1]
     columns = about.number_columns or 1
     limits.check_shape(about.number_rows or 0, columns)
     # A file need not state its rows, so one more than may be is the most that is read.
-    frame, about = read_sav(io.BytesIO(raw), row_limit=limits.MAX_CELLS // columns + 1)
+    frame, about = read(io.BytesIO(raw), row_limit=limits.MAX_CELLS // columns + 1)
     grid = from_frame(frame)
     grid.labels = {name: label for name, label in about.column_names_to_labels.items() if label}
     grid.value_labels = {name: _by_code(labels) for name, labels in about.variable_value_labels.items()}

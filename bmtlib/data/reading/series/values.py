@@ -1,5 +1,7 @@
 """Choose the columns that are series, and read their numbers."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -10,6 +12,10 @@ from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.errors import BmtError, listing
 
 _SUMMARY = r"^(grand )?(totals?|sum|mean|average):?$"
+# The end of a scale, such as "0 hours", "8 or more" or "89+". Words that would scale the number do not count.
+_WITH_WORDS = (
+    r"^\d{1,6}(?:\+|\+? (?:or|and) [a-z ]+|\+? (?:minute|hour|day|week|month|year|time|child|person|people)[a-z ]*)$"
+)
 _FEWEST_UNNAMED = 10  # numbers; with fewer, and under half full, a column without a name is a jotting in the margin
 
 
@@ -94,6 +100,16 @@ def read_values(
         stray = stray & ~whole
         values[whole] = [with_powers(grid.cell(rows[row], columns[n])) for row, n in np.argwhere(whole)]
         notes.append(f"K, M, B and T were read as thousands, millions and so on, in {listing(names[scaled])}.")
+    if stray.any():
+        worded = grid.matches(_WITH_WORDS, among=grid.is_text & ~grid.is_date)[block]
+        if worded.any():
+            cells = [grid.cell(rows[row], columns[n]) for row, n in np.argwhere(worded)]
+            values = values.copy()
+            values[worded] = [float(re.split(r"\D", cell)[0]) for cell in cells]
+            stray = stray & ~worded
+            notes.append(
+                f"Answers such as {quoted(cells[0])} count as their number, in {listing(names[worded.any(axis=0)])}."
+            )
     if stray.any():
         found = [
             _stray_text(grid, table.names[columns[n]], rows[stray[:, n]], columns[n])

@@ -95,6 +95,8 @@ def _tell_apart(labels: keys.Keys, parts: np.ndarray, options: Options) -> list[
 def _dates(found: DateRow, options: Options, seen: Seen) -> tuple[pd.PeriodIndex, np.ndarray, list[str]]:
     """The periods, their columns, and notes."""
     if options.start is not None:
+        if len(found.rows) > 1:
+            _check_unique(pd.Index(found.cells), found.columns)
         dates = counted_from_start(np.arange(len(found.columns)), options)
         ends = [f"column {column_letters(column)}" for column in found.columns[[0, -1]]]
         return dates, found.columns, [start_note(dates, *ends)]
@@ -110,14 +112,18 @@ def _dates(found: DateRow, options: Options, seen: Seen) -> tuple[pd.PeriodIndex
     dates, guesses = date_parsing.to_index(
         [date for date in written if date], cells[kept].tolist(), rows, options.date_order
     )
+    _check_unique(dates, columns)
+    source = dates_note(numbered_rows(found.rows), dates)
+    return dates, columns, [source, *choice, *notes, *guesses, *order_and_holes(dates.sort_values())]
+
+
+def _check_unique(dates: pd.Index, columns: np.ndarray) -> None:
     if dates.has_duplicates:
         twice = dates[dates.duplicated()][0]
         where = listing(map(column_letters, columns[dates == twice]))
         raise BmtError(
             f"Dates are repeated: {period_name(twice)} heads columns {where}. Keep one column for each date."
         )
-    source = dates_note(numbered_rows(found.rows), dates)
-    return dates, columns, [source, *choice, *notes, *guesses, *order_and_holes(dates.sort_values())]
 
 
 def _label_columns(grid: Grid, found: DateRow, rows: np.ndarray) -> tuple[keys.Keys, int | None]:

@@ -8,25 +8,41 @@ import pandas as pd
 
 from bmtlib.data.periods import period_name
 from bmtlib.data.reading.cells.date_formats import parse
-from bmtlib.data.reading.cells.grid import numbered_rows
+from bmtlib.data.reading.cells.grid import number_text, numbered_rows
 from bmtlib.data.reading.dates.date_column import DateColumn, order_and_holes, repeats_error
 from bmtlib.data.reading.dates.finding import unknown_dates_note
 from bmtlib.data.reading.options import Options, several
 from bmtlib.data.reading.series import categories
 from bmtlib.data.reading.series.values import read_values, sort_columns, undated_rows, words_note
 from bmtlib.data.reading.shapes import keys
+from bmtlib.data.reading.shapes.checking import check_followed, not_followed
 from bmtlib.data.reading.shapes.keys import Shaped, pivoted
 from bmtlib.data.reading.tables.layout import RawTable
 from bmtlib.data.rows import panel_index
 from bmtlib.errors import BmtError, listing
 
+FEWEST_AT_A_DATE = 3  # rows, on average
 
-def read_undated(table: RawTable, options: Options) -> Shaped:
+
+def read_undated(table: RawTable, options: Options, shared_dates: Sequence[int] = ()) -> Shaped:
+    """A column of dates that many rows share, such as a survey's year, becomes a category."""
     if options.shape not in (None, "plain") or options.key:
         raise BmtError("No dates were found, and only a plain table does without. Choose the date column, or a start.")
     rows, notes = undated_rows(table)
-    shaped = _series(table, rows, [], options, name_rows=True)
+    few = [table.names[column] for column in shared_dates if _has_few_values(table, column, rows)]
+    shaped = _series(
+        table,
+        rows,
+        [],
+        replace(options, categories=[*several(options.categories), *set(few) - set(several(options.numbers))]),
+        name_rows=True,
+    )
     names = shaped.frame.columns
+    for name in names.intersection(few).difference(list(shaped.value_labels)):
+        shaped.value_labels[name] = {code: number_text(code) for code in shaped.frame[name].dropna().unique().tolist()}
+    if shared_dates:
+        shaped.notes[:0] = notes
+        return shaped
     if options.date_column is None and options.shape is None and len(names) > 2 and all(map(parse, names)):
         notes.insert(0, "The names look like dates, but no column names the rows, so these are undated for now.")
     elif options.date_column is None:
@@ -35,6 +51,10 @@ def read_undated(table: RawTable, options: Options) -> Shaped:
         notes += unknown_dates_note(table, rows)
     shaped.notes[:0] = notes
     return shaped
+
+
+def _has_few_values(table: RawTable, column: int, rows: np.ndarray) -> bool:
+    return 1 < len(set(table.grid.column(column, rows))) <= min(categories.MOST, len(rows) / 2)
 
 
 def read_dated(table: RawTable, dated: DateColumn, options: Options) -> Shaped:
@@ -55,7 +75,14 @@ def read_dated(table: RawTable, dated: DateColumn, options: Options) -> Shaped:
     copying = _key_of_copies(table, dated, chosen, columns, options)
     if copying:
         return read_dated(table, _without_copies(table, dated, chosen, copying), options)
-    if options.shape == "long" or (options.shape is None and len(columns) == 1):
+    if _is_guessed(table, options):
+        check_followed(table, dated, chosen)
+    if options.shape is None and len(columns) == 1 and len(chosen) > 1 and _codes_of_the_date(table, dated):
+        # A database's export has a code beside every name, and its first key is the unit.
+        shaped = _long(table, dated, chosen, candidates, columns, options, unit=keys.unit_among(chosen, options))
+    elif options.shape is None and len(columns) == 1 and _has_answers(table, dated, chosen, candidates, options):
+        shaped = _panel(table, dated, chosen, candidates, options)
+    elif options.shape == "long" or (options.shape is None and len(columns) == 1):
         shaped = _long(table, dated, chosen, candidates, columns, options)
     elif len(columns) == 1 and len(chosen) > 1:
         shaped = _long(table, dated, chosen, candidates, columns, options, unit=keys.unit_among(chosen, options))
@@ -63,6 +90,35 @@ def read_dated(table: RawTable, dated: DateColumn, options: Options) -> Shaped:
         shaped = _panel(table, dated, chosen, candidates, options)
     shaped.notes[:0] = dated.notes + order_and_holes(dated.index.unique().sort_values()) + dated.skipped
     return shaped
+
+
+def _is_guessed(table: RawTable, options: Options) -> bool:
+    return not (
+        options.shape or options.key or options.date_column or options.start or options.frequency or table.corner
+    )
+
+
+def _codes_of_the_date(table: RawTable, dated: DateColumn) -> list[int]:
+    """The columns that only give the date again, as Year Code does."""
+    values = table.grid.values
+    dates = values[dated.rows, dated.columns[0]] if dated.columns else np.nan
+    alike = np.flatnonzero(values[dated.rows[0]] == np.ravel(dates)[0]).tolist()
+    return [column for column in alike if column not in dated.columns and (values[dated.rows, column] == dates).all()]
+
+
+def _has_answers(
+    table: RawTable, dated: DateColumn, chosen: keys.Keys, candidates: keys.Keys, options: Options
+) -> bool:
+    """Whether a category varies within the keys and within the dates. A long table would lose it."""
+    if any(map(keys.VALUE_NAME.fullmatch, table.names)):
+        return False
+    others = np.array([table.names.index(name) for name in candidates if name not in chosen], dtype=int)
+    worded = categories.text_categories(table, dated.rows, others, options, undated=False)
+    groupings = [keys.joined(chosen.values()).codes, dated.index.asi8]
+    return any(
+        all(pd.Series(codes).groupby(grouping).nunique().mean() > 1.1 for grouping in groupings)
+        for codes, _ in worded.values()
+    )
 
 
 def find_keys(
@@ -78,8 +134,22 @@ def find_keys(
     slip = 2 * dated.index.duplicated(keep=False).sum() < len(dates) and not (asked or options.shape)
     names = None if slip or options.shape == "plain" else keys.choose_keys(candidates, dates, asked)
     if names is None:
-        raise repeats_error(table, dated, [candidates[name].codes for name in _suspects(candidates, asked)])
+        suspects = [candidates[name].codes for name in _suspects(candidates, asked)]
+        if not slip and _is_guessed(table, options) and _are_cases(dates, suspects):
+            raise not_followed(table, dated, "no column follows them from one date to the next")
+        raise repeats_error(table, dated, suspects)
     return {name: candidates[name] for name in names}, candidates
+
+
+def _are_cases(dates: np.ndarray, suspects: list[np.ndarray]) -> bool:
+    """Rather than a series that was pasted twice, or a panel with a row or two entered twice."""
+    if len(dates) < FEWEST_AT_A_DATE * (dates.max() + 1):
+        return False
+    if not suspects:
+        return True
+    units = keys.combined(suspects)
+    twice = len(dates) - keys.combined([dates, units]).max() - 1
+    return twice > len(dates) / 10 or np.mean(np.bincount(units)[units] > 1) < 0.5
 
 
 def _key_of_copies(table: RawTable, dated: DateColumn, chosen: keys.Keys, columns: list[int], options: Options) -> str:
@@ -120,6 +190,8 @@ def _suspects(candidates: keys.Keys, asked: list[str]) -> list[str]:
 def _value_columns(table: RawTable, dated: DateColumn, chosen: keys.Keys, candidates: keys.Keys) -> list[int]:
     """The columns of numbers, but for those that only describe the keys, such as a power of ten or a code."""
     taken = [*dated.columns, *map(table.names.index, chosen)]
+    if any(map(keys.VALUE_NAME.fullmatch, table.names)):
+        taken += _codes_of_the_date(table, dated)
     columns = sort_columns(table, dated.rows, taken)[0].tolist()
     named = [column for column in columns if keys.VALUE_NAME.fullmatch(table.names[column])]
     values = table.grid.values
@@ -155,7 +227,9 @@ def _long(
     naming = {title: key for title, key in chosen.items() if title != unit}
     series = keys.joined(naming.values())
     if all(map(str.isdigit, series.categories)):
-        series = series.rename_categories([f"{name} {number}" for number in series.categories])
+        worded = {title: key for title, key in candidates.items() if not all(map(str.isdigit, key.categories))}
+        meanings = keys.descriptions(series, naming, worded)
+        series = series.rename_categories([f"{meanings[number] or name} {number}" for number in series.categories])
     frame, empty = pivoted(values[name].to_numpy(), series, dated.index, chosen[unit] if unit else None)
     sentence = f"The values are in one column, {name}, and became a series for each {listing(naming)}."
     used = {*chosen, name, *(table.names[column] for column in dated.columns)}
@@ -195,9 +269,9 @@ def _series(table: RawTable, rows: np.ndarray, taken: list[int], options: Option
         worded = worded[worded != column]
         notes.append(f"The rows are named by {table.names[column]}.")
     notes[:0] = words_note(table, rows, worded)
-    if not len(numeric):
+    if not (len(numeric) or coded):
         raise BmtError(" ".join(["No column of numbers was found.", *notes, "Check the header row."]))
-    frame, value_notes = read_values(table, rows, numeric, options)
+    frame, value_notes = read_values(table, rows, numeric, options) if len(numeric) else (pd.DataFrame(), [])
     if coded:
         codes = pd.DataFrame({table.names[column]: values for column, (values, _) in coded.items()})
         frame = pd.concat([frame, codes], axis=1).iloc[:, np.argsort([*numeric, *coded])]

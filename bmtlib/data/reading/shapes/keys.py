@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.data import limits
-from bmtlib.data.identifying import ID_NAME
+from bmtlib.data.column_kinds import ID_NAME
 from bmtlib.data.reading.options import Options, several
 from bmtlib.data.reading.series.categories import is_flag, texts_of
 from bmtlib.data.reading.tables.layout import RawTable

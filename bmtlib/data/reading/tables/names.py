@@ -11,6 +11,7 @@ from bmtlib.data.writing import DATED, UNDATED
 from bmtlib.errors import BmtError, listing
 
 _DESCRIPTION = re.compile(r"(?:series )?(?:title|description|label):?", re.IGNORECASE)
+_FEWEST_ANSWERS = 6
 _TALLEST = 8  # rows on each side of the header
 
 DATE_NAME = re.compile(
@@ -79,6 +80,8 @@ def labels_from(grid: Grid, rows: list[int], names: list[str]) -> dict[int, str]
     """From the header's other rows: the one that describes the series, or else the words that tell namesakes apart."""
     cells = [[one_line(cell) for cell in grid.row(row)] for row in rows]
     described = [row for row in cells if _DESCRIPTION.fullmatch(row[0])]
+    if len(cells) == 2 and _is_for_machines(cells[1]):
+        described = [[label if label != name else "" for label, name in zip(cells[0], names, strict=True)]]
     if described:
         return dict(enumerate(described[0]))
     labels: dict[int, str] = {}
@@ -86,6 +89,10 @@ def labels_from(grid: Grid, rows: list[int], names: list[str]) -> dict[int, str]
         telling = [row for row in cells if len({row[column] for column in columns}) > 1]
         labels |= {int(column): one_line(" ".join(row[column] for row in telling)) for column in columns}
     return labels
+
+
+def _is_for_machines(cells: list[str]) -> bool:
+    return all(cell.startswith("{") for cell in cells)
 
 
 def distinct(names: list[str]) -> tuple[list[str], list[int]]:
@@ -127,6 +134,8 @@ def find_header(grid: Grid, used: np.ndarray) -> int | None:
     block = slice(used[0], used[-1] + 1)
     numbers, dates, text = (kind[block].sum(axis=0) for kind in (grid.is_number, grid.is_date, grid.is_text))
     if not numbers.any():
+        if len(used) >= _FEWEST_ANSWERS and grid.width > 1:  # they may all be answers in words
+            return int(used[grid.filled[used[:20]].sum(axis=1).argmax()])
         raise BmtError(f"No numbers were found. The first cell is {quoted(grid.first_cell(used[0]))}.")
     of_dates = (dates > numbers) & (2 * dates >= text)
     of_values = of_dates | (numbers >= np.minimum(text, 2) / 2) & (numbers > 0) & (4 * numbers >= text)
@@ -143,6 +152,8 @@ def find_header(grid: Grid, used: np.ndarray) -> int | None:
         return len(names), any(DATE_NAME.fullmatch(name) for name in names), row
 
     above = [int(row) for row in used[used < start][-200:] if misfits[row]]
+    if len(above) > 2 and _is_for_machines(grid.row(above[-1])):  # a form's names, its questions, and its own keys
+        return above[-3]
     best = max(above, key=merit, default=None)
     width = grid.filled[start].sum()
     if misfits[start] and (best is None or (merit(best)[0] == 1 and width > 2)):
