@@ -84,6 +84,7 @@ class Analysis(Choices):
         Also offer the candidates' squares and pairwise products.
     new_series
         {name: recipe}, such as ("ratio", "a", "b"); or "difference", "sum", "product", or ("above", "a", 5).
+        ("started", "a") is 1 from the year that a holds, and never if that is 0 or missing.
     transformations
         {name: code}, in place of the data's codes.
     missing_limit, fill_gaps
@@ -230,7 +231,7 @@ class Analysis(Choices):
         """Estimate how the target's level changes after one unit of `cause`, by local projections with selected
         controls.
 
-        In a panel whose cause is a switch that stays on, it is an event study.
+        In a panel whose cause seldom moves, it is an event study of each unit's first move.
 
         Parameters
         ----------
@@ -247,10 +248,10 @@ class Analysis(Choices):
         -------
         pandas.DataFrame
             Indexed by (method, horizon), with `estimate`, `std_error`, `lower` and `upper`. Its `attrs` have
-            `warnings`, `notes`, `event_study`, the `selected` and the `removed` series, and each method's `movers` a
-            year on, or as near as there is. By horizon they have the estimate `without_candidates`, the `rows`, and an
-            event study's `switching` and `untreated` units. Its `plot()` draws the first method's response, or that of
-            `method=`.
+            `warnings`, `notes`, any `question` about a control, `event_study`, and the `removed` series. By method they
+            have the `selected` series, the `movers` a year on (or as near as there is) and an event study's `average`.
+            By horizon they have the estimate `without_candidates`, the `rows`, and an event study's `switching` and
+            `untreated` units. Its `plot()` draws the first method's response, or that of `method=`.
 
         Examples
         --------

@@ -79,6 +79,11 @@ CORRECTIONS = [
         "Other forms of the target or of the cause, such as a log or a square, are no longer candidates. If the data "
         "holds any, a note names them.",
     ),
+    Correction(
+        lambda choices: choices.cause,
+        "In a panel, responses now use one of two new designs, since the old ones were biased for any cause but a 0/1 "
+        "switch without candidates. Where units share shocks, errors are now clustered by date.",
+    ),
 ]
 
 

@@ -26,8 +26,12 @@ class AnalysisWarning(str):
         return self.text
 
 
-class GapsError(BmtError):
-    """Gaps leave no sample. If one change would mend that, `remedy` and `action` are as in a warning."""
+class MendableError(BmtError):
+    """If one change would give a result, `remedy` and `action` are as in a warning."""
 
     remedy: Any = None
     action = ""
+
+
+class GapsError(MendableError):
+    """Gaps leave no sample."""

@@ -56,7 +56,7 @@ def suggest_transformations(data: Dataset, *, progress: Callable[[float], object
         else:
             units = np.split(frame[name].to_numpy(), starts)
             runs = [_longest_run(values[~np.isnan(values)] if daily or name in slower else values) for values in units]
-            rows.append(_from_tests(max(runs, key=len)))
+            rows.append(_from_tests(max(runs, key=len), positive=not (frame[name] <= 0).any()))
         if progress:
             progress(done / len(names))
     return pd.DataFrame(rows, index=pd.Index(names, name="series"), columns=["code", "reason"])
@@ -68,7 +68,8 @@ def _longest_run(values: np.ndarray) -> np.ndarray:
     return values[start:stop]
 
 
-def _from_tests(values: np.ndarray) -> tuple[int, str]:
+def _from_tests(values: np.ndarray, *, positive: bool) -> tuple[int, str]:
+    """A log would drop rows unless the series is `positive`, outside the run that is tested too."""
     if len(values) < FEWEST:
         return 1, f"Not tested: it has {len(values)} values in a row, and the test needs {FEWEST}."
     if len(np.unique(values)) <= 2:
@@ -77,13 +78,12 @@ def _from_tests(values: np.ndarray) -> tuple[int, str]:
 
     try:
         with quietly(), np.errstate(divide="raise", invalid="raise"):
-            return _differenced_until_stationary(values)
+            return _differenced_until_stationary(values, logs=positive and _suits_logs(values))
     except (InfeasibleTestException, FloatingPointError, np.linalg.LinAlgError):
         return 1, "Not tested: it follows an exact pattern."
 
 
-def _differenced_until_stationary(values: np.ndarray) -> tuple[int, str]:
-    logs = _suits_logs(values)
+def _differenced_until_stationary(values: np.ndarray, *, logs: bool) -> tuple[int, str]:
     series, of = (np.log(values), "log") if logs else (values, "level")
     changes = np.diff(series)
     in_level = _unit_root_p(series)
@@ -105,7 +105,7 @@ def _differenced_until_stationary(values: np.ndarray) -> tuple[int, str]:
 
 def _suits_logs(values: np.ndarray) -> bool:
     """Box and Cox's comparison: whether a random walk fits better in logs, allowing for the change of scale."""
-    if values.min() <= 0 or (values < np.maximum.accumulate(values) / 10).any():  # as interest rates fall to near zero
+    if (values < np.maximum.accumulate(values) / 10).any():  # as interest rates fall to near zero
         return False
     logs = np.log(values)
     return bool(np.diff(logs).std() * np.exp(logs[1:].mean()) < np.diff(values).std())

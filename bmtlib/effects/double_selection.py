@@ -1,8 +1,8 @@
 """The effect of one variable among many possible controls (Belloni, Chernozhukov and Hansen, 2014)."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,8 @@ from bmtlib.selection.problems.weighting import Weighting
 from bmtlib.selection.results import Selection
 from bmtlib.selection.settings import COMMON, check_call
 
+COMMON_SHOCKS = 1.5  # times the usual error
+Fit = TypeVar("Fit", bound=CauseRegression)
 CAUSAL = (
     "It is causal only if the controls and the candidates include everything that affects both {cause} and {target}."
 )
@@ -58,7 +60,7 @@ class Estimate(showing.AsTable):
     @property
     def notes(self) -> list[str]:
         """Why the interval is not the usual one, if it is not."""
-        return [self.fit.adjustment.reason] if self.fit.adjustment else []
+        return self.fit.interval_notes
 
     @property
     def condition(self) -> str:
@@ -130,11 +132,26 @@ class Question:
                 "effect cannot be estimated. Drop whichever of them explains it."
             ) from None
         self.covariance = Covariance.of(cov, hac_lags, self.problem)
+        self._by_date: Covariance | None = None
+
+    def also_cluster_by(self, dates: pd.Index) -> None:
+        """A shock that all of a date's rows share makes errors that are clustered by unit far too small."""
+        codes, distinct = dates.factorize()
+        if len(distinct) > 2:
+            by_date = replace(self.problem, roles=replace(self.problem.roles, clusters=codes))
+            self._by_date = replace(Covariance.of("cluster", None, by_date), by_date=True)
+
+    def with_the_safer_errors(self, fit_with: Callable[[Covariance], Fit]) -> Fit:
+        fit = fit_with(self.covariance)
+        if self._by_date is None or fit.saturated:
+            return fit
+        by_date = fit_with(self._by_date)
+        return by_date if by_date.usual_error > COMMON_SHOCKS * fit.usual_error else fit
 
     def given(self, selected: Sequence[Hashable]) -> Estimate:
         problem = self.problem
         positions = [problem.candidates.names.index(name) for name in selected]
-        fit = CauseRegression(problem, positions, self.covariance)
+        fit = self.with_the_safer_errors(lambda covariance: CauseRegression(problem, positions, covariance))
         if fit.saturated:
             raise BmtError(f"With {len(positions):,} more controls, no row is left to estimate the effect.")
         found = Estimate(self.cause, fit)

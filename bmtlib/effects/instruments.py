@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -133,7 +133,7 @@ class Instrumented:
         positions = [problem.candidates.names.index(name) for name in selected]
         places = [self._columns.names.index(name) for name in instruments]
         kept = replace(self._columns, values=self._columns.values[:, places], names=list(instruments))
-        return TwoStageRegression(problem, positions, kept, self._question.covariance)
+        return self._question.with_the_safer_errors(partial(TwoStageRegression, problem, positions, kept))
 
     def by_selection(self, method: Method) -> InstrumentedEffect:
         question = self._question

@@ -17,6 +17,7 @@ from bmtlib.selection.results import Selection
 FEW = 15  # effective clusters or rows
 TOO_FEW = 2 + 1e-6  # one treated cluster of two or three makes exactly 2
 MOST_FITTED_EXACTLY = 0.25  # of the cause's variation, since a residual of zero shows no error
+BY_DATE = "The units share shocks at each date, so the standard error is clustered by date, which makes it much larger."
 
 
 @dataclass(frozen=True)
@@ -159,7 +160,17 @@ class CauseRegression(Selection):
             f"The variation in {self.cause} comes from the equivalent of only {count:.1f} of the {self.nobs:,} rows, "
             f"so its interval uses Student's t on {count - 1:.1f} degrees of freedom."
         )
-        return Adjustment(float(super().std_errors[self.cause]), min(count - 1, self._fit.t_df), reason)
+        return Adjustment(self.usual_error, min(count - 1, self._fit.t_df), reason)
+
+    @property
+    def usual_error(self) -> float:
+        """The cause's, before any adjustment."""
+        return float(super().std_errors[self.cause])
+
+    @property
+    def interval_notes(self) -> list[str]:
+        notes = [self.adjustment.reason] if self.adjustment else []
+        return [*notes, BY_DATE] if self._covariance.by_date else notes
 
     @property
     def std_errors(self) -> pd.Series:
@@ -199,9 +210,7 @@ class CauseRegression(Selection):
 
     @property
     def notes(self) -> list[str]:
-        if self.adjustment:
-            return [*super().notes, self.adjustment.reason]
-        return super().notes
+        return [*super().notes, *self.interval_notes]
 
 
 def joint_pvalue(fits: Sequence[CauseRegression], clusters: Sequence[pd.Series]) -> float:
@@ -210,14 +219,30 @@ def joint_pvalue(fits: Sequence[CauseRegression], clusters: Sequence[pd.Series])
     It is Hotelling's test on the effective number of clusters, since Wald's rejects far too often with few.
     NaN if too few clusters carry them.
     """
-    sums = [fit.by_row.groupby(labels.to_numpy()).sum() for fit, labels in zip(fits, clusters, strict=True)]
     count = len(fits)
-    carriers = min((effective_count(each["share"].to_numpy()) for each in sums), default=0)
+    if not count:
+        return np.nan
+    scores, carriers = _by_cluster(fits, clusters)
     if carriers < count + 1:
         return np.nan
-    influences = [each["influence"] / np.sqrt(1 - each["share"]) for each in sums]
-    scores = pd.concat(influences, axis=1).fillna(0).to_numpy()
     values = np.array([fit.params[fit.cause] for fit in fits])
     wald = values @ np.linalg.lstsq(scores.T @ scores, values)[0]
     df = carriers - count
     return float(special.fdtrc(count, df, wald * df / (count * (carriers - 1))))
+
+
+def average_of(fits: Sequence[CauseRegression], clusters: Sequence[pd.Series], level: float) -> list[float]:
+    """The mean of their causes' effects, its standard error, and the ends of its interval."""
+    scores, carriers = _by_cluster(fits, clusters)
+    mean = float(np.mean([fit.params[fit.cause] for fit in fits]))
+    error = float(np.linalg.norm(scores.mean(axis=1)))
+    reach = float(special.stdtrit(carriers - 1, (1 + level) / 2)) * error
+    return [mean, error, mean - reach, mean + reach]
+
+
+def _by_cluster(fits: Sequence[CauseRegression], clusters: Sequence[pd.Series]) -> tuple[np.ndarray, float]:
+    """Each cluster's influence on each estimate, corrected for its share; and the fewest clusters behind one."""
+    sums = [fit.by_row.groupby(labels.to_numpy()).sum() for fit, labels in zip(fits, clusters, strict=True)]
+    influences = [each["influence"] / np.sqrt(1 - each["share"]) for each in sums]
+    carriers = min(effective_count(each["share"].to_numpy()) for each in sums)
+    return pd.concat(influences, axis=1).fillna(0).to_numpy(), carriers

@@ -152,7 +152,8 @@ def test_a_confounder_with_gaps_is_named_and_can_be_kept(choices):
     assert (is_near(found, 0), warning.action) == (False, "Keep x0, and lose 210 rows")
     assert ("x0 and x1" in repr(found) or bool(choices), f"Warning: {warning}" in repr(found)) == (True, True)
     mended = warning.remedy.effect(Dataset(frame))
-    assert (is_near(mended, 0), mended["BMT"].fit.nobs, mended.warnings) == (True, 790, [])
+    assert (is_near(mended, 0), mended["BMT"].fit.nobs) == (True, 790)
+    assert [(each.kind, each.remedy) for each in mended.warnings] == [("gaps", None)]  # it states the cost, and no more
 
 
 @pytest.mark.parametrize("digits", [15, 2])

@@ -80,17 +80,15 @@ def test_a_panels_projections_stay_inside_units():
     rng = np.random.default_rng(0)
     data = panel_of(normals(rng, 1200, 2).set_axis(["y", "d"], axis=1), 20)
     data = Dataset(data.frame[rng.random(1200) > 0.05])
-    analysis = ALONE.replace(unit_effects=True, date_effects=True)
-    table = analysis.responses(data)
-    by_unit = data.frame.reindex(pd.MultiIndex.from_product(data.frame.index.levels)).groupby(level=0)
-    rows = pd.concat([by_unit.shift(-3)["y"], by_unit.shift(0)["d"], by_unit.shift(1)], axis=1).dropna()
-    dummies = [pd.get_dummies(rows.index.get_level_values(level), dtype=float) for level in (0, 1)]
-    theirs = sm.OLS(
-        rows.iloc[:, 0] - rows.iloc[:, 2], np.hstack([rows.iloc[:, 1:], dummies[0], dummies[1].iloc[:, 1:]])
-    )
-    assert table.at[("BMT", 3), "estimate"] == pytest.approx(theirs.fit().params.iloc[0])
-    assert (table.index[-1], kinds(table)) == (("BMT", 3), [])
-    assert analysis.responses(data, horizons=8).attrs["warnings"][0].remedy == analysis.replace(response_horizons=3)
+    table = ALONE.replace(unit_effects=True, date_effects=True).responses(data)
+    whole = data.frame.reindex(pd.MultiIndex.from_product(data.frame.index.levels))
+    by_unit = whole.groupby(level=0)
+    means = by_unit.transform(lambda values: values.expanding().mean().shift())
+    rows = pd.concat([by_unit.shift(-3)["y"], whole["d"], by_unit.shift(1), by_unit.shift(2), means], axis=1).dropna()
+    dates = pd.get_dummies(rows.index.get_level_values(1), dtype=float)
+    theirs = sm.OLS(rows.iloc[:, 0].to_numpy(), np.hstack([rows.iloc[:, 1:], dates])).fit()
+    assert table.at[("BMT", 3), "estimate"] == pytest.approx(theirs.params[0])
+    assert (table.index[-1], kinds(table)) == (("BMT", 4), [])
 
 
 def test_left_out_dates_and_pulses_cover_every_horizon():
@@ -172,11 +170,10 @@ SHORT = series_of(persistent(RNG, 30))
         (SHORT, {"horizons": -1}, "horizons must be"),
         (SHORT, {"level": 95}, "level must be"),
         (Dataset(persistent(RNG, 30).reset_index(drop=True)), {}, "The rows have no dates"),
-        (staggered(RNG, starts=[5]), {}, "At horizon 0 there is no untreated unit to compare with"),
+        (staggered(RNG, starts=[5]), {"before": 2}, "no event study, since no unit stays as it was"),
         (staggered(RNG, starts=[4, 6]), {"horizons": 3}, "At horizon 2 there is no untreated unit .* allows is 1"),
-        (staggered(RNG, starts=[4, 99]), {"before": 6}, "No unit that switches is seen at horizon -5"),
+        (staggered(RNG, starts=[4, 99]), {"before": 6}, "No unit that moves is seen at horizon -5"),
         (staggered(RNG, starts=[-1, 99]), {}, "d never changes inside a unit"),
-        (turning_off(), {"before": 2}, "d turns off again, first in unit 003.*2010"),
     ],
 )
 def test_what_cannot_be_followed_is_refused_with_the_reason(data, arguments, message):
@@ -184,10 +181,10 @@ def test_what_cannot_be_followed_is_refused_with_the_reason(data, arguments, mes
         ALONE.responses(data, **arguments)
 
 
-def test_a_switch_that_turns_off_is_an_event_study_only_until_then():
-    attrs = ALONE.responses(turning_off()).attrs
-    assert (attrs["event_study"], "turns off again" in attrs["notes"][0]) == (False, True)
-    assert ALONE.replace(end="2009").responses(turning_off()).attrs["event_study"]
+def test_a_switch_that_turns_off_is_still_an_event_study_and_says_so():
+    for end, says_so in ((None, True), ("2009", False)):
+        attrs = ALONE.replace(end=end).responses(turning_off()).attrs
+        assert (attrs["event_study"], "units moved again" in " ".join(attrs["notes"])) == (True, says_so)
 
 
 def test_a_package_keeps_the_horizons_and_its_script_gives_the_responses(tmp_path, monkeypatch, capsys):

@@ -76,5 +76,5 @@ def test_the_castle_example_has_its_event_study_beside_the_single_coefficient():
     app = ran(open_page("Examples").segmented_control(key="example").set_value("Castle laws"))
     assert ("Year by year" in words(app), "As one coefficient" in words(app)) == (True, True)
     app = press(app, "Open in Effect")
-    assert ("This is an event study" in words(app), len(app.warning)) == (True, 0)
+    assert ("so this is an event study" in words(app), len(app.warning)) == (True, 0)
     assert app.number_input(key="choice periods_before").value == 4

@@ -10,7 +10,7 @@ from bmtlib.analysis.checks.column_warnings import codes_as_amounts, no_answers
 from bmtlib.analysis.checks.omissions import gappy_confounder, the_past
 from bmtlib.analysis.checks.selection_warnings import identity, short_panel
 from bmtlib.analysis.choices.derived import averages, with_settings
-from bmtlib.analysis.choices.new_series import formula, ingredients
+from bmtlib.analysis.choices.new_series import Prepared, formula, ingredients
 from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.candidates import ForEffect
 from bmtlib.analysis.sample.for_effects.cause import (
@@ -19,7 +19,8 @@ from bmtlib.analysis.sample.for_effects.cause import (
     with_controls,
     with_gaps_mended,
 )
-from bmtlib.analysis.sample.for_effects.switches import adoption
+from bmtlib.analysis.sample.for_effects.horizons import EARLIER_MEAN
+from bmtlib.analysis.sample.for_effects.switches import adoptions
 from bmtlib.analysis.sample.gaps import gaps_warning
 from bmtlib.analysis.sample.patterns import is_seasonal
 from bmtlib.analysis.sample.plan import make_plan
@@ -78,10 +79,13 @@ def _weak_instruments(found: Effect) -> AnalysisWarning | None:
     return None
 
 
-def projection_warnings(posed: CauseSample, found: Effect, *, event: bool) -> list[AnalysisWarning]:
-    """Those that apply to horizon 0 of a response, whose past is controlled for already."""
+def projection_warnings(posed: CauseSample, found: Effect, data: Prepared, *, event: bool) -> list[AnalysisWarning]:
+    """Those that apply to horizon 0 of a response, whose past is controlled for already.
+
+    `data` has the series as they were before the design changed any.
+    """
     warnings = [
-        no_answers(posed.choices, posed.plan),
+        no_answers(posed.choices, replace(posed.plan, data=data)),
         _identity(posed, found),
         _one_cluster(posed, found),
         None if event else _ingredients(posed),
@@ -172,7 +176,7 @@ def _later_controls(posed: CauseSample) -> AnalysisWarning | None:
 
 def _switch_against_changes(posed: CauseSample) -> AnalysisWarning | None:
     choices = posed.choices
-    if adoption(posed.series, posed.plan.data) is None:
+    if adoptions(posed.series, posed.plan.data) is None:
         return None
     if DIFFERENCES[posed.code(choices.target)] <= DIFFERENCES[posed.code(posed.series)]:
         return None
@@ -185,11 +189,10 @@ def _switch_against_changes(posed: CauseSample) -> AnalysisWarning | None:
 
 
 def _staggered(posed: CauseSample) -> AnalysisWarning | None:
-    switch = adoption(posed.series, posed.plan.data)
-    if switch is None or not posed.choices.unit_effects:
+    rows = adoptions(posed.series, posed.plan.data)
+    if rows is None or not posed.choices.unit_effects:
         return None
-    treated = switch.index[(switch == 1) & switch.index.isin(posed.y.index)]
-    starts = dates_of(treated[~treated.get_level_values(0).duplicated()]).unique()
+    starts = dates_of(rows[rows.isin(posed.y.index)]).unique()
     if len(starts) < 2:
         return None
     text = (
@@ -301,7 +304,7 @@ def _gaps(posed: CauseSample, found: Effect) -> AnalysisWarning | None:
     plain = replace(
         asked,
         lagged_controls=choices.lagged_controls,
-        controls=[name for name in asked.controls if name != posed.series],
+        controls=[name for name in asked.controls if name != posed.series and not name.endswith(EARLIER_MEAN)],
     )
     purpose = ForEffect(0, barred(posed.series, choices) | {"the target": {choices.target}})
     needed = posed.plan.candidates.series_in(found.fit.selected)

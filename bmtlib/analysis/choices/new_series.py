@@ -9,10 +9,14 @@ import pandas as pd
 
 from bmtlib.checks import check_choice, is_number
 from bmtlib.data import Dataset
+from bmtlib.data.periods import dates_of
 from bmtlib.errors import BmtError
+from bmtlib.row_kind import RowKind
 
-Recipe = tuple[str, str, Any]  # the operation, a series, and a second series or, for "above", a number
-OPERATIONS = {"difference": "−", "sum": "+", "ratio": "/", "product": "×", "above": ">"}
+Recipe = tuple[str, str, Any]  # the operation, a series, and a second series or a number: a cutoff, or "never"
+STARTED = "started"
+OPERATIONS = {"difference": "−", "sum": "+", "ratio": "/", "product": "×", "above": ">", STARTED: "since"}
+WITH_A_NUMBER = ("above", STARTED)
 GROUP = "Made in the analysis"
 
 # Data as an analysis reads it. Whoever takes up an analysis prepares its data once, and passes that on.
@@ -20,19 +24,23 @@ Prepared = NewType("Prepared", Dataset)
 
 
 def checked_recipe(name: str, recipe: Any) -> Recipe:
+    if isinstance(recipe, list | tuple) and len(recipe) == 2 and recipe[0] == STARTED:
+        recipe = (*recipe, 0)
     if not (name.strip() and isinstance(recipe, list | tuple) and len(recipe) == 3):
         raise BmtError(f'A new series takes a name and a recipe such as ("ratio", "a", "b"); got {name!r}: {recipe!r}.')
     operation, first, second = recipe
     check_choice(f"The operation of {name}", operation, OPERATIONS)
-    if not (isinstance(first, str) and (is_number(second) if operation == "above" else isinstance(second, str))):
+    if not (isinstance(first, str) and (is_number(second) if operation in WITH_A_NUMBER else isinstance(second, str))):
         raise BmtError(
-            f"{name} takes {'a series and a number' if operation == 'above' else 'two series'}; got {recipe!r}."
+            f"{name} takes {'a series and a number' if operation in WITH_A_NUMBER else 'two series'}; got {recipe!r}."
         )
-    return operation, first, float(second) if operation == "above" else second
+    return operation, first, float(second) if operation in WITH_A_NUMBER else second
 
 
 def formula(recipe: Recipe) -> str:
     operation, first, second = recipe
+    if operation == STARTED:
+        return f"{OPERATIONS[operation]} {first}"
     return f"{first} {OPERATIONS[operation]} {f'{second:g}' if operation == 'above' else second}"
 
 
@@ -65,7 +73,11 @@ def possible_recipes(recipes: Mapping[str, Recipe], data: Dataset) -> dict[str, 
         at_hand = [
             part in possible or (part in data.frame and part not in data.categories) for part in ingredients(recipe)
         ]
-        if all(at_hand) and (name not in data.frame or data.group(name) == GROUP):
+        if (
+            all(at_hand)
+            and (data.dated or recipe[0] != STARTED)
+            and (name not in data.frame or data.group(name) == GROUP)
+        ):
             possible[name] = recipe
     return possible
 
@@ -97,6 +109,10 @@ def _ingredient(part: str, name: str, data: Dataset, made: Mapping[str, pd.Serie
 
 
 def _combined(operation: str, first: pd.Series, second: Any) -> pd.Series:
+    if operation == STARTED:
+        if not RowKind.of(first.index).dated:
+            raise BmtError(f"The rows have no dates, so nothing can start in the year {first.name}.")
+        return ((first <= dates_of(first.index).year) & (first != second) & (first > 0)).astype(float)
     if operation == "above":
         return (first > second).astype(float).where(first.notna())
     combine = {"difference": first.sub, "sum": first.add, "ratio": first.div, "product": first.mul}[operation]

@@ -34,7 +34,7 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
         self.sample = self.posed.sample
         self.cause = self.posed.cause
         self.cov = self.posed.cov
-        self.notes = overruled(choices)
+        self.notes = overruled(choices, data)
         simpler, by_method = _with_instruments(self.posed) if choices.instruments else _with_controls(self.posed)
         self._movers: dict[str, Movers] = {}
         self.estimates: dict[str, Estimate] = {}

@@ -101,18 +101,19 @@ class Movers:
         return (name, shift) if self._is_decisive(shift) else None
 
     def question(self) -> ControlQuestion | None:
-        """A true confounder draws it too, so it is no warning."""
+        """A true confounder draws it too, so it is no warning. A lag proves nothing: an average may be centred."""
+        return self.question_on(*self._decisive() or ("", 0.0))
+
+    def question_on(self, name: str, shift: float, lag: int | None = None) -> ControlQuestion | None:
+        """To keep it is to name it as a control, at this lag or else at those that were selected."""
         posed = self._posed
         data = posed.plan.data
-        name, shift = self._decisive() or ("", 0.0)
         if name not in data.frame:
             return None
-        sources = self._sources_of(name)
-        if min(lag for _, lag in sources) > posed.plan.choices.cause_lag:  # its date shows that it came first
-            return None
+        sources = self._sources_of(name) if lag is None else [(name, lag)]
         keep = posed.choices
-        for series, lag in sources:
-            keep = with_controls(keep, [series], lag)
+        for series, back in sources:
+            keep = with_controls(keep, [series], back)
         forms = forms_of(data.frame[name], data.frame, data.categories)
         offered = posed.plan.candidates.series_in(posed.X.columns)
         out = [name, *(each for each in forms if each in offered)]

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
-from bmtlib.analysis.choices.new_series import made_into, relatives
+from bmtlib.analysis.choices.new_series import STARTED, made_into, relatives
 from bmtlib.analysis.sample.candidates import Shortlist
 from bmtlib.analysis.sample.columns import Calendar
 from bmtlib.data import Dataset
@@ -34,6 +34,8 @@ def without_related(
     if for_effect:
         made = {series for name in choices.instruments for series in made_into(name, recipes)}
         shortlist = shortlist.without("made from the cause", made_into(str(choices.cause), recipes).__contains__)
+        started = [recipe[1] for name, recipe in recipes.items() if name == choices.cause and recipe[0] == STARTED]
+        shortlist = shortlist.without("the year in which the cause starts", started.__contains__)
         shortlist = shortlist.without("made from an instrument", made.__contains__)
     if choices.candidates is not None:
         return shortlist

@@ -23,6 +23,7 @@ RESPONSES = [
     "responses = analysis.responses(data)",
     "print(responses.to_string())",
     "print(*responses.attrs['notes'], *responses.attrs['warnings'], sep='\\n')",
+    "print('Average:', responses.attrs['average'], 'Question:', responses.attrs['question'])",
 ]
 SELECT = [
     "results = analysis.select(data)",

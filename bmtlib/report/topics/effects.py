@@ -210,14 +210,14 @@ def controls_table(found: Effect, sample: Sample) -> Table:
     return Table(table if table["Label"].any() else table.drop(columns="Label"), notes=notes)
 
 
-def sample_line(posed: CauseSample, target_code: int) -> str:
+def sample_line(posed: CauseSample, target_code: int, cause_code: int | None = None) -> str:
     """How the target and the cause enter, and the sample."""
     controls = counted(posed.controls.shape[1] - 1, "control")
     if "absorb" in posed.roles:
         controls += f", and effects for {listing(posed.roles['absorb'].columns)}"
     parts = [
         f"Target: {TRANSFORMATIONS[target_code].lower()}",
-        f"Cause: {TRANSFORMATIONS[posed.code(posed.series)].lower()}",
+        f"Cause: {TRANSFORMATIONS[cause_code or posed.code(posed.series)].lower()}",
         f"T = {rows_of(posed.y).in_words()}",
         f"n = {counted(posed.X.shape[1], 'candidate')}",
         controls,

@@ -1,13 +1,14 @@
 """A response over time: its figure, its table and its words, all in the user's units."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
 from bmtlib.analysis.questions.responses import Responses
+from bmtlib.analysis.sample.for_effects.events import Events
 from bmtlib.checks import check_choice
 from bmtlib.data.periods import steps_in_words
 from bmtlib.errors import counted, listing
@@ -23,10 +24,27 @@ COUNTS = {"rows": "Rows", "switching": "Switching", "untreated": "Untreated"}
 
 def _units(found: Responses) -> tuple[Impulse, Outcome]:
     posed = found.posed
-    impulse = Impulse.of(posed)
-    if found.event:
-        impulse = replace(impulse, words=f"The switch in {named(posed.series, posed.plan.data.labels)}")
-    return impulse, Outcome.of(posed, found.layout.level_code)
+    layout = found.layout
+    impulse = _first_move(layout) if isinstance(layout, Events) else Impulse.of(posed)
+    return impulse, Outcome.of(posed, layout.level_code)
+
+
+def _first_move(layout: Events) -> Impulse:
+    cause = layout.posed.series
+    name = named(cause, layout.data.labels)
+    if layout.moves.off_and_on is None:
+        if layout.cause_code == 1:
+            return Impulse(1, f"A first move of one unit in {name}")
+        return Impulse(np.log(1.1), f"A first move of 10% in {name}")
+    off, on = layout.moves.off_and_on
+    if (off, on) == (0, 1):
+        return Impulse(1, f"The switch in {name}")
+    low, high = np.unique(layout.data.frame[cause].dropna())[[0, -1]]
+    labels = layout.data.categories.get(cause, {})
+    ends = [f"“{labels[value]}”" if value in labels else f"{value:g}" for value in (low, high)][
+        :: 1 if on > off else -1
+    ]
+    return Impulse(abs(on - off), f"The switch in {name} from {ends[0]} to {ends[1]}")
 
 
 def _when(found: Responses, horizon: int) -> str:
@@ -45,35 +63,43 @@ def reading(found: Responses, label: str) -> Iterator[str]:
         f"({outcome.interval(lower, upper)})."
     )
     yield from filter(None, [if_a_log(found.posed, outcome, change)])
-    measured = path.dropna()
-    if len(measured) < 2:
+    average = found.average(label)
+    if average:
+        change, _, lower, upper = (impulse.size * value for value in average.values())
+        horizons = found.averaged_horizons(label)
+        yield (
+            f"On average over horizons {horizons[0]} to {horizons[-1]}, it is {outcome.gap(change)} "
+            f"({outcome.interval(lower, upper)})."
+        )
+    if len(path) < 2:
         return
-    peak = measured["estimate"].abs().idxmax()
-    change, _, lower, upper = path.loc[peak]
-    if peak == natural:
-        yield "That is its peak."
+    largest = path["estimate"].abs().idxmax()
+    change, _, lower, upper = path.loc[largest]
+    size = f"{outcome.gap(change)} ({outcome.interval(lower, upper)})"
+    if largest == natural:
+        yield "No horizon shown has a larger response."
+    elif largest == path.index[-1]:
+        yield f"It is largest at the last horizon shown, {_when(found, largest)}: {size}."
     else:
-        yield f"At its peak, {_when(found, peak)}, it is {outcome.gap(change)} ({outcome.interval(lower, upper)})."
-    if ((measured["lower"] <= 0) & (measured["upper"] >= 0)).all():
+        yield f"At its peak, {_when(found, largest)}, it is {size}."
+    measured = path.dropna()
+    if len(measured) and ((measured["lower"] <= 0) & (measured["upper"] >= 0)).all():
         yield "No horizon's interval rules out zero."
 
 
 def condition(found: Responses) -> str:
+    """The design, and what it takes to be causal."""
     target = found.posed.choices.target
     cause = found.posed.series
     if found.event:
         return (
-            "This is an event study. It compares the units that switch on (the treated) with those still untreated. "
-            f"It is causal only if, without the switch, {target} would have moved in parallel in both groups. It must "
-            "also not move early, in anticipation of the switch."
+            f"{found.layout.why} It compares the units that move with those that have yet to. It is causal only if, "
+            f"without the move, {target} would have gone in parallel in both groups, and does not anticipate it."
         )
-    words = (
-        f"It is causal only if {cause} is a surprise, given the past. So within a period, {cause} must not react to "
-        f"{target}, or move together with anything else that affects {target}."
-    )
-    if found.layout.why_no_event:
-        return f"{found.layout.why_no_event} So this is the response to one more period with it switched on. {words}"
-    return words
+    return (
+        f"{found.layout.why} It is causal only if {cause} is a surprise, given the past. So within a period, {cause} "
+        f"must not react to {target}, or move together with anything else that affects {target}."
+    ).strip()
 
 
 def method(found: Responses) -> str:
@@ -96,11 +122,13 @@ def controls_reading(found: Responses, label: str) -> Iterator[str]:
         )
     for sentence in movers_reading(found.movers(label)):
         yield f"At horizon {found.headline_horizon}: {sentence[0].lower()}{sentence[1:]}"
+    if found.event and (selected or len(fixed)):
+        yield "What varies over time enters as a change: a candidate's past one, or a control's over the horizon."
     if len(fixed):
         yield f"Always controlled for: {listing(fixed, 10)}."
     pvalue = found.pre_trend_pvalue(label)
     if pvalue >= 0:
-        yield f"A test that the trends were parallel before the switch has p = {pvalue:.2f}."
+        yield f"A test that the trends were parallel before the move has p = {pvalue:.2f}."
 
 
 def in_units(found: Responses, label: str, level: float = 0.95) -> pd.DataFrame:
@@ -132,7 +160,7 @@ def path_table(found: Responses, label: str) -> Table:
         *found.interval_notes(label),
     ]
     if found.event:
-        notes.append("The last two columns count the units that switch, and those that they are compared with.")
+        notes.append("The last two columns count the units that move, and those that they are compared with.")
     return Table(table, formats=dict.fromkeys(counts, ",.0f"), notes=notes)
 
 
@@ -144,7 +172,7 @@ def path_figure(found: Responses, method: str | None = None, level: float = 0.95
     period = "Periods" if period[0].isdigit() else period.capitalize()
     title = f"{period} after the impulse"
     if found.event:
-        title = f"{period} since the switch (in brackets, the number of treated units)"
+        title = f"{period} since the first move (in brackets, the number of treated units)"
     drawn = figure(title, _axis(found), height=340, hovermode="x unified", showlegend=True)
     colour = method_colour(label)
     _add_band(drawn, path, colour, f"{level:.0%} band")

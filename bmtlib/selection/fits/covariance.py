@@ -27,6 +27,7 @@ class Covariance:
     nested: int = 0  # effects that lie inside clusters
     idle_rows: int = 0  # alone in a group, and so fitted exactly
     idle_clusters: int = 0  # made of such rows
+    by_date: bool = False  # the clusters are the dates of a panel
 
     @classmethod
     def of(cls, kind: str, hac_lags: int | None, problem: Problem) -> "Covariance":
@@ -58,7 +59,7 @@ class Covariance:
 
     def __str__(self) -> str:
         if self.kind == "cluster":
-            return f"clustered ({counted(self.cluster_count, 'cluster')})"
+            return f"clustered ({counted(self.cluster_count, 'date' if self.by_date else 'cluster')})"
         return f"Newey-West (HAC, {counted(self.lags, 'lag')})" if self.kind == "hac" else COVARIANCES[self.kind]
 
     def variance(self, weights: np.ndarray, residuals: np.ndarray, leverage: np.ndarray | None, df: int) -> np.ndarray:

@@ -9,7 +9,7 @@ from bmtlib.analysis import Analysis, Results, Sample
 from bmtlib.analysis.choices.derived import family, intercepts, only
 from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.choices.new_series import Prepared
-from bmtlib.analysis.remedies import GapsError
+from bmtlib.analysis.remedies import MendableError
 from bmtlib.analysis.starting import Departure, Style, departure, in_style
 from bmtlib.errors import BmtError
 from bmtlib.report.words.sentences import sample_words, settings_line, subject_words, target_words
@@ -98,7 +98,7 @@ def heading(
             sample = build(state.analysis(), data)
         except BmtError as error:
             st.error(escape(error), icon=":material/error:")
-            if isinstance(error, GapsError):
+            if isinstance(error, MendableError):
                 warnings.remedy_button(error)
             end_page()
         set_subject(subject_words(title(state.analysis(), data), sample, data))

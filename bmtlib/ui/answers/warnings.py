@@ -6,7 +6,7 @@ import streamlit as st
 
 from bmtlib.analysis import Analysis
 from bmtlib.analysis.choices.new_series import Prepared
-from bmtlib.analysis.remedies import AnalysisWarning, GapsError
+from bmtlib.analysis.remedies import AnalysisWarning, MendableError
 from bmtlib.ui.elements.text import errors_shown, escape, say, warn
 from bmtlib.ui.session import history, state
 
@@ -35,6 +35,6 @@ def show_found(found: list[AnalysisWarning]) -> None:
                         remedy_button(warning)
 
 
-def remedy_button(warning: AnalysisWarning | GapsError) -> None:
+def remedy_button(warning: AnalysisWarning | MendableError) -> None:
     if warning.remedy:
         st.button(escape(warning.action), on_click=history.apply, args=[warning.remedy, warning.action])

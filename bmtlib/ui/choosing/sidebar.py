@@ -8,7 +8,7 @@ from bmtlib.analysis.adapting import adapted
 from bmtlib.analysis.choices.choices import DECLARED
 from bmtlib.analysis.choices.derived import target_code, with_robust_errors, with_settings
 from bmtlib.analysis.choices.kinds import Drawer
-from bmtlib.analysis.choices.new_series import OPERATIONS, Recipe, formula, with_new_series
+from bmtlib.analysis.choices.new_series import OPERATIONS, STARTED, Recipe, formula, with_new_series
 from bmtlib.analysis.sample.roles import possible_weights
 from bmtlib.analysis.starting import with_target
 from bmtlib.data import Dataset
@@ -22,7 +22,14 @@ from bmtlib.ui.elements.widgets import including, series_options, synced
 from bmtlib.ui.keeping import links
 from bmtlib.ui.session import history, state
 
-WORDS = {"difference": "minus", "sum": "plus", "ratio": "divided by", "product": "times", "above": "is above"}
+WORDS = {
+    "difference": "minus",
+    "sum": "plus",
+    "ratio": "divided by",
+    "product": "times",
+    "above": "is above",
+    STARTED: "is the first year of a switch",
+}
 
 
 def show(after_target: Callable[[Dataset], None] | None = None, *, average: bool = True, horizon: bool = True) -> None:
@@ -167,8 +174,13 @@ def _new_series(data: Dataset) -> None:
         **series_options(data),
     }
     first = st.selectbox("Series", key="new first", **amounts)
-    operation = st.selectbox("Operation", list(OPERATIONS), format_func=WORDS.__getitem__, key="new operation")
-    if operation == "above":
+    offered = [each for each in OPERATIONS if data.dated or each != STARTED]
+    operation = st.selectbox("Operation", offered, format_func=WORDS.__getitem__, key="new operation")
+    second: float | str | None
+    if operation == STARTED:
+        second = 0.0
+        caption("The switch is 1 from that year on. A year of 0, or a blank, means never.")
+    elif operation == "above":
         second = st.number_input("Value", value=None, format="%g", key="new value")
     else:
         second = st.selectbox("Second series", key="new second", **amounts)

@@ -36,7 +36,7 @@ def choose_rows() -> None:
         st.markdown("Each row is", width="content")
         look = {"options": list(ROWS), "format_func": ROWS.get, "label_visibility": "collapsed", "width": 230}
         synced(st.selectbox, "Each row is", "file rows", state.dataset().kind, upload.set_rows, **look)
-        caption(*upload.seen.doubts)
+        caption(*(doubt.partition(" If ")[0] for doubt in upload.seen.doubts))  # the way out is beside it
 
 
 def kinds() -> dict[str, ColumnKind]:

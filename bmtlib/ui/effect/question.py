@@ -5,7 +5,7 @@ import streamlit as st
 from bmtlib.analysis.adapting import has_a_usual_target
 from bmtlib.analysis.choices.derived import with_settings
 from bmtlib.analysis.sample.for_effects.cause import IN_LEVELS, other_uses
-from bmtlib.analysis.sample.for_effects.switches import is_event, stays_on
+from bmtlib.analysis.sample.for_effects.switches import seldom_moves, stays_on
 from bmtlib.data import Dataset
 from bmtlib.needs import EFFECT, allows
 from bmtlib.report.words.sentences import target_named
@@ -49,7 +49,7 @@ def in_sidebar(data: Dataset, *, over_time: bool) -> None:
 
 def _periods(data: Dataset) -> None:
     with st.container(horizontal=True, wrap=False):
-        if is_event(state.analysis(), data):
+        if seldom_moves(state.analysis(), data):
             choices.show("periods_before")
         choices.show("response_horizons")
 

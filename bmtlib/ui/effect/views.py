@@ -14,7 +14,7 @@ from bmtlib.analysis.choices.preparing import prepared
 from bmtlib.analysis.questions.effect import EffectResults, movers_of
 from bmtlib.analysis.questions.movers import ControlQuestion, Movers
 from bmtlib.analysis.questions.responses import Responses
-from bmtlib.analysis.remedies import AnalysisWarning, GapsError
+from bmtlib.analysis.remedies import AnalysisWarning, MendableError
 from bmtlib.analysis.sample.related import related_in_words
 from bmtlib.analysis.sample.sample import removals_in_words
 from bmtlib.needs import RESPONSES, allows
@@ -137,6 +137,8 @@ def over_time() -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         label = method_among(list(found.paths))
         say(*responses.reading(found, label))
+    _ask(found.question(label))
+    caption(*found.limits(label))
     left, right = st.columns([2, 1], gap="medium")
     with left:
         show_figure(responses.path_figure(found, label), "Response", data=responses.in_units(found, label))
@@ -144,7 +146,7 @@ def over_time() -> None:
         st.info(escape(responses.condition(found)))
         caption(*responses.controls_reading(found, label))
         caption(*related_in_words(found.posed.sample.removed, found.posed.choices))
-    caption(effects.sample_line(found.posed, found.layout.level_code))
+    caption(effects.sample_line(found.posed, found.layout.level_code, found.layout.cause_code))
     show_table(responses.path_table(found, label), "Responses")
     selected = found.selections[label]
     if selected.fit.selected:
@@ -164,7 +166,7 @@ def answer(name: str, ask: Callable[[Analysis, Prepared], T]) -> T:
     quick = full.replace(methods=[method for method in full.methods if not is_slow(method)] or full.methods)
     try:
         found = state.remember(name, (quick, data), lambda: ask(quick, data), keep=2)
-    except GapsError as error:
+    except MendableError as error:
         error.remedy = _in_full(error.remedy)
         warnings.remedy_button(error)
         raise

@@ -18,17 +18,19 @@ from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.choices.new_series import Prepared, made_into
 from bmtlib.analysis.remedies import GapsError
 from bmtlib.analysis.sample.candidates import ForEffect
-from bmtlib.analysis.sample.for_effects.switches import stays_on
+from bmtlib.analysis.sample.for_effects.switches import check_moves, is_common, stays_on
 from bmtlib.analysis.sample.gaps import with_remedy
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.related import EXPLAINS_AN_INSTRUMENT, EXPLAINS_THE_CAUSE
 from bmtlib.analysis.sample.sample import Sample, build_sample
 from bmtlib.data import Dataset
 from bmtlib.data.forms import forms_of
+from bmtlib.data.periods import dates_of
 from bmtlib.effects.double_selection import Question
 from bmtlib.effects.estimating import usual_errors
 from bmtlib.effects.instruments import ALL_KEPT
 from bmtlib.errors import BmtError, listing
+from bmtlib.row_kind import RowKind
 from bmtlib.selection.diagnostics.identities import exact_parts
 from bmtlib.selection.families import LINEAR
 from bmtlib.selection.problems.basis import CollinearControlsError
@@ -49,6 +51,7 @@ class CauseSample:
     X: pd.DataFrame
     controls: pd.DataFrame
     instruments: pd.DataFrame  # it may have no columns
+    is_a_switch: bool  # and one that units turn on by themselves, so that shocks common to a date cannot carry it
 
     @property
     def series(self) -> str:
@@ -68,9 +71,12 @@ class CauseSample:
         asked = self.plan.choices
         lags = next((each.settings["hac_lags"] for each in asked.methods if "hac_lags" in each.settings), None)
         others = self.controls.drop(columns=self.cause)
-        return Question(
+        question = Question(
             self.y, self.controls[self.cause], self.X, others, self.cov, lags, any(intercepts(asked)), **self.roles
         )
+        if self.cov == "cluster" and self.sample.kind is RowKind.PANEL and not self.is_a_switch:
+            question.also_cluster_by(dates_of(self.y.index))
+        return question
 
     def code(self, name: str) -> int:
         """The transformation with which a series enters."""
@@ -117,7 +123,7 @@ def checked_cause(choices: Choices, data: Prepared) -> str:
     return cause
 
 
-def overruled(choices: Choices) -> list[str]:
+def overruled(choices: Choices, data: Prepared) -> list[str]:
     """Sentences on the choices that an effect does without."""
     notes = []
     if family(choices) is not LINEAR:
@@ -128,12 +134,18 @@ def overruled(choices: Choices) -> list[str]:
         notes.append(
             "An effect uses no outlier limit, because a confounder with capped values is only partly controlled for."
         )
+    if choices.date_effects and is_common(str(choices.cause), data):
+        notes.append(f"{choices.cause} is the same in all units, so there are no date effects: they would absorb it.")
     return notes
 
 
 def sample_for_effect(choices: Choices, data: Prepared) -> CauseSample:
     cause = checked_cause(choices, data)
     asked = recoded(choices, data, IN_LEVELS) if choices.effect_in_levels else choices
+    if choices.unit_effects:
+        check_moves(choices, data)
+    if choices.date_effects and is_common(cause, data):
+        asked = replace(asked, date_effects=False)
     history = 0 if stays_on(cause, data) else choices.cause_history  # its lags would leave one row of a switch
     for lag in range(choices.cause_lag, choices.cause_lag + history + 1):
         asked = with_controls(asked, [cause], lag)
@@ -165,7 +177,11 @@ def cause_sample(choices: Choices, asked: Choices, data: Prepared, purpose: ForE
         raise BmtError(f"{cause} does not vary apart from the controls in the rows that are left. Leave out fewer.")
     sample, instruments = split_off(choices, plan, sample)
     y, X, controls = sample.train
-    return CauseSample(choices, plan, sample, cause, plan.trainable(plan.complete), y, X, controls, instruments)
+    series = str(choices.cause)
+    is_a_switch = data.frame[series].nunique() == 2 and not is_common(series, data)
+    return CauseSample(
+        choices, plan, sample, cause, plan.trainable(plan.complete), y, X, controls, instruments, is_a_switch
+    )
 
 
 def with_gaps_mended(choices: C, remedy: Any) -> Any:
