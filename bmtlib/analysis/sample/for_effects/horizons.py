@@ -152,7 +152,9 @@ class LevelProjections(Horizons):
             )
         codes = {name: level_code(name, asked, data) for name in (asked.target, cause)}
         self.cause_code = codes[cause]
-        levels = in_levels(asked, data)[list(codes)]
+        common = is_common(cause, data)
+        # A cause that all units share has no unit's mean to stand in for.
+        levels = in_levels(asked, data)[[asked.target] if common else list(codes)]
         means = _earlier_means(levels).add_suffix(EARLIER_MEAN) if dates > PANEL_LAGS + 1 else levels[[]]
         asked = replace(
             _with_lags(asked, least=PANEL_LAGS),
@@ -160,7 +162,7 @@ class LevelProjections(Horizons):
             target_transformation=None,
             controls=[*asked.controls, *means],
             unit_effects=False,
-            date_effects=not is_common(cause, data),
+            date_effects=not common,
         )
         return asked, Prepared(replace(data, frame=data.frame.join(means))), purpose
 
