@@ -20,6 +20,7 @@ PARTS = [
     "logit",
     "responses",
     "survey",
+    "uneven",
     "release",
 ]
 

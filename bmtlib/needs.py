@@ -156,7 +156,10 @@ RESIDUAL_TESTS = [
     ),
     Need(lambda now: not now.weighted, "These residual tests are for rows without weights."),
 ]
-SIMULATED_PLACEBO = [Need(lambda now: _linear(now) and not (now.absorbs or now.clustered or now.weighted))]
+SIMULATED_PLACEBO = [  # an autoregression would have neither the real target's groups nor its weights
+    Need(_linear),
+    Need(lambda now: not (_dated(now) and (now.absorbs or now.clustered or now.weighted))),
+]
 
 
 def unmet(needs: Iterable[Need], now: Situation, value: Any = None) -> list[Need]:

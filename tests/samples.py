@@ -9,7 +9,7 @@ import statsmodels.api as sm
 
 from bmtlib import Analysis, Dataset
 
-COVARIANCES = ["classical", "hc1", "hc3", "hac"]
+COVARIANCES = ["classical", "hc1", "hc3", "larger", "hac"]
 
 
 def correlated_sample(seed=0, rows=80, columns=20):
@@ -36,6 +36,10 @@ def statsmodels_fit(y, columns, cov="classical", intercept=True, hac_lags=None, 
     if cov == "hac":
         lags = int(np.floor(4 * (len(y) / 100) ** (2 / 9))) if hac_lags is None else hac_lags
         return model.fit(cov_type="HAC", cov_kwds={"maxlags": lags, "use_correction": True}, use_t=True)
+    if cov == "larger":
+        fit = model.fit(cov_type="HC3", use_t=True)
+        np.fill_diagonal(fit.cov_params_default, np.maximum(fit.cov_params().diagonal(), model.fit().bse ** 2))
+        return fit
     return model.fit() if cov == "classical" else model.fit(cov_type=cov.upper(), use_t=True)
 
 

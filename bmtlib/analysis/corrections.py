@@ -84,6 +84,11 @@ CORRECTIONS = [
         "In a panel, responses now use one of two new designs, since the old ones were biased for any cause but a 0/1 "
         "switch without candidates. Where units share shocks, errors are now clustered by date.",
     ),
+    Correction(
+        lambda choices: choices.instruments,
+        "With over three instruments and none that is strong, all are now used by the jackknife, since selection kept "
+        "the luckiest. Every level of a category can now be selected.",
+    ),
 ]
 
 

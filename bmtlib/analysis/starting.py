@@ -10,7 +10,7 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import DECLARED, Choices
 from bmtlib.analysis.choices.compatibility import repaired, situation
-from bmtlib.analysis.choices.derived import C, target_code, with_settings
+from bmtlib.analysis.choices.derived import C, target_code, with_robust_errors, with_settings
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.paths import scale_of
 from bmtlib.analysis.sample.patterns import is_seasonal
@@ -52,6 +52,8 @@ def starting(style: Style, choices: C, data: Prepared) -> C:
     if style is Style.RECOMMENDED:
         start = _with_recommended_tests(start, data)
     match data.kind:
+        case RowKind.UNDATED if style is Style.RECOMMENDED:
+            start = with_settings(start, {"cov": "larger"})
         case RowKind.PANEL:
             start = _for_a_panel(style, start)
         case RowKind.TIME_SERIES:
@@ -188,3 +190,11 @@ def with_target(target: str, choices: C, data: Prepared, codes: Mapping[str, int
     transformations = {**(codes or {}), **choices.transformations}
     subject = replace(choices, target=target, target_transformation=None, transformations=transformations)
     return repaired(own.applied_to(starting(own.style, subject, data)), data)
+
+
+def starting_errors(choices: Choices, data: Prepared) -> str:
+    """The kind of standard error that the nearest style starts from."""
+    start = starting(departure(choices, data).style, replace(choices, methods=[Method("bmt")]), data)
+    if choices.weights:
+        start = with_robust_errors(start, data)
+    return start.methods[0].settings["cov"]

@@ -36,15 +36,15 @@ def effect(
         As in `bmt`. With weights, the selections use hc3 errors instead of classical ones.
     instruments
         One column or many, for two-stage least squares with selected controls. Up to three are all kept, and more are
-        selected among.
+        selected among. If those selected have an F under 30, all are used by the jackknife.
 
     Returns
     -------
     Effect
         It has `estimate`, `std_error`, `conf_int()`, the selections `for_target` and `for_cause`, and the `fit`. If d
         varies in only a few clusters or rows, the interval allows for that or is NaN, and `notes` says so. With
-        instruments it adds the `instruments` kept, `first_stage_f`, `anderson_rubin()`, and `least_squares` with the
-        same controls.
+        instruments it adds the `instruments` kept, the `estimator`, `first_stage_f`, `hansen_j`, `anderson_rubin()`,
+        and `least_squares` with the same controls.
 
     Examples
     --------

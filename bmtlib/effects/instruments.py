@@ -1,6 +1,7 @@
 """The effect of one variable from instruments, with the controls selected (Chernozhukov, Hansen and Spindler, 2015)."""
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -10,7 +11,8 @@ import pandas as pd
 
 from bmtlib.checks import check_probability
 from bmtlib.effects.double_selection import Effect, Estimate, Question
-from bmtlib.effects.two_stage import Interval, TwoStageRegression
+from bmtlib.effects.jackknife import JackknifeRegression
+from bmtlib.effects.two_stage import HansenJ, Interval, TwoStageRegression
 from bmtlib.errors import BmtError, counted, listing
 from bmtlib.selection.methods import Method
 from bmtlib.selection.problems.basis import CollinearControlsError
@@ -20,6 +22,10 @@ from bmtlib.selection.results import Selection
 
 ALL_KEPT = 3  # more instruments than this are selected among
 WEAK = 10  # a first-stage F
+LUCKY = 30  # the F below which selected instruments may only be the luckiest
+DISAGREE = 0.01  # the p-value of Hansen's J
+COPY = 0.98  # the share that the instruments explain of what the controls leave of the cause
+ADDS_NOTHING = "Left out, as adding nothing to the controls and the other instruments:"
 VALID = (
     "It is causal only if, given the controls, {instruments} can affect {target} only through {cause}, and is "
     "unrelated to everything else that affects {target}. Also, {instruments} must not affect any control. The data "
@@ -29,15 +35,26 @@ VALID = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class InstrumentedEffect(Effect):
-    """By two-stage least squares. `for_cause` is the first stage, and `for_fitted` selects for its fitted values.
+    """An effect from instruments. `for_cause` is the first stage, and `for_fitted` selects for its fitted values.
 
-    `least_squares` has the same controls, and no instrument.
+    `least_squares` has the same controls, and no instrument. `offered` names all the instruments that were given.
     """
 
     fit: TwoStageRegression
     for_fitted: Selection
     first_stage_f: float
     least_squares: Estimate
+    offered: Sequence[Any]
+
+    @property
+    def estimator(self) -> str:
+        """Either "two-stage least squares" or, for many weak instruments, "jackknife instrumental variables"."""
+        return self.fit.estimator
+
+    @property
+    def hansen_j(self) -> HansenJ | None:
+        """The `statistic`, `df` and `pvalue` of the test that the instruments agree. None for one instrument."""
+        return self.fit.hansen_j
 
     @property
     def instruments(self) -> list[Any]:
@@ -46,7 +63,15 @@ class InstrumentedEffect(Effect):
 
     @property
     def weak(self) -> bool:
-        return self.first_stage_f < WEAK
+        return self.first_stage_f < WEAK or self._may_be_lucky
+
+    @property
+    def by_jackknife(self) -> bool:
+        return isinstance(self.fit, JackknifeRegression)
+
+    @property
+    def _may_be_lucky(self) -> bool:
+        return len(self.offered) > ALL_KEPT and self.first_stage_f < LUCKY and not self.by_jackknife
 
     @property
     def selections(self) -> dict[str, Selection]:
@@ -64,12 +89,75 @@ class InstrumentedEffect(Effect):
 
     @property
     def notes(self) -> list[str]:
-        return [*super().notes, self.strength]
+        return [*super().notes, *filter(None, [self._choice, self.strength, self._agreement, self._copying])]
+
+    @property
+    def doubts(self) -> dict[str, str]:
+        """The notes that are warnings, by their kind."""
+        disagree = self.hansen_j is not None and self.hansen_j.pvalue < DISAGREE
+        doubts = {
+            "instrument copies the cause": self._copying,
+            "weak instruments": self.strength if self.weak else "",
+            "instruments disagree": self._agreement if disagree else "",
+        }
+        return {kind: text for kind, text in doubts.items() if text}
+
+    @property
+    def _choice(self) -> str:
+        """Which instruments are used, and how."""
+        dropped = [name for name in self.offered if name not in self.instruments]
+        words = []
+        if self.by_jackknife:
+            words.append(
+                f"This is the jackknife estimator, on all {len(self.offered):,} instruments. None is strong, so "
+                "selecting would keep the luckiest."
+            )
+        elif len(self.offered) > ALL_KEPT:
+            words.append(
+                f"This is {self.estimator}, on {len(self.instruments):,} of the {len(self.offered):,} instruments."
+            )
+            unselected = [name for name in dropped if name not in self.for_cause.selected]
+            dropped = [name for name in dropped if name not in unselected]
+            if unselected:
+                words.append(f"Not selected: {listing(unselected, 6)}.")
+        if dropped:
+            words.append(f"{ADDS_NOTHING} {listing(dropped, 6)}.")
+        return " ".join(words)
+
+    @property
+    def _agreement(self) -> str:
+        if self.hansen_j is None:
+            return ""
+        statistic, df, pvalue = self.hansen_j
+        p = "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.2g}"
+        test = f"Hansen's J is {statistic:.3g} on {counted(df, 'degree')} of freedom, {p}"
+        if pvalue >= DISAGREE:
+            return f"The instruments do not clearly disagree about the effect ({test})."
+        return (
+            f"The instruments imply different effects ({test}). One may be invalid, or the effect may differ between "
+            "the rows that each one moves. The estimate is a blend of them, so try them one at a time."
+        )
+
+    @property
+    def _copying(self) -> str:
+        if self.fit.explained <= COPY:
+            return ""
+        return (
+            f"{self.cause} is all but a copy of {listing(self.instruments, 4)}: given the controls, "
+            f"{self.fit.explained:.1%} of it is explained. So this is least squares by another name, and removes none "
+            "of its bias."
+        )
 
     @cached_property
     def strength(self) -> str:
         """The first stage in words."""
-        words = f"The first-stage F of {listing(self.instruments)} is {self.first_stage_f:.3g}"
+        subject = "the jackknife's instrument" if self.by_jackknife else listing(self.instruments)
+        words = f"The first-stage F of {subject} is {self.first_stage_f:.3g}"
+        if self._may_be_lucky:
+            return (
+                f"{words}. That may be luck among so many instruments, and the rows are too few to use them all by the "
+                "jackknife. So the estimate may be biased and its interval too narrow."
+            )
         if not self.weak:
             return f"{words}, above the usual mark of {WEAK}."
         words += f", under {WEAK}. The first stage is weak, so the estimate may be biased and its interval too narrow."
@@ -127,28 +215,63 @@ class Instrumented:
                 raise BmtError(f"{name} is {uses[name]}, so it cannot be an instrument too. Leave it out of one.")
             if not np.ptp(values):
                 raise BmtError(f"The instrument {name} is constant, so it cannot move the cause. Leave it out.")
+        clusters = self._question.covariance.clusters
+        if (
+            clusters is not None
+            and len(given.names) > ALL_KEPT
+            and all(np.ptp(clusters[values != 0]) == 0 for values in given.values.T)
+        ):
+            raise BmtError(
+                "Each instrument marks a single cluster, so clustered errors cannot tell its strength from luck. "
+                "Cluster by something that cuts across the instruments, or not at all."
+            )
 
-    def given(self, selected: Sequence[Hashable], instruments: Sequence[Hashable]) -> TwoStageRegression:
+    def given(
+        self,
+        selected: Sequence[Hashable],
+        instruments: Sequence[Hashable],
+        way: type[TwoStageRegression] = TwoStageRegression,
+    ) -> TwoStageRegression:
         problem = self._question.problem
         positions = [problem.candidates.names.index(name) for name in selected]
         places = [self._columns.names.index(name) for name in instruments]
         kept = replace(self._columns, values=self._columns.values[:, places], names=list(instruments))
-        return self._question.with_the_safer_errors(partial(TwoStageRegression, problem, positions, kept))
+        return self._question.with_the_safer_errors(partial(way, problem, positions, kept))
 
     def by_selection(self, method: Method) -> InstrumentedEffect:
         question = self._question
+        offered = self._columns.names
         method = question.selector(method)
         first_stage, kept = self._first_stage(method)
         for_target = question.selected_for(question.y, method)
-        fitted = pd.Series(first_stage.fitted.to_numpy(), question.d.index, name=f"fitted {question.cause}")
-        for_fitted = question.selected_for(fitted, method)
-        chosen = [*for_target.selected, *first_stage.selected, *for_fitted.selected]
-        union = [name for name in dict.fromkeys(chosen) if name not in kept]
-        least_squares = question.given(union)
-        fit = self.given(union, kept)
-        return InstrumentedEffect(
-            question.cause, fit, for_target, first_stage, for_fitted, fit.first_stage_f, least_squares
-        )
+        chosen = [name for name in dict.fromkeys([*for_target.selected, *first_stage.selected]) if name not in kept]
+
+        def estimated(
+            fitted: pd.Series, instruments: Sequence[Hashable], way: type[TwoStageRegression]
+        ) -> InstrumentedEffect:
+            fitted = pd.Series(fitted.to_numpy(), question.d.index, name=f"fitted {question.cause}")
+            for_fitted = question.selected_for(fitted, method)
+            union = list(dict.fromkeys([*chosen, *for_fitted.selected]))
+            least_squares = question.given(union)
+            fit = self.given(union, instruments, way)
+            return InstrumentedEffect(
+                question.cause, fit, for_target, first_stage, for_fitted, fit.first_stage_f, least_squares, offered
+            )
+
+        found = estimated(first_stage.fitted, kept, TwoStageRegression) if kept else None
+        if len(offered) > ALL_KEPT and (found is None or found.first_stage_f < LUCKY):
+            with suppress(BmtError):  # there may be more instruments than rows
+                moved, _ = Estimate(question.cause, self.given(chosen, offered, JackknifeRegression)).leftovers()
+                by_jackknife = estimated(moved, offered, JackknifeRegression)
+                if kept or not by_jackknife.weak:
+                    return by_jackknife
+        if found is None:
+            raise BmtError(
+                f"None of the {counted(len(offered), 'instrument')} enters {first_stage.method}'s selection for "
+                f"{question.cause}, and together they are too weak, so they cannot identify its effect. Find a "
+                "stronger instrument."
+            )
+        return found
 
     def _first_stage(self, method: Method) -> tuple[Selection, list[Hashable]]:
         """The selection for the cause, and the instruments that are in it."""
@@ -164,10 +287,4 @@ class Instrumented:
                     "effects and the other instruments are in. Choose another instrument, or drop what explains it."
                 ) from None
         fit = question.selected_for(question.d, method, X=pd.concat([offered, question.X], axis=1))
-        kept = [name for name in fit.selected if name in offered]
-        if not kept:
-            raise BmtError(
-                f"None of the {counted(offered.shape[1], 'instrument')} enters {fit.method}'s selection for "
-                f"{question.cause}, so they cannot identify its effect. Find a stronger instrument."
-            )
-        return fit, kept
+        return fit, [name for name in fit.selected if name in offered]

@@ -47,7 +47,8 @@ def bmt(
     p, delta, c
         With m candidates remaining, the threshold is the quantile at 1 - p / (2 c m^delta).
     cov, hac_lags
-        Standard errors: "classical", "hc1", "hc3", "hac" or "cluster", and the number of lags for "hac".
+        Standard errors: "classical", "hc1", "hc3", "larger", "hac" or "cluster", and the number of lags for "hac".
+        "larger" gives each t-ratio the larger of its classical and hc3 errors, and suits rows without dates.
     critical
         The threshold's distribution: "normal", or "student" for short samples.
     test_first_stage
@@ -62,7 +63,7 @@ def bmt(
         A label for each row: one or two columns of groups whose effects are projected out, and the clusters.
     weights
         A positive number for each row. Their scale does not matter, so they are not counts of repeated rows.
-        With a survey's sampling weights use `cov="hc3"`: classical t-ratios would let noise pass.
+        With a survey's sampling weights use `cov="larger"`: classical t-ratios would let noise pass.
     seed
         For the random signs that set a clustered stage's threshold, to which `c`, `delta` and `critical` do not apply.
     intercept
@@ -167,7 +168,7 @@ def _notes(run: Run, engine: LeastSquaresEngine, threshold: Threshold) -> Iterab
             )
     elif not FAMILIES[problem.family].score_tests and threshold.is_lenient(first.tests, first.df, engine.covariance):
         remedies = ["the Student's t threshold"] if threshold.critical == "normal" else []
-        if engine.covariance.kind != "classical":
+        if engine.covariance.kind not in ("classical", "larger"):
             remedies.append("classical standard errors")
         yield (
             f"With {len(problem.y)} rows and these settings, pure noise passes the threshold well over "

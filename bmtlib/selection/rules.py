@@ -71,7 +71,7 @@ class Threshold:
         A classical t-ratio is Student's t. A robust one has tails like Student's t with fewer degrees
         of freedom: about a third for hc1 (Satterthwaite, normal regressors), fewer with each HAC lag.
         """
-        loss = {"classical": 1.0, "hc3": 1.75}.get(covariance.kind, 3 + 0.75 * covariance.lags)
+        loss = {"classical": 1.0, "larger": 1.0, "hc3": 1.75}.get(covariance.kind, 3 + 0.75 * covariance.lags)
         actual = special.stdtr(df / loss, -self.value(tests, df))
         any_passes = 1 - (1 - 2 * np.array([actual, self.tail(tests)])) ** tests
         return bool(any_passes[0] > max(2 * any_passes[1], 0.01))

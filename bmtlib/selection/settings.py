@@ -98,6 +98,8 @@ COV = Setting(
     OneOf(COVARIANCES),
     "Standard errors",
     name="cov",
+    help="Classical errors let noise in when the rows differ in size, and robust ones when a category is rare. The "
+    "larger of the two guards against both.",
     needs=[needs.HAC_IN_ONE_SERIES, needs.HAC_WITH_DATES, needs.CLUSTERS],
     says=None,
 )

@@ -55,8 +55,8 @@ def test_only_series_that_could_be_weights_are_offered():
 def test_classical_errors_are_warned_of_and_the_remedy_ends_it():
     classical = ROBUST.replace(methods=["bmt"])
     [warning] = classical.select(SURVEY).warnings
-    assert (warning.kind, warning.remedy) == ("weights", ROBUST)
-    assert ROBUST.select(SURVEY).warnings == []
+    assert (warning.kind, warning.remedy) == ("weights", ROBUST.replace(methods=[Method("bmt", cov="larger")]))
+    assert warning.remedy.select(SURVEY).warnings == []
     assert classical.select(with_weights(3.0)).warnings == []
 
 

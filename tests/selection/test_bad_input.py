@@ -48,7 +48,7 @@ def test_bad_data_is_named(method, arguments, message):
         (bmt, {"delta": -1}, "delta must be"),
         (ocmt, {"delta_star": -1}, "delta_star must be"),
         (bmt, {"c": 0.01}, "c must be above p"),
-        (bmt, {"cov": "HC0"}, "cov must be one of 'classical', 'hc1', 'hc3', 'hac'"),
+        (bmt, {"cov": "HC0"}, "cov must be one of 'classical', 'hc1', 'hc3', 'larger', 'hac'"),
         (bmt, {"cov": "hac", "hac_lags": 80}, "less than the 80 rows"),
         (bmt, {"critical": "t"}, "critical must be one of"),
         (bmt, {"per_stage": 0}, "per_stage must be a whole number"),

@@ -48,7 +48,7 @@ def effect_warnings(posed: CauseSample, found: Effect) -> list[AnalysisWarning]:
         no_answers(posed.choices, posed.plan),
         _identity(posed, found),
         _cause_made_up(posed, found),
-        _weak_instruments(found),
+        *_of_the_instruments(found),
         _one_cluster(posed, found),
         _ingredients(posed),
         _later_controls(posed),
@@ -73,10 +73,9 @@ def _as_moved(posed: CauseSample, found: Effect) -> CauseSample:
     return replace(posed, controls=posed.controls.assign(**{posed.cause: found.leftovers()[0]}))
 
 
-def _weak_instruments(found: Effect) -> AnalysisWarning | None:
-    if isinstance(found, InstrumentedEffect) and found.weak:
-        return AnalysisWarning("weak instruments", found.strength)
-    return None
+def _of_the_instruments(found: Effect) -> list[AnalysisWarning]:
+    doubts = found.doubts if isinstance(found, InstrumentedEffect) else {}
+    return [AnalysisWarning(kind, text) for kind, text in doubts.items()]
 
 
 def projection_warnings(posed: CauseSample, found: Effect, data: Prepared, *, event: bool) -> list[AnalysisWarning]:

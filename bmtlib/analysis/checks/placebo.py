@@ -88,7 +88,7 @@ class SimulatedTargets(Placebo):
         self._own_lags = {j: lag for j, (series, lag) in enumerate(sources) if series == plan.choices.target}
 
         times = self._rows + self._horizon
-        lags = histories(plan.target.series, times - 1, times)[0][:, : AR_LAGS if plan.is_time_series else 0]
+        lags = histories(plan.target.series, times - 1, times)[0][:, :AR_LAGS]
         self._fit = fit_autoregression(plan.target.series[times], lags)
         self._first = self._rows[0] - max(self._own_lags.values(), default=0)
         before = histories(plan.target.series, times, np.array([self._first - 1]))[1][0]
@@ -124,3 +124,29 @@ class SimulatedTargets(Placebo):
             return shocks
         polynomial = np.concatenate([[1], -self._fit.slopes])
         return lfilter([1], polynomial, shocks, zi=lfiltic([1], polynomial, self._start))[0]
+
+
+class RandomSigns(Placebo):
+    """The stand-in targets are what the selected model leaves, each row's or cluster's with a random sign.
+
+    So a large row stays large in the target and in the candidates, which redrawing or shifting the rows would undo.
+    """
+
+    def __init__(self, plan: Plan, sample: Sample, method: Method, *, reps: int, seed: int) -> None:
+        super().__init__(method, reps=reps, seed=seed)
+        y, X, controls = sample.train
+        roles = sample.roles
+        # A false alarm in the model would flatten the very rows that caused it.
+        cautious = {"cov": "cluster" if "clusters" in roles else "larger", "test_first_stage": True, "outliers": False}
+        self._residuals = sample.fit(method, **cautious).residuals.to_numpy()
+        self._together = roles["clusters"].iloc[:, 0].factorize()[0] if "clusters" in roles else np.arange(len(y))
+        self._X = X.to_numpy()
+        self._controls = controls.to_numpy(dtype=float)
+        self._method = partial(self._method, **roles)
+
+    def _tries(self, rng: np.random.Generator) -> Iterator[bool]:
+        signs = (rng.choice([-1, 1], self._together.max() + 1) for _ in range(self.reps))
+        return distribute(self._passes, signs, slow=True)
+
+    def _passes(self, signs: np.ndarray) -> bool:
+        return bool(self._method(signs[self._together] * self._residuals, self._X, self._controls).selected)

@@ -46,6 +46,7 @@ IDENTITY = 1e-3  # the share of the target that is left. Published totals are ro
 IDENTITY_IN_CHANGES = 1e-2
 COPY = 0.9999  # correlation with the target
 DIFFERENCED = {1: 2, 2: 3, 4: 5, 5: 6}
+IGNORING_TIME = ("classical", "larger")  # standard errors
 
 
 def find_warnings(choices: Choices, data: Prepared) -> list[AnalysisWarning]:
@@ -292,15 +293,14 @@ def _odd_rows(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     return None
 
 
-def _staged(choices: Choices, *, classical: bool) -> list[Method]:
-    staged = [method for method in choices.methods if METHODS[method.name].rule]
-    return [method for method in staged if (method.settings["cov"] == "classical") == classical]
+def _staged(choices: Choices, *errors: str) -> list[Method]:
+    """The methods that test with one of these kinds of standard error."""
+    return [method for method in choices.methods if METHODS[method.name].rule and method.settings["cov"] in errors]
 
 
 def _thin(choices: Choices, sample: Sample) -> AnalysisWarning | None:
-    for method in _staged(choices, classical=False):
-        # A score test is not fooled by a thin series.
-        if method.settings["cov"] == "cluster" or family_of([method]).score_tests:
+    for method in _staged(choices, "hc1", "hc3", "hac"):
+        if family_of([method]).score_tests:  # which a thin series does not fool
             continue
         with suppress(BmtError):
             fit = sample.fit(method)
@@ -313,11 +313,8 @@ def _thin(choices: Choices, sample: Sample) -> AnalysisWarning | None:
                     "Robust t-ratios are unreliable for a series whose variation comes from only a few rows. "
                     f"{method.label} selects such series, shown with that number of rows: {sizes}."
                 )
-                if choices.weights:  # classical errors would be no remedy
-                    return AnalysisWarning("thin", text)
-                return AnalysisWarning(
-                    "thin", text, with_settings(choices, {"cov": "classical"}), "Use classical errors"
-                )
+                remedy = with_settings(choices, {"cov": "larger"})
+                return AnalysisWarning("thin", text, remedy, "Use the larger of classical and robust errors")
     return None
 
 
@@ -334,7 +331,7 @@ def _weights(choices: Choices, data: Prepared, sample: Sample) -> AnalysisWarnin
 
 def _runs(choices: Choices, data: Prepared, sample: Sample) -> AnalysisWarning | None:
     found = _left_autocorrelation(sample)
-    if not _staged(choices, classical=True) or not is_noticeable(found, len(sample.train.y)):
+    if not _staged(choices, *IGNORING_TIME) or not is_noticeable(found, len(sample.train.y)):
         return None
     text = (
         f"{choices.target} comes in runs (autocorrelation {found:.2f}), so classical t-ratios are too large. "
@@ -344,7 +341,7 @@ def _runs(choices: Choices, data: Prepared, sample: Sample) -> AnalysisWarning |
 
 
 def _overlap(choices: Choices, data: Prepared, sample: Sample) -> AnalysisWarning | None:
-    if not (averages(choices) and _staged(choices, classical=True)):
+    if not (averages(choices) and _staged(choices, *IGNORING_TIME)):
         return None
     text = f"Averages over {choices.horizon} periods overlap, so classical t-ratios are too large."
     lags = max(usual_lags(len(sample.train.y)), min(choices.horizon, len(sample.train.y) // 2))

@@ -1,11 +1,12 @@
 """How far to trust an analysis's BMT selection: the checks, and their verdict in a few lines."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
-from bmtlib.analysis.checks.placebo import Placebo, Rotation, SimulatedTargets
+from bmtlib.analysis.checks.placebo import Placebo, RandomSigns, Rotation, SimulatedTargets
 from bmtlib.analysis.checks.selection_warnings import OddRows
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import situation
@@ -24,7 +25,6 @@ from bmtlib.stepwise import Steps, finished, in_turn
 STABLE = 0.5  # share of resamples
 
 REPS = 500
-PLACEBOS = {"simulated": SimulatedTargets, "rotation": Rotation}
 
 
 @dataclass(frozen=True, repr=False)
@@ -117,15 +117,17 @@ class Checks:
         return Bootstrap(self.method, problem, reps=reps, seed=self._seed)
 
     @property
-    def _placebo_kinds(self) -> list[str]:
-        """A simulated target would have neither the real one's groups, nor its weights, nor its two values."""
+    def _placebo_kinds(self) -> dict[str, Callable[..., Placebo]]:
         now = replace(situation(*self.asked), family=self.fit.family)
-        return list(PLACEBOS) if allows(SIMULATED_PLACEBO, now) else ["rotation"]
+        if not allows(SIMULATED_PLACEBO, now):
+            return {"rotation": Rotation}
+        return {"simulated": SimulatedTargets if now.rows.dated else RandomSigns, "rotation": Rotation}
 
     def new_placebo(self, reps: int, kind: str | None = None) -> Placebo:
-        kind = kind or self._placebo_kinds[0]
-        check_choice("kind", kind, self._placebo_kinds)
-        return PLACEBOS[kind](self._plan, self.sample, self.method, reps=reps, seed=self._seed)
+        kinds = self._placebo_kinds
+        kind = kind or next(iter(kinds))
+        check_choice("kind", kind, list(kinds))
+        return kinds[kind](self._plan, self.sample, self.method, reps=reps, seed=self._seed)
 
     def shares(self, bootstrap: Bootstrap) -> pd.DataFrame:
         return bootstrap.shares(sensitivity.proxies(self.fit, self.sample.train.X))
@@ -239,7 +241,7 @@ class Trust:
             How many random draws to make.
         kind
             "simulated" targets, or a "rotation" of the candidates in time. The first is the default, but a logit, and
-            rows with effects, clusters or weights, have only the second.
+            dated rows with effects, clusters or weights, have only the second.
 
         Returns
         -------

@@ -353,7 +353,7 @@ class Choices:
         "Instruments",
         part=Part.EFFECT,
         help="Series that move the cause, and affect the target in no other way. If you choose up to three, all are "
-        "used. If you choose more, the method selects among them.",
+        "used. If you choose more, the method selects among them, or uses all by the jackknife if none is strong.",
         says="The instruments on offer are {}.",
     )
     cause_lag: int = declare(

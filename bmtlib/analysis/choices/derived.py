@@ -41,8 +41,8 @@ def with_settings(choices: C, settings: Mapping[str, Any]) -> C:
 
 
 def with_robust_errors(choices: C, data: Dataset) -> C:
-    """In place of classical ones: clustered if there are clusters, and otherwise hc3."""
-    cov = "cluster" if clustered_by(choices, data) else "hc3"
+    """In place of classical ones: clustered if there are clusters, and otherwise the larger of those and hc3."""
+    cov = "cluster" if clustered_by(choices, data) else "larger"
     methods = [each.replace(cov=cov) if each.settings.get("cov") == "classical" else each for each in choices.methods]
     return replace(choices, methods=methods)
 

@@ -11,7 +11,7 @@ from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.movers import ControlQuestion, Movers, question_in_print
 from bmtlib.analysis.remedies import AnalysisWarning
-from bmtlib.analysis.sample.for_effects.cause import CauseSample, overruled, sample_for_effect
+from bmtlib.analysis.sample.for_effects.cause import CauseSample, on_idle_instruments, overruled, sample_for_effect
 from bmtlib.analysis.sample.sample import removals_in_words
 from bmtlib.checks import check_choice
 from bmtlib.data.transform import TRANSFORMATIONS
@@ -34,7 +34,7 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
         self.sample = self.posed.sample
         self.cause = self.posed.cause
         self.cov = self.posed.cov
-        self.notes = overruled(choices, data)
+        self.notes = [*overruled(choices, data), *on_idle_instruments(self.posed)]
         simpler, by_method = _with_instruments(self.posed) if choices.instruments else _with_controls(self.posed)
         self._movers: dict[str, Movers] = {}
         self.estimates: dict[str, Estimate] = {}
@@ -128,7 +128,8 @@ def movers_of(results: EffectResults, label: str | None = None) -> Movers:
 def _given(posed: CauseSample, found: Effect, selected: list[str]) -> Estimate:
     """The estimate that is made as `found` is, with other candidates."""
     if isinstance(found, InstrumentedEffect):
-        return Estimate(posed.cause, Instrumented(posed.question, posed.instruments).given(selected, found.instruments))
+        instrumented = Instrumented(posed.question, posed.instruments)
+        return Estimate(posed.cause, instrumented.given(selected, found.instruments, type(found.fit)))
     return posed.question.given(selected)
 
 

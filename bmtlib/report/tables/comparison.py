@@ -101,7 +101,7 @@ def _notes(fits: Mapping[str, Selection]) -> list[str]:
         model += f" ({family.title} for {listing(label for label, fit in fits.items() if fit.family == family.name)})"
     instrumented = {label: fit for label, fit in fits.items() if isinstance(fit, TwoStageRegression)}
     if len(instrumented) == len(fits):
-        model = "Two-stage least squares"
+        model = listing(dict.fromkeys(fit.estimator for fit in instrumented.values())).capitalize()
     notes = [
         f"{model} of {listing(dict.fromkeys(fit.target for fit in fits.values()))} on each selected set.",
         f"Standard errors in parentheses: {errors}. * p < 0.1, ** p < 0.05, *** p < 0.01.",

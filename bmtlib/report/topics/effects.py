@@ -10,12 +10,12 @@ from bmtlib.analysis import Sample
 from bmtlib.analysis.choices.derived import averages, in_brief
 from bmtlib.analysis.questions.effect import EffectResults, movers_of
 from bmtlib.analysis.questions.movers import Movers
-from bmtlib.analysis.sample.for_effects.cause import CauseSample
+from bmtlib.analysis.sample.for_effects.cause import CauseSample, on_idle_instruments
 from bmtlib.data.periods import steps_in_words
 from bmtlib.data.rows import rows_of
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.effects.double_selection import Effect, Estimate
-from bmtlib.effects.instruments import InstrumentedEffect
+from bmtlib.effects.instruments import ALL_KEPT, InstrumentedEffect
 from bmtlib.errors import counted, listing
 from bmtlib.report.figures.fits import hover_names
 from bmtlib.report.figures.style import FAINT, GREEN, GREY, RED, figure, method_colour, plain, shortened
@@ -70,7 +70,11 @@ def reading(effects: EffectResults, label: str) -> Iterator[str]:
     if (choices.target, choices.cause_lag) in effects.posed.plan.controls.sources.values():
         yield f"The value of {choices.target} at the cause's date is a control, so any immediate effect is left out."
     if not np.isnan(found.std_error):  # otherwise a warning says why
-        yield from (note for note in found.notes if note not in map(str, effects.warnings))
+        yield from (
+            note
+            for note in [*on_idle_instruments(effects.posed), *found.notes]
+            if note not in map(str, effects.warnings)
+        )
 
 
 def movers_reading(movers: Movers) -> Iterator[str]:
@@ -99,7 +103,7 @@ def path_titles(found: Effect) -> dict[str, tuple[str, Selection]]:
     """The two selections whose paths are drawn, with their titles, by what each is for."""
     for_cause = f"Selecting for {found.cause}"
     if isinstance(found, InstrumentedEffect):
-        always = [name for name in found.instruments if name not in found.for_cause.selected]
+        always = found.instruments if len(found.offered) <= ALL_KEPT else []
         for_cause = f"The first stage: selecting for {found.cause}" + (f", given {listing(always)}" if always else "")
     return {"target": (f"Selecting for {found.fit.target}", found.for_target), "cause": (for_cause, found.for_cause)}
 

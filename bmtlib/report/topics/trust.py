@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 import plotly.graph_objects as go
 
-from bmtlib.analysis.checks.placebo import Placebo, SimulatedTargets
+from bmtlib.analysis.checks.placebo import Placebo, RandomSigns, SimulatedTargets
 from bmtlib.analysis.checks.trust import Finding
 from bmtlib.errors import counted, listing
 from bmtlib.report.figures.style import FAINT, GREY, described, figure, method_colour, plain, shortened
@@ -122,6 +122,10 @@ def placebo_reading(placebo: Placebo) -> str:
         model = f"an AR({placebo.order}) whose coefficients sum to {placebo.persistence:.2f}"
         tries = f"For {counted(len(placebo.passed), 'unrelated target')} like this one "
         tries += f"({model if placebo.order else 'its own values, redrawn at random'})"
+    elif isinstance(placebo, RandomSigns):
+        tries = (
+            f"For {counted(len(placebo.passed), 'unrelated target')} like this one (its residuals, with random signs)"
+        )
     else:
         tries = (
             f"With the real target, and the candidates shifted along the rows {counted(len(placebo.passed), 'time')}"
@@ -129,6 +133,11 @@ def placebo_reading(placebo: Placebo) -> str:
     words = f"{tries}, stage 1 passes some candidate {placebo.rate:.1%} of the time, against p = {100 * placebo.p:g}%. "
     if not placebo.far_above_p:
         return words + "So unrelated series pass about as rarely as p promises, or more rarely."
+    if isinstance(placebo, RandomSigns):
+        return words + (
+            "That is far too often. The usual causes are rows of very different sizes, and rare categories. Try the "
+            "larger of classical and HC3 errors, logs, or amounts per head."
+        )
     return words + (
         "That is far too often. The usual causes are trends, outliers, robust standard errors and short samples. Try "
         "differencing the series, adding lags of the target, setting outlying rows aside, classical errors, or the "

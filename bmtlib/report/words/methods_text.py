@@ -8,11 +8,13 @@ from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.sample.for_effects.cause import errors_for_effect
 from bmtlib.data import Dataset
 from bmtlib.data.periods import span
+from bmtlib.effects.instruments import ALL_KEPT, LUCKY
 from bmtlib.errors import counted, listing
 from bmtlib.forecasting import Backtest
 from bmtlib.report.tables.table import Table
 from bmtlib.report.words.sentences import target_words
 from bmtlib.selection import METHODS, Method, Selection
+from bmtlib.selection.fits.covariance import COVARIANCES
 
 SCHEMES = {"expanding": "an expanding window", "rolling": "a rolling window", "split": "a single split"}
 
@@ -37,6 +39,10 @@ DOUBLE_SELECTION = (
 INSTRUMENTS = (
     "Chernozhukov, V., Hansen, C. and Spindler, M. (2015). Post-selection and post-regularization inference in linear "
     "models with many controls and instruments. American Economic Review 105(5), 486–490."
+)
+JACKKNIFE = (
+    "Kolesár, M. (2013). Estimation in an instrumental variables model with treatment effect heterogeneity. Working "
+    "paper, Princeton University."
 )
 SHIFTS = (
     "Gelbach, J. B. (2016). When do covariates matter? And which ones, and how much? Journal of Labor Economics 34, "
@@ -64,6 +70,7 @@ OF_METHODS = {
 OF_STANDARD_ERRORS = {
     "hc1": ROBUST,
     "hc3": ROBUST,
+    "larger": "Angrist, J. D. and Pischke, J.-S. (2009). Mostly Harmless Econometrics. Princeton University Press.",
     "hac": "Newey, W. K. and West, K. D. (1987). A simple, positive semi-definite, heteroskedasticity and "
     "autocorrelation consistent covariance matrix. Econometrica 55, 703–708.",
 }
@@ -116,9 +123,19 @@ def _effect(analysis: Analysis, data: Dataset) -> Iterator[str]:
     how = "double selection (Belloni, Chernozhukov and Hansen, 2014)"
     if analysis.instruments:
         how = "two-stage least squares with selected controls (Chernozhukov, Hansen and Spindler, 2015)"
-    errors = errors_for_effect(analysis, data)
+    errors = COVARIANCES[errors_for_effect(analysis, data)]
     yield f"The effect of {analysis.cause} is estimated on all rows by {how}, with {errors} standard errors."
     yield from sentences_on(analysis, Part.EFFECT)
+    if _may_use_the_jackknife(analysis, data):
+        yield (
+            f"If over {ALL_KEPT} instruments are on offer and the first-stage F of those selected is under {LUCKY}, "
+            "all are used by the jackknife (Kolesár, 2013). The notes to the estimates say which estimator was used."
+        )
+
+
+def _may_use_the_jackknife(analysis: Analysis, data: Dataset) -> bool:
+    categories = {*data.categories, *analysis.categories}
+    return len(analysis.instruments) > ALL_KEPT or not categories.isdisjoint(analysis.instruments)
 
 
 def _sample(analysis: Analysis, data: Dataset, results: Results) -> Iterator[str]:
@@ -159,6 +176,7 @@ def references(analysis: Analysis, data: Dataset, tables: Mapping[str, Table], e
         DOUBLE_SELECTION if "effect" in tables and not analysis.instruments else None,
         SHIFTS if tables.keys() & {"effect-movers", "response-movers"} else None,
         INSTRUMENTS if "effect" in tables and analysis.instruments else None,
+        JACKKNIFE if "effect" in tables and _may_use_the_jackknife(analysis, data) else None,
     ]
     return sorted(set(filter(None, cited)), key=str.casefold)
 

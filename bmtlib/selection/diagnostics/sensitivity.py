@@ -95,7 +95,8 @@ def setting_ranges(method: Method, y: Any, X: Any, controls: Any, setting: str, 
 
 def variants(method: Method, y: Any, X: Any, controls: Any, now: Situation, **roles: Any) -> pd.DataFrame:
     """The selection under each kind of standard error (rows) and threshold (columns)."""
-    kinds = COV.offered(now)
+    # "larger" is made of two of the others, so it has a row only where it is in use.
+    kinds = [kind for kind in COV.offered(now) if kind != "larger" or kind == method.settings["cov"]]
     table = {
         critical: [tuple(method(y, X, controls, cov=kind, critical=critical, **roles).selected) for kind in kinds]
         for critical in CRITICAL

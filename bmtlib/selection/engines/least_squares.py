@@ -191,7 +191,7 @@ class LeastSquaresEngine:
         residuals = x * (-products / left)
         residuals += self._residual[:, None]
         perfect = squares(residuals) <= self._perfect
-        leverage = self.basis.leverage[:, None] + x**2 / left if self.covariance.kind == "hc3" else None
+        leverage = self.basis.leverage[:, None] + x**2 / left if self.covariance.reads_leverage else None
         variance = np.where(perfect, 0, self.covariance.variance(x, residuals, leverage, self.df))
         t = np.where(products == 0, 0.0, products / np.sqrt(variance))
         return np.where(left > self.candidates.floor[columns], t, np.nan)

@@ -5,6 +5,7 @@ from scipy import special
 
 from bmtlib.errors import listing
 from bmtlib.selection.engines.least_squares import LeastSquaresEngine
+from bmtlib.selection.fits.covariance import Covariance
 from bmtlib.selection.fits.logit import errors_and_weights, likelihood_ratios, maximum_likelihood
 from bmtlib.selection.problems.basis import blocks
 
@@ -83,9 +84,11 @@ class LogitEngine(LeastSquaresEngine):
         x = self._weighted_leftovers(self._centred(columns))
         squared = x**2
         outside = squared.sum(axis=0) > self.candidates.floor[columns]
-        if self.covariance.kind == "classical":
-            variance = self._weights @ squared
-        else:
-            leverage = np.vecdot(self._span, self._weighted_fit.T)[:, None]
-            variance = self.covariance.variance(x, self._errors[:, None], leverage, self.df + 1)
+        variance = np.max([self._score_variance(part, x, squared) for part in self.covariance.parts], axis=0)
         return np.where(outside, self._errors @ x / np.sqrt(variance), np.nan)
+
+    def _score_variance(self, covariance: Covariance, x: np.ndarray, squared: np.ndarray) -> np.ndarray:
+        if covariance.kind == "classical":
+            return self._weights @ squared
+        leverage = np.vecdot(self._span, self._weighted_fit.T)[:, None]
+        return covariance.variance(x, self._errors[:, None], leverage, self.df + 1)

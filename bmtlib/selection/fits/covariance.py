@@ -13,6 +13,7 @@ COVARIANCES = {
     "classical": "classical",
     "hc1": "robust (HC1)",
     "hc3": "robust (HC3)",
+    "larger": "larger of classical and HC3",
     "hac": "Newey-West (HAC)",
     "cluster": "clustered",
 }
@@ -62,13 +63,24 @@ class Covariance:
             return f"clustered ({counted(self.cluster_count, 'date' if self.by_date else 'cluster')})"
         return f"Newey-West (HAC, {counted(self.lags, 'lag')})" if self.kind == "hac" else COVARIANCES[self.kind]
 
+    @property
+    def parts(self) -> list["Covariance"]:
+        """Each variance is the largest of theirs. The covariances are those of the last."""
+        return [Covariance("classical"), Covariance("hc3")] if self.kind == "larger" else [self]
+
+    @property
+    def reads_leverage(self) -> bool:
+        return self.parts[-1].kind == "hc3"
+
     def variance(self, weights: np.ndarray, residuals: np.ndarray, leverage: np.ndarray | None, df: int) -> np.ndarray:
-        """The variance of `weights.T @ y`, column by column. Only hc3 reads `leverage`."""
-        return np.maximum(self._sandwich(weights, residuals, leverage, df, _column_products), 0)
+        """The variance of `weights.T @ y`, column by column."""
+        variances = [part._sandwich(weights, residuals, leverage, df, _column_products) for part in self.parts]
+        return np.max(variances, axis=0, initial=0)
 
     def matrix(self, weights: np.ndarray, residuals: np.ndarray, leverage: np.ndarray, df: int) -> np.ndarray:
         """With the covariances too."""
-        total = self._sandwich(weights, residuals, leverage, df, lambda first, second: first.T @ second)
+        total = self.parts[-1]._sandwich(weights, residuals, leverage, df, lambda first, second: first.T @ second)
+        np.fill_diagonal(total, self.variance(weights, residuals, leverage, df))
         return (total + total.T) / 2
 
     def _sandwich(

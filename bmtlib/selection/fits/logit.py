@@ -159,21 +159,26 @@ class Logit:
         self.residuals, self._weights = errors_and_weights(y, self._index, weighting)
 
     @cached_property
-    def _variance(self) -> np.ndarray:
+    def _variances(self) -> list[np.ndarray]:
+        return [self._variance(part) for part in self.covariance.parts]
+
+    def _variance(self, covariance: Covariance) -> np.ndarray:
         design = self._design
         if self.saturated:
             return np.full((design.shape[1],) * 2, np.nan)
         inverse = np.linalg.inv(design.T * self._weights @ design)
-        if self.covariance.kind == "classical":
+        if covariance.kind == "classical":
             return inverse
         leverage = self._weights * np.vecdot(design @ inverse, design)
         df = len(self.y) - design.shape[1]
-        return self.covariance.matrix(design @ inverse, self.residuals[:, None], leverage[:, None], df)
+        return covariance.matrix(design @ inverse, self.residuals[:, None], leverage[:, None], df)
 
     @property
     def cov_params(self) -> np.ndarray:
         known = np.where(self._to_params.any(axis=1), 1, np.nan)[:, None]
-        return (known * self._to_params) @ self._variance @ (known * self._to_params).T
+        matrix = (known * self._to_params) @ self._variances[-1] @ (known * self._to_params).T
+        np.fill_diagonal(matrix, self.std_errors**2)
+        return matrix
 
     @property
     def std_errors(self) -> np.ndarray:
@@ -182,7 +187,8 @@ class Logit:
     def _errors_of(self, combinations: np.ndarray) -> np.ndarray:
         units = unit_of(combinations.T) if combinations.size else np.ones(len(combinations))
         scaled = combinations / units[:, None]
-        return np.where(scaled.any(axis=1), np.sqrt(np.vecdot(scaled @ self._variance, scaled)) * units, np.nan)
+        variances = np.max([np.vecdot(scaled @ variance, scaled) for variance in self._variances], axis=0)
+        return np.where(scaled.any(axis=1), np.sqrt(variances) * units, np.nan)
 
     @property
     def t_values(self) -> np.ndarray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bmtlib.errors import BmtError
+from bmtlib.errors import BmtError, counted
 from bmtlib.process import quietly
 from bmtlib.selection.fits.logit import deviance, errors_and_weights, log_losses, maximum_likelihood
 from bmtlib.selection.problems.roles import Roles, folds
@@ -73,7 +73,13 @@ class LogitTuner:
 
     def _splits(self, y: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         """Those that train on both outcomes."""
-        splits = folds(self.roles, self.seed, forward=self.tuning == "rolling") if len(y) >= 12 else ()
+        splits = list(folds(self.roles, self.seed, forward=self.tuning == "rolling")) if len(y) >= 12 else []
+        events = int(min(y.sum(), len(y) - y.sum()))
+        if events < len(splits):
+            raise BmtError(
+                f"The rarer outcome is in only {counted(events, 'row')}, too few for each of the {len(splits)} folds "
+                "that validate the Lasso's penalty to hold one. Tune by BIC, or use BMT."
+            )
         usable = [(train, test) for train, test in splits if np.ptp(y[train])]
         if usable:
             return usable

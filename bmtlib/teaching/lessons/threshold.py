@@ -14,6 +14,7 @@ from bmtlib.teaching.lessons.slide import HEIGHT, THRESHOLD_LINE, Lesson, Slide
 
 SEED = 1
 SAMPLES = 300
+SPREAD_OF_SIZES = 0.7  # the standard deviation of their logs
 SINGLE_TEST = 1.96
 BINS = 48
 RIGHT_EDGE = 8.0
@@ -25,11 +26,16 @@ def lesson(ask: Inputs) -> Lesson:
     p = ask.dial("Significance level p", "p", [0.01, 0.025, 0.05, 0.1, 0.2], 0.05)
     meaning = "Each series is tested at the level p divided by n to the power δ. A larger δ raises the threshold."
     delta = ask.dial("Strictness δ", "delta", steps(0, 2, 0.25), 1.0, help=meaning)
-    robust = "HC1 errors allow for heteroskedasticity. HAC errors also allow for autocorrelation."
-    cov = ask.pick("Standard errors", "errors", ["Classical", "HC1", "HAC"], help=robust).lower()
+    totals = "Uneven rows are like totals for firms or counties: every series grows with the row's size."
+    uneven = ask.pick("Rows", "sizes", ["Even", "Uneven"], help=totals) == "Uneven"
+    robust = (
+        "HC1 errors allow for heteroskedasticity. HAC errors also allow for autocorrelation. Larger takes the larger "
+        "of the classical error and a robust one (HC3)."
+    )
+    cov = ask.pick("Standard errors", "errors", ["Classical", "HC1", "HAC", "Larger"], help=robust).lower()
     critical = ask.pick("Distribution for the threshold", "threshold", ["Normal", "Student"]).lower()
     threshold = Threshold(p, delta, 1.0, critical)
-    largest = largest_t_ratios(rows, n, cov, SEED)
+    largest = largest_t_ratios(rows, n, cov, SEED, uneven=uneven)
     value = threshold.value(n, rows - 2)
     promised = min(2 * n * threshold.tail(n), 1)
     return Lesson(
@@ -37,15 +43,19 @@ def lesson(ask: Inputs) -> Lesson:
         "chance. So BMT uses a threshold that rises with the number of series.",
         Slide(picture(largest, value), reading(largest, value, promised)),
         "Raise n, and then δ. Next, cut T to 31 and try HC1 and HAC errors: noise passes too often. Does Student's "
-        "distribution mend that for each?",
+        "distribution mend that for each? Last, go back to 150 rows and make them uneven. Which errors keep noise out?",
     )
 
 
 @lru_cache(maxsize=256)
-def largest_t_ratios(rows: int, n: int, cov: str, seed: int, samples: int = SAMPLES) -> np.ndarray:
+def largest_t_ratios(
+    rows: int, n: int, cov: str, seed: int, samples: int = SAMPLES, *, uneven: bool = False
+) -> np.ndarray:
     """In each sample, the first stage's winner among n series that have nothing to do with the target."""
     rng = np.random.Generator(np.random.SFC64(seed))
     draws = (rng.standard_normal((n + 1, rows)) for _ in range(samples))
+    if uneven:
+        draws = (draw * rng.lognormal(0, SPREAD_OF_SIZES, rows) for draw in draws)
     engines = (engine_for(prepare(draw[0], draw[1:].T, None, True), cov) for draw in draws)
     return np.array([np.abs(engine.t_ratios()).max() for engine in engines])
 

@@ -10,7 +10,7 @@ from bmtlib.analysis.choices.derived import target_code, with_robust_errors, wit
 from bmtlib.analysis.choices.kinds import Drawer
 from bmtlib.analysis.choices.new_series import OPERATIONS, STARTED, Recipe, formula, with_new_series
 from bmtlib.analysis.sample.roles import possible_weights
-from bmtlib.analysis.starting import with_target
+from bmtlib.analysis.starting import starting_errors, with_target
 from bmtlib.data import Dataset
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.errors import BmtError
@@ -117,7 +117,9 @@ def _weights(name: str) -> None:
     offered = state.remember("weights", (data, analysis.target), lambda: possible_weights(data, analysis.target))
     choices.show(name, options=offered, write=choose)
     if analysis.weights:
-        caption("Choosing weights switches classical errors to robust ones, under Method settings.")
+        caption(
+            "Choosing weights switches classical errors to the larger of those and robust ones, under Method settings."
+        )
 
 
 def _gaps_as_level(name: str) -> None:
@@ -147,8 +149,9 @@ def _cluster(name: str) -> None:
     """Whoever chooses clusters wants clustered errors, which she can still switch off under Method settings."""
 
     def set_cluster(series: str | None) -> None:
-        settings = {"cov": "cluster"} if series else {}
-        state.update(cluster=series, methods=with_settings(state.analysis(), settings).methods)
+        analysis = state.analysis()
+        cov = "cluster" if series else starting_errors(analysis, state.series())
+        state.update(cluster=series, methods=with_settings(analysis, {"cov": cov}).methods)
 
     choices.show(name, write=set_cluster)
 

@@ -18,6 +18,7 @@ from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.choices.new_series import Prepared, made_into
 from bmtlib.analysis.remedies import GapsError
 from bmtlib.analysis.sample.candidates import ForEffect
+from bmtlib.analysis.sample.columns import Terms, with_dummies
 from bmtlib.analysis.sample.for_effects.switches import check_moves, is_common, stays_on
 from bmtlib.analysis.sample.gaps import with_remedy
 from bmtlib.analysis.sample.plan import Plan, make_plan
@@ -28,12 +29,12 @@ from bmtlib.data.forms import forms_of
 from bmtlib.data.periods import dates_of
 from bmtlib.effects.double_selection import Question
 from bmtlib.effects.estimating import usual_errors
-from bmtlib.effects.instruments import ALL_KEPT
+from bmtlib.effects.instruments import ADDS_NOTHING, ALL_KEPT
 from bmtlib.errors import BmtError, listing
 from bmtlib.row_kind import RowKind
 from bmtlib.selection.diagnostics.identities import exact_parts
 from bmtlib.selection.families import LINEAR
-from bmtlib.selection.problems.basis import CollinearControlsError
+from bmtlib.selection.problems.basis import Basis, CollinearControlsError
 
 IN_LEVELS = {2: 1, 3: 1, 5: 4, 6: 4, 7: 4}  # by code. Logs stay
 
@@ -163,7 +164,7 @@ def cause_sample(choices: Choices, asked: Choices, data: Prepared, purpose: ForE
     try:
         plan = make_plan(asked, data, for_effect=purpose)
         if len(plan.complete):
-            plan = _without_exact_makings(plan)
+            plan = _without_exact_makings(_without_repeated_instruments(plan))
         sample = build_sample(plan)
     except GapsError as error:
         raise _remedied(with_remedy(error, asked, data, purpose), choices) from None
@@ -204,14 +205,31 @@ def _column_of_the_cause(plan: Plan) -> str:
     return names[0]
 
 
+def _instruments_in(plan: Plan) -> list[str]:
+    """Their columns among the controls."""
+    sources = {(name, plan.choices.cause_lag) for name in plan.choices.instruments}
+    return [name for name in plan.controls.names if plan.controls.sources.get(name) in sources]
+
+
+def _without_repeated_instruments(plan: Plan) -> Plan:
+    """Among many, some may repeat the controls, as a court's judges add up to the court."""
+    instruments = _instruments_in(plan)
+    if len(instruments) <= ALL_KEPT:
+        return plan
+    columns = pd.DataFrame(plan.controls.values[plan.complete], columns=plan.controls.names)
+    others = columns.drop(columns=[*instruments, _column_of_the_cause(plan)])
+    basis = Basis(len(columns), any(intercepts(plan.choices))).extended(others.join(columns[instruments]).to_numpy())
+    adding = basis.independent[others.shape[1] :]
+    repeated = [name for name, adds in zip(instruments, adding, strict=True) if not adds]
+    return replace(plan, controls=plan.controls.without(repeated))
+
+
 def _without_exact_makings(plan: Plan) -> Plan:
     """Without candidates that would leave nothing of the cause, as age and experience leave nothing of schooling.
 
     The same goes for instruments, if they are few.
     """
-    choices = plan.choices
-    sources = {(name, choices.cause_lag) for name in choices.instruments}
-    instruments = [name for name in plan.controls.names if plan.controls.sources.get(name) in sources]
+    instruments = _instruments_in(plan)
     rules = dict.fromkeys(instruments if len(instruments) <= ALL_KEPT else [], EXPLAINS_AN_INSTRUMENT)
     for column, rule in {_column_of_the_cause(plan): EXPLAINS_THE_CAUSE, **rules}.items():
         makings = _exact_makings(column, plan)
@@ -265,10 +283,32 @@ def check_instruments(choices: Choices, data: Prepared) -> None:
 
 def split_off(choices: Choices, plan: Plan, sample: Sample) -> tuple[Sample, pd.DataFrame]:
     """The sample without the instruments among its controls, and their columns in its training rows."""
-    sources = {(name, choices.cause_lag) for name in choices.instruments}
-    names = [name for name in sample.controls if plan.controls.sources.get(name) in sources]
-    if sources and not names:
+    names = [name for name in _instruments_in(plan) if name in sample.controls]
+    if choices.instruments and not names:
         raise BmtError(f"In the rows that are left, {listing(choices.instruments)} cannot move the cause.")
     train, test = (part._replace(controls=part.controls.drop(columns=names)) for part in (sample.train, sample.test))
     rest = replace(sample, controls=sample.controls.drop(columns=names), train=train, test=test)
-    return rest, sample.train.controls[names]
+    if len(names) <= ALL_KEPT:
+        return rest, sample.train.controls[names]
+    return rest, _at_every_level(sample.train.controls[names], plan)
+
+
+def _at_every_level(instruments: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """Among many, each level of a category is on offer. Otherwise its labels would decide which cannot be selected."""
+    rows = plan.trainable(plan.complete)
+    categories = plan.data.categories
+    sources = {name: plan.controls.sources[name] for name in instruments}
+    coded = {source[0]: source for source in sources.values() if source[0] in categories}
+    raw = plan.data.frame[list(coded)].reindex(plan.rows.index)
+    codes = {series: plan.rows.lag(raw[series].to_numpy(), lag)[rows] for series, lag in coded.values()}
+    frame = instruments[[name for name, (series, _) in sources.items() if series not in coded]].assign(**codes)
+    terms = with_dummies(Terms(frame.columns, frame.to_numpy(), coded), categories, np.arange(len(rows)), every=True)
+    return pd.DataFrame(terms.values, instruments.index, terms.names)
+
+
+def on_idle_instruments(posed: CauseSample) -> list[str]:
+    """A sentence on those that the sample left out."""
+    sources = posed.plan.controls.sources
+    used = {sources[name][0] for name in posed.instruments if name in sources}
+    idle = [name for name in posed.choices.instruments if name not in used]
+    return [f"{ADDS_NOTHING} {listing(idle)}."] if idle else []
