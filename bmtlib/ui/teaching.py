@@ -50,7 +50,7 @@ class Controls:
         words: Callable[[Any], str] = str,
         help: str | None = None,
     ) -> Any:
-        short = sum(len(words(value)) for value in values) < 20
+        short = sum(len(words(value)) for value in values) < 22
         options: dict[str, Any] = {"format_func": words, "help": help, "horizontal": short}
         if self.in_address:
             first = 0 if default is None else values.index(default)

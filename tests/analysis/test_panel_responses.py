@@ -225,6 +225,14 @@ def test_a_year_of_first_treatment_becomes_a_switch(never):
     assert mended.effect(data)["BMT"].fit.nobs == 720
 
 
+def test_units_that_start_in_the_same_year_are_not_taken_for_clusters():
+    rng = np.random.default_rng(0)
+    first = rng.choice([0, 2003, 2004, 2005, 2006, 2007], (60, 1)) * np.ones(12)
+    data = as_panel(y=background(rng, 60, 12), first=first)
+    analysis = recommended(data, cause="d", new_series={"d": ("started", "first")})
+    assert analysis.responses(data, horizons=1, before=0).attrs["warnings"] == []
+
+
 def test_the_page_offers_that_switch():
     data, _ = with_first_years()
     app = open_page("Effect", dataset=data, analysis=recommended(data, cause="first"))

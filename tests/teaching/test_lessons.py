@@ -93,6 +93,15 @@ def test_false_alarms_in_a_short_sample(cov, critical, expected):
     assert share == pytest.approx(expected, abs=3 * 2**0.5 * error)
 
 
+def test_uneven_rows_fool_classical_errors_far_more_than_the_larger_ones():
+    value = Threshold(0.05, 1, 1, "normal").value(100, 248)
+    classical, larger = (
+        threshold.false_alarms(threshold.largest_t_ratios(250, 100, cov, 0, uneven=True), value)[0]
+        for cov in ("classical", "larger")
+    )
+    assert (classical > 0.7, larger < 0.2) == (True, True)
+
+
 def test_each_failure_comes_and_goes():
     def found(case):
         return failures.outcomes(failures.selections(case, 1), case.roles)

@@ -20,7 +20,7 @@ from bmtlib.analysis.sample.for_effects.cause import (
     with_gaps_mended,
 )
 from bmtlib.analysis.sample.for_effects.horizons import EARLIER_MEAN
-from bmtlib.analysis.sample.for_effects.switches import adoptions
+from bmtlib.analysis.sample.for_effects.switches import adoptions, holds_first_years
 from bmtlib.analysis.sample.gaps import gaps_warning
 from bmtlib.analysis.sample.patterns import is_seasonal
 from bmtlib.analysis.sample.plan import make_plan
@@ -231,7 +231,8 @@ def _varies_by_group(posed: CauseSample, found: Effect) -> AnalysisWarning | Non
     for group in counts.index[counts >= FEWEST_GROUPS]:
         cells = [groups[group], dates_of(rows)] if posed.sample.dated else [groups[group]]
         name = next((name for name, values in moving.items() if _is_constant_within(values, cells)), None)
-        if name is None:
+        # The date at which units are treated describes the cause, and is no place that they share.
+        if name is None or (posed.sample.dated and holds_first_years(groups[group])):
             continue
         if _is_a_cutoff_of_a_scale(posed, groups[group]):
             return _scale_held_fixed(posed, found, group)

@@ -46,7 +46,7 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
         found = {each.label: self.estimates.get(name) for each, name in zip(choices.methods, by_method, strict=True)}
         self._effects = {label: each for label, each in found.items() if isinstance(each, Effect)}
         if not self._effects:
-            raise BmtError(self.notes[-1])
+            raise BmtError(self.notes[-len(by_method)])  # the first method's
         self.notes += next(iter(self._effects.values())).notes
 
     def __getitem__(self, label: str) -> Effect:

@@ -14,7 +14,7 @@ from bmtlib.teaching.lessons.slide import HEIGHT, THRESHOLD_LINE, Lesson, Slide
 
 SEED = 1
 SAMPLES = 300
-SPREAD_OF_SIZES = 0.7  # the standard deviation of their logs
+SPREAD_OF_SIZES = 0.5  # the standard deviation of their logs
 SINGLE_TEST = 1.96
 BINS = 48
 RIGHT_EDGE = 8.0
@@ -43,7 +43,7 @@ def lesson(ask: Inputs) -> Lesson:
         "chance. So BMT uses a threshold that rises with the number of series.",
         Slide(picture(largest, value), reading(largest, value, promised)),
         "Raise n, and then δ. Next, cut T to 31 and try HC1 and HAC errors: noise passes too often. Does Student's "
-        "distribution mend that for each? Last, go back to 150 rows and make them uneven. Which errors keep noise out?",
+        "distribution mend that for each? Last, take 250 rows and make them uneven. Which errors help most?",
     )
 
 

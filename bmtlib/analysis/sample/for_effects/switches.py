@@ -138,11 +138,7 @@ def check_moves(choices: Choices, data: Dataset) -> None:
     cause = str(choices.cause)
     if not allows(EVENT_STUDY, Situation(rows=data.kind)) or vary_within_units(data.frame[[cause]]).iloc[0]:
         return
-    values = data.frame[cause]
-    years = values[values > 0]
-    if not (
-        len(years) and (years % 1 == 0).all() and years.min() >= 1000 and years.isin(dates_of(values.index).year).any()
-    ):
+    if not holds_first_years(data.frame[cause]):
         raise MendableError(
             f"{cause} never changes inside a unit, so there is no date from which to follow its effect."
         )
@@ -155,3 +151,11 @@ def check_moves(choices: Choices, data: Dataset) -> None:
     error.remedy = replace(choices, new_series={**choices.new_series, name: recipe}, cause=name)
     error.action = "Make it a switch"
     raise error
+
+
+def holds_first_years(values: pd.Series) -> bool:
+    """Whether a panel's series looks like each unit's first year of treatment, with 0 or a gap for never."""
+    years = values[values > 0]
+    if not len(years) or (years % 1).any() or years.min() < 1000:
+        return False
+    return bool(years.isin(dates_of(values.index).year).any())
