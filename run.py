@@ -17,6 +17,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+TESTED_VERSIONS = ROOT / "requirements.txt"
+FALLING_BACK = (
+    "The tested versions in requirements.txt cannot be installed here, for the reason above. "
+    "Trying the newest versions instead. bmtlib has not been tested with those."
+)
 
 
 def has_pip() -> bool:
@@ -24,19 +29,32 @@ def has_pip() -> bool:
     return PYTHON.exists() and not subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode
 
 
+def installs(*arguments: str) -> bool:
+    line = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *arguments]
+    return subprocess.call(line, cwd=ROOT) == 0
+
+
+def installs_tested_versions(package: str) -> bool:
+    """Only from wheels. On a newer Python, pip would otherwise try to compile an old NumPy."""
+    if not installs("--only-binary", ":all:", "--requirement", TESTED_VERSIONS.name):
+        return False
+    return installs("--constraint", TESTED_VERSIONS.name, "--editable", package)
+
+
 def set_up(*extras: str) -> None:
-    """Install the package and each extra once, and again whenever pyproject.toml changes."""
+    """Install the package and each extra once, and again whenever pyproject.toml or requirements.txt changes."""
     stamps = [ENVIRONMENT / "installed", *(ENVIRONMENT / f"installed-{extra}" for extra in extras)]
-    wanted = (ROOT / "pyproject.toml").read_bytes()
+    wanted = (ROOT / "pyproject.toml").read_bytes() + TESTED_VERSIONS.read_bytes()
     if PYTHON.exists() and all(stamp.exists() and stamp.read_bytes() == wanted for stamp in stamps):
         return
     print("Installing into .venv. This takes a minute or two, the first time only.", flush=True)
     if not has_pip():
         venv.create(ENVIRONMENT, with_pip=True)  # this keeps whatever is installed already
     package = f".[{','.join(extras)}]" if extras else "."
-    install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", package]
-    if subprocess.call(install, cwd=ROOT):
-        sys.exit("The installation failed, for the reason above.")
+    if not installs_tested_versions(package):
+        print(FALLING_BACK, flush=True)
+        if not installs("--upgrade", "--upgrade-strategy", "eager", "--editable", package):
+            sys.exit("The installation failed, for the reason above.")
     for stamp in stamps:
         stamp.write_bytes(wanted)
 
