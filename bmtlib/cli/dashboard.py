@@ -1,11 +1,14 @@
 """`bmtlib` alone: serve the dashboard."""
 
 import argparse
-from contextlib import suppress
+import runpy
+import sys
 
 from bmtlib import process
 from bmtlib.checks import check_whole
 from bmtlib.paths import DASHBOARD
+from bmtlib.ui import undocumented
+from bmtlib.ui.running import capacity
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,9 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     process.tune_for_serving()
-
-    from streamlit.web import cli
-
+    capacity.most_workers()  # a bad setting is refused now, and not on the first page
     options = [f"--server.address={arguments.host}", "--browser.gatherUsageStats=false"]
     if arguments.port is not None:
         check_whole("--port", arguments.port, 1, 65535)
@@ -27,17 +28,16 @@ def run(arguments: argparse.Namespace) -> None:
         options.append("--server.headless=true")
     _warm_up()
     process.keep_what_is_loaded()
-    cli.main(["run", str(DASHBOARD / "app.py"), *options], prog_name="streamlit")
+    sys.argv = ["streamlit", "run", str(DASHBOARD / "app.py"), *options]
+    runpy.run_module("streamlit", run_name="__main__")
 
 
 def _warm_up() -> None:
     """Load now what the first visitor would otherwise wait for."""
-    with suppress(ImportError):  # it is not public, and only saves time
-        import streamlit.emojis  # noqa: F401
-
     from bmtlib.analysis.adapting import starter
     from bmtlib.data import bundled_data
     from bmtlib.report.figures.stages import t_ratio_path
     from bmtlib.selection import bmt
 
+    undocumented.load_emojis()
     t_ratio_path(bmt(*starter(bundled_data()).sample(bundled_data()).train)).to_json()

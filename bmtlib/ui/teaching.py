@@ -8,7 +8,6 @@ from types import ModuleType
 from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from bmtlib.data import Dataset, bundled_data, list_vintages, load_vintage, read_data
 from bmtlib.teaching.examples.story import PAPER_VINTAGE, Aside, Caution, Exhibit, Heading, Part, Picture, Points, Story
@@ -20,6 +19,7 @@ from bmtlib.ui.elements.display import set_subject, show_figure, show_table
 from bmtlib.ui.elements.text import bullets, caption, errors_shown, escape, say, warn
 from bmtlib.ui.elements.widgets import kept, watched
 from bmtlib.ui.session import state
+from bmtlib.ui.undocumented import Place
 
 SECONDS_A_STAGE = 2.0
 # Streamlit stacks the columns at this width. Two sliders to a row then leave room for the picture beneath them.
@@ -32,7 +32,7 @@ TWO_IN_A_ROW = """<style>@media (max-width: 640px) {
 class Controls:
     """Values in the address make a link that restores them. The others last for the visit."""
 
-    place: DeltaGenerator
+    place: Place
     in_address: bool
 
     def dial(self, label: str, key: str, values: Sequence[Any], default: Any, *, help: str | None = None) -> Any:

@@ -1,17 +1,14 @@
-"""Starts the dashboard on loopback, and drives it in headless Chromium."""
+"""Drives the dashboard in headless Chromium."""
 
 import os
 import shutil
-import socket
-import subprocess
-import sys
-import tempfile
 import time
-import urllib.request
 from contextlib import contextmanager, suppress
 
 import psutil
 from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.servers import serving as serving
 
 CHROMIUM = os.environ.get("BMTLIB_CHROMIUM") or next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
@@ -24,34 +21,6 @@ PATIENCE_MS = 60_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
-class Address(str):
-    pid = None
-
-
-@contextmanager
-def serving(command=(sys.executable, "-m", "bmtlib"), env=None, cwd=None, port=0):
-    """A new server's address. Nothing has asked it for a page yet."""
-    if not port:
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            port = probe.getsockname()[1]
-    address = Address(f"http://127.0.0.1:{port}")
-    arguments = [*map(str, command), "--port", str(port), "--host", "127.0.0.1", "--no-browser"]
-    with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen(arguments, env=os.environ | (env or {}), cwd=cwd, stdout=log, stderr=log)
-        address.pid = process.pid
-        try:
-            _wait_until_healthy(address, process)
-            yield address
-        finally:
-            process.kill()
-            process.wait()
-            log.seek(0)
-            output = log.read()
-            print(output if "Traceback" in output or "Error" in output else "", end="")
-    assert "Traceback" not in output, "the server logged a traceback"
-
-
 def seconds_worked(pid):
     """Processor seconds of a server and its workers, present and past."""
     server = psutil.Process(pid)
@@ -60,17 +29,6 @@ def seconds_worked(pid):
         with suppress(psutil.NoSuchProcess):
             total += sum(process.cpu_times()[:4])
     return total
-
-
-def _wait_until_healthy(address, process):
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    for _ in range(600):
-        assert process.poll() is None, "the server stopped"
-        try:
-            return direct.open(f"{address}/_stcore/health", timeout=5).close()
-        except OSError:
-            time.sleep(0.1)
-    raise TimeoutError("the server did not start")
 
 
 @contextmanager

@@ -11,10 +11,9 @@ import psutil
 import pytest
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 
-from bmtlib import Analysis, Dataset, Method
-from bmtlib.analysis.link import Link
 from tests.browser.driving import Visitor, seconds_worked, serving
 from tests.browser.protocol import UPLOADS_ALLOWED, Client, completed
+from tests.browser.servers import slow_backtest
 
 SETTINGS = UPLOADS_ALLOWED | {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "4"}
 
@@ -96,13 +95,7 @@ def test_a_class_shares_nothing_is_not_starved_and_gives_memory_back(tmp_path):
 
 @pytest.fixture(scope="module")
 def slow_lasso():
-    """A file, and a link to a backtest on it whose one logit Lasso takes minutes."""
-    rng = np.random.default_rng(0)
-    X = rng.normal(size=(3000, 900)).round(1)
-    y = X[:, :400].sum(axis=1) + rng.normal(size=3000) > 0
-    data = Dataset(pd.DataFrame(X).add_prefix("x").assign(y=y.astype(float)))
-    analysis = Analysis(target="y", window="split", first_train=2900, methods=[Method("lasso", family="logit")])
-    return data.to_csv(), f"analysis={Link.to(analysis, data).encode()}"
+    return slow_backtest()
 
 
 def busy_worker(server):

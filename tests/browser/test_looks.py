@@ -160,3 +160,10 @@ def test_axe_finds_nothing_serious_on_any_page_or_tab(browser, server, scheme):
             check(f"{title}: {tab}")
     visitor.context.close()
     assert {title: found for title, found in faults.items() if found} == {}
+
+
+@pytest.mark.parametrize("title", ["Select", "Effect"])
+def test_on_a_phone_the_style_switch_leaves_the_heading_its_width(visitor, title):
+    visitor.open(title).page.set_viewport_size(PHONE)
+    beside = visitor.settle().page.locator("div:has(> .st-key-style) > div").first
+    assert beside.bounding_box()["width"] > 0.85 * PHONE["width"]

@@ -188,6 +188,41 @@ def test_a_worker_that_dies_is_replaced_and_its_job_says_so(one_core):
     assert finish(OneStep(lambda: 1), one_core).work.result == 1
 
 
+@pytest.mark.long
+def test_a_worker_that_dies_while_idle_costs_no_job():
+    pool = Pool(1, most_workers=1)
+    idle = psutil.Process(finish(OneStep(os.getpid), pool).work.result)
+    idle.kill()
+    until(lambda: idle.status() == psutil.STATUS_ZOMBIE and idle.num_threads() == 1)
+    assert finish(OneStep(lambda: 1), pool).work.result == 1
+
+
+@pytest.mark.long
+def test_with_room_for_two_workers_a_third_long_step_waits_its_turn(tmp_path):
+    pool = Pool(4, most_workers=2)
+    jobs = []
+    for name in "ab":
+        jobs.append(Job(held(tmp_path / name), workers=pool))
+        process_in(tmp_path / name)
+    third = Job(OneStep(os.getpid), workers=pool)
+    third.wait(6)
+    assert third.running
+    (tmp_path / "a" / "go").touch()
+    until(lambda: third.finished)
+    assert third.work.result == process_in(tmp_path / "a")
+    jobs[1].cancel()
+
+
+def test_long_batches_leave_the_last_worker_to_short_ones():
+    pool = Pool(8, most_workers=3)
+    ticket = Ticket(lambda: True)
+    long = Batch(ticket, b"", [], False, True)
+    while pool._may_start(long):
+        pool._turns.append(SimpleNamespace(long=True, seconds=60, batch=long))
+    assert len(pool._turns) == 2
+    assert pool._may_start(Batch(ticket, b"", [], False, False))
+
+
 def estimates(seconds_of_each_step):
     countdown, now, shown = Countdown(), 0.0, []
     for number, seconds in enumerate(seconds_of_each_step, 1):

@@ -3,9 +3,9 @@
 from typing import NoReturn
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import StopException
 
 from bmtlib.paths import DASHBOARD
+from bmtlib.ui import undocumented
 
 ICONS = {
     "Data": "table",
@@ -25,4 +25,7 @@ def named(title: str) -> st.Page:
 
 def end_page() -> NoReturn:
     """Draw nothing more. Unlike `st.stop`, this keeps what the browser sent while the page ran."""
-    raise StopException
+    stop = undocumented.stop_exception()
+    if stop is None:
+        st.stop()  # noqa: TID251
+    raise stop

@@ -1,7 +1,8 @@
 """What only the visitor's browser knows: whether its window is as narrow as a phone's, and whether it has WebGL."""
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
+
+from bmtlib.ui.undocumented import Place
 
 USUAL = {"narrow": False, "webgl": True}
 # It answers only when the server has it wrong, so an ordinary computer costs no second run.
@@ -46,7 +47,7 @@ def has_webgl() -> bool:
     return _known()["webgl"]
 
 
-def sidebar_or_fold(title: str) -> DeltaGenerator:
+def sidebar_or_fold(title: str) -> Place:
     """A place for controls. On a phone the sidebar would cover what they change, so they fold into the page.
 
     Not for a control that is kept in the address: Streamlit stops writing it there once the control has moved.

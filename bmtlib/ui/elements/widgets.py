@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from bmtlib.data import Dataset
 from bmtlib.errors import BmtError
 from bmtlib.report.figures.style import described
 from bmtlib.ui.elements.text import escape
+from bmtlib.ui.undocumented import only_a_fragment_runs
 
 _NOT_DRAWN = object()
 
@@ -58,10 +58,6 @@ def _on_offer(chosen: Any, choices: list[Any]) -> bool:
     if chosen is None or chosen in choices:
         return True
     return isinstance(chosen, list | tuple) and all(each in choices for each in chosen)
-
-
-def only_a_fragment_runs() -> bool:
-    return bool(getattr(get_script_run_ctx(), "fragment_ids_this_run", None))  # there is no public way to ask
 
 
 def kept(widget: Any, label: str, key: str, choices: Sequence[Any], default: Any = None, **options: Any) -> Any:

@@ -9,7 +9,8 @@ from typing import Any
 import cloudpickle
 
 from bmtlib.errors import BmtError
-from bmtlib.ui.running.pool import LONG_SECONDS, Batch, Pool, Reply, Ticket
+from bmtlib.ui.running.pool import LONG_SECONDS, Batch, Pool, Ticket
+from bmtlib.ui.running.worker import Reply
 
 BATCH_SECONDS = 0.2
 LEAST_WORK_PER_UNPACKING = 10  # large data is worth sending only for a larger batch

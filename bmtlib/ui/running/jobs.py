@@ -8,7 +8,6 @@ import streamlit as st
 from bmtlib.errors import BmtError, listing
 from bmtlib.stepwise import OneStep, T, W
 from bmtlib.ui.elements.text import errors_shown, escape
-from bmtlib.ui.elements.widgets import only_a_fragment_runs
 from bmtlib.ui.running import page_queue, sweeper
 from bmtlib.ui.running.scheduler import Job
 from bmtlib.ui.session import state
@@ -117,10 +116,11 @@ def watch(job: Job[W], name: str, draw: Callable[[W], None], *, status: bool = T
     drawn = st.session_state.setdefault("progress drawn", {}).setdefault(name, _progress(job))
     timer = _redraw_seconds() if drawn.running else None
     has_milestones = hasattr(job.work, "milestone")
+    on_the_page = False
 
     @st.fragment(run_every=timer)
     def progress() -> None:
-        if _progress(job) != drawn and only_a_fragment_runs():
+        if _progress(job) != drawn and on_the_page:  # to begin again before then would lose the visitor's click
             st.rerun()
         _status(job, name)
 
@@ -133,6 +133,7 @@ def watch(job: Job[W], name: str, draw: Callable[[W], None], *, status: bool = T
         if status:
             progress()
     view()
+    on_the_page = True
 
 
 def _redraw_seconds() -> float:

@@ -1,92 +1,27 @@
 """All visitors' batches of work queue here for the machine's cores: processes that can be stopped at any moment."""
 
 import logging
-import multiprocessing
-import os
-import pickle
-import signal
+import math
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Future
-from contextlib import suppress
+from concurrent.futures import Future
 from dataclasses import dataclass, field
-from importlib import import_module
-from multiprocessing.connection import Connection
 from typing import Any
 
 from joblib import cpu_count
-from joblib.externals.loky import ProcessPoolExecutor
 
-from bmtlib.errors import BmtError
-from bmtlib.process import ONE_THREAD
-from bmtlib.ui.running import page_queue
+from bmtlib.ui.running import capacity, page_queue
+from bmtlib.ui.running.worker import Reply, Worker
 
-# Nothing is ever sent. The server alone holds the writing end, so the pipe closes when it ends, however it ends.
-_lifeline, _held_by_the_server = multiprocessing.Pipe(duplex=False)
-
-CORES = min(cpu_count(), 8)  # a worker takes 100 to 200 MB
+CORES = min(cpu_count(), 8)
 LONG_SECONDS = 1.0
 VERY_LONG_SECONDS = 5.0  # another job's long batch need not wait for the end of such a one
-EXTRA_LONG_BATCHES = 2  # beyond one for each core. Memory sets the limit
+EXTRA_LONG_BATCHES = 2  # beyond one for each core
 QUICK_TURN_SECONDS = 1.0
 QUICK_SECONDS = 20.0  # a job that has had this much is slow, whatever it says
 IDLE_SECONDS = 60.0  # after which all workers but one end
 BUSY_TICK, IDLE_TICK = 0.05, 0.5
-WORKER_LOST = "The work was stopped from outside, most likely because the server ran out of memory."
-
-
-@dataclass
-class Reply:
-    results: list[Any] = field(default_factory=list)
-    refusal: str = ""  # a BmtError's message, if one came after these results
-    seconds: float = 0.0  # in the function
-    unpacking_seconds: float = 0.0
-
-
-class Worker:
-    """Each has an executor of its own, since loky can stop only all of an executor's processes at once."""
-
-    def __init__(self) -> None:
-        self._executor = ProcessPoolExecutor(1, initializer=_prepare, initargs=(_lifeline,), env=ONE_THREAD)
-        self.started: Future = self._executor.submit(_load_the_library)
-
-    def run(self, pickled_function: bytes, items: list[Any]) -> Future[Reply]:
-        return self._executor.submit(_run, pickled_function, items)
-
-    def stop(self) -> None:
-        self._executor.shutdown(wait=False, kill_workers=True)
-
-
-def _prepare(lifeline: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server
-    threading.Thread(target=_end_with_the_server, args=(lifeline,), daemon=True).start()
-
-
-def _end_with_the_server(lifeline: Connection) -> None:
-    with suppress(EOFError, OSError):
-        lifeline.recv()
-    os._exit(0)
-
-
-def _load_the_library() -> None:
-    import_module("bmtlib.analysis")
-    import_module("sklearn.model_selection")  # for the Lasso's folds
-
-
-def _run(pickled_function: bytes, items: list[Any]) -> Reply:
-    reply = Reply()
-    start = time.perf_counter()
-    function = pickle.loads(pickled_function)
-    unpacked = time.perf_counter()
-    try:
-        for item in items:
-            reply.results.append(function(item))
-    except BmtError as error:
-        reply.refusal = str(error)
-    reply.seconds = time.perf_counter() - unpacked
-    reply.unpacking_seconds = unpacked - start
-    return reply
 
 
 @dataclass(eq=False)
@@ -146,8 +81,12 @@ class _Turn:
 class Pool:
     """Other threads only add batches. Everything else happens on the pool's own thread."""
 
-    def __init__(self, cores: int, pages_wait: Callable[[], bool] = lambda: False) -> None:
-        self.cores = cores
+    def __init__(
+        self, cores: int, pages_wait: Callable[[], bool] = lambda: False, most_workers: float = math.inf
+    ) -> None:
+        self.cores = int(min(cores, most_workers))
+        self._most_workers = int(min(cores + EXTRA_LONG_BATCHES + 1, most_workers))
+        self._cores_for_long_batches = max(min(cores, self._most_workers - 1), 1)  # one is left for short ones
         self._pages_wait = pages_wait
         self._waiting: list[Batch] = []
         self._turns: list[_Turn] = []
@@ -201,11 +140,8 @@ class Pool:
         for turn in [turn for turn in self._turns if turn.future.done()]:
             self._turns.remove(turn)
             turn.batch.ticket.seconds += turn.seconds
+            self._idle.append(turn.worker)
             error = turn.future.exception()
-            if isinstance(error, BrokenExecutor):
-                error = BmtError(WORKER_LOST)
-            else:
-                self._idle.append(turn.worker)
             if not turn.batch.reply.set_running_or_notify_cancel():
                 continue
             if error is None:
@@ -236,11 +172,11 @@ class Pool:
             if batch is None:
                 return
             self._idle.remove(worker)
-            worker.started.result()  # raises if it could not start
-            try:
-                future = worker.run(batch.pickled_function, batch.items)
-            except BrokenExecutor:  # it died while it was idle
+            if worker.started.exception() or not worker.alive:
+                worker.stop()
+                worker.started.result()  # raises if it could not start
                 continue
+            future = worker.run(batch.pickled_function, batch.items)
             self._waiting.remove(batch)
             batch.ticket.last_turn = time.monotonic()
             self._turns.append(_Turn(batch, worker, future))
@@ -250,10 +186,10 @@ class Pool:
         long = self._long_turns()
         if not batch.expected_long:
             return len(self._turns) - len(long) < self._cores_for_short_batches()
-        if len(self._turns) < self.cores:
+        if len(self._turns) < self._cores_for_long_batches:
             return True
         held_up = all(turn.seconds > VERY_LONG_SECONDS and turn.batch.ticket is not batch.ticket for turn in long)
-        return held_up and self.cores <= len(long) < self.cores + EXTRA_LONG_BATCHES
+        return held_up and self._cores_for_long_batches <= len(long) < self.cores + EXTRA_LONG_BATCHES
 
     def _cores_for_short_batches(self) -> int:
         """While pages wait to be drawn, a core is left to them."""
@@ -270,7 +206,7 @@ class Pool:
         lengthy = sum(turn.seconds > LONG_SECONDS / 2 for turn in self._turns)
         if lengthy:
             needed = max(needed, lengthy) + 1
-        needed = min(needed, self.cores + EXTRA_LONG_BATCHES + 1)
+        needed = min(needed, self._most_workers)
         while len(self._turns) + len(self._idle) < max(needed, 1):
             self._idle.append(Worker())
             self._idle[-1].started.add_done_callback(self.wake)
@@ -278,4 +214,4 @@ class Pool:
             self._idle.pop().stop()
 
 
-shared = Pool(CORES, lambda: page_queue.shared.others_wait)
+shared = Pool(CORES, lambda: page_queue.shared.others_wait, capacity.most_workers())

@@ -6,16 +6,16 @@ closes. After a class, that would be never, and the sessions' jobs would run on.
 
 import ctypes
 import gc
-import logging
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import pyarrow as pa
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from bmtlib.ui import undocumented
 
 PASSES = 3  # a departed visitor's script or job may hold its memory a little longer
 LOOKS = 8  # in the time for which Streamlit keeps a closed session
@@ -26,10 +26,10 @@ _absences: dict[str, int] = {}  # by session: in how many looks running it was n
 
 def note_visitor() -> None:
     """Call on every run of a page."""
-    context = get_script_run_ctx()
-    if context is None or not runtime.exists():
+    session = undocumented.session_id()
+    if session is None:
         return
-    _absences[context.session_id] = 0
+    _absences[session] = 0
     with suppress(RuntimeError):  # it is running already
         _sweeper.start()
         pa.set_memory_pool(pa.system_memory_pool())  # Arrow's own keeps what ended threads used
@@ -37,49 +37,36 @@ def note_visitor() -> None:
 
 def presence() -> Callable[[], bool]:
     """A test, for any thread, of whether the visitor whose page is running is still connected."""
-    context = get_script_run_ctx()
-    if context is None or not runtime.exists():
+    session = undocumented.session_id()
+    if session is None:
         return lambda: True
-    server = runtime.get_instance()
-    session = context.session_id
-
-    def is_connected() -> bool:
-        try:
-            return bool(server.is_active_session(session))
-        except (AttributeError, TypeError):
-            return True
-
-    return is_connected
+    return partial(undocumented.is_connected, session)
 
 
-def end_absent_sessions(server: runtime.Runtime, absences: dict[str, int]) -> bool:
+def end_absent_sessions(absences: dict[str, int]) -> bool:
     """Takes one look, and says whether any session was ended."""
     ended = False
     for session in list(absences):
-        if server.is_active_session(session):
+        if undocumented.is_connected(session):
             absences[session] = 0
             continue
         absences[session] += 1
         if absences[session] >= MOST_ABSENCES:
             del absences[session]
-            server.clear_user_info_for_session(session)  # the one way to close it that is safe from any thread
+            undocumented.close_session(session)
             ended = True
     return ended
 
 
 def sweep() -> None:
-    """Until the server stops. If Streamlit's interface has changed, it says so once and leaves the sessions be."""
     passes_left = 0
-    try:
-        while runtime.exists():
-            if end_absent_sessions(runtime.get_instance(), _absences):
-                passes_left = PASSES
-            time.sleep(max(st.get_option("server.disconnectedSessionTTL") / LOOKS, 0.1))
-            if passes_left:
-                _free_memory()
-                passes_left -= 1
-    except (AttributeError, TypeError, RuntimeError) as error:
-        logging.getLogger(__name__).warning("Departed visitors' memory will be given back late: %s", error)
+    while True:
+        if end_absent_sessions(_absences):
+            passes_left = PASSES
+        time.sleep(max(st.get_option("server.disconnectedSessionTTL") / LOOKS, 0.1))
+        if passes_left:
+            _free_memory()
+            passes_left -= 1
 
 
 def _free_memory() -> None:
