@@ -57,9 +57,9 @@ def test_a_short_uncoded_series_gets_codes_fewer_lags_and_students_threshold():
 
 def test_undated_rows_and_panels():
     assert Analysis.recommended(survey(), "wage") == Analysis(
-        target="wage", exclude=["idcode"], methods=[TESTED, "ocmt"]
+        target="wage", exclude=["idcode"], methods=[TESTED.replace(cov="larger"), Method("ocmt", cov="larger")]
     )
-    assert Analysis.recommended(survey(), "union").methods[0] == TESTED.replace(family="logit")
+    assert Analysis.recommended(survey(), "union").methods[0] == TESTED.replace(family="logit", cov="larger")
     panel = Analysis.recommended(firms(), "y")
     assert (panel.unit_effects, panel.date_effects, panel.horizon, panel.transformations) == (True, True, 0, {})
     assert panel.methods[0] == TESTED.replace(cov="cluster")

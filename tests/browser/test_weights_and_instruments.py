@@ -28,7 +28,7 @@ def test_from_a_survey_to_a_reopened_package(visitor, browser, server, tmp_path)
         visitor.page.get_by_test_id("stSidebar").get_by_text(words, exact=True).click()
         visitor.settle()
     visitor.choose("Weights", "wt").sees("weighted by wt").sees("left out: 2 series, 5 rows")
-    visitor.tab("Regression").sees("robust (HC3)").sees("The rows are weighted")
+    visitor.tab("Regression").sees("larger of classical and HC3").sees("The rows are weighted")
     visitor.go("Effect").choose("Cause", "d").choose("Instruments", "z0").sees(answer)
     visitor.sees("The first-stage F of z0").sees("z0 can affect y only through d")
 

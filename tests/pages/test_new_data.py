@@ -109,5 +109,5 @@ def test_a_category_of_two_starts_as_a_logit_on_every_tab():
         seen += words(app) + "".join(tables(app))
     assert ("Average marginal effect" in seen, "the AUC" in seen, "Jarque" in seen) == (True, True, False)
     app = ran(app.selectbox(key="choice target").set_value("wage"))
-    assert app.session_state["analysis"].methods[0] == Method("bmt", test_first_stage=True)
+    assert app.session_state["analysis"].methods[0] == Method("bmt", test_first_stage=True, cov="larger")
     assert "Model" not in [each.label for each in app.selectbox]

@@ -77,7 +77,7 @@ CLICKS = [
 ]
 
 
-@pytest.mark.parametrize(("before", "after"), [("classical", "hc3"), ("hac", "hac")])
+@pytest.mark.parametrize(("before", "after"), [("classical", "larger"), ("hac", "hac")])
 def test_choosing_weights_ends_classical_errors(before, after):
     app = ran(widget(select(BASE.replace(methods=[Method("bmt", cov=before)])), "Weights").set_value("x9"))
     assert app.session_state["analysis"] == BASE.replace(weights="x9", methods=[Method("bmt", cov=after)])

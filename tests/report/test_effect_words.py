@@ -90,5 +90,5 @@ def test_an_effects_choices_reach_the_methods_paragraph():
     assert "effect" not in paragraph(cause_history=2)
     assert "The effect of d is estimated on all rows by double selection" in paragraph(cause="d")
     instrumented = paragraph(cause="d", instruments=["x0", "x1"], cause_history=2)
-    for words in ("two-stage least squares", "hc1 standard errors", "on offer are x0 and x1", "up to lag 2"):
+    for words in ("two-stage least squares", "robust (HC1) standard errors", "on offer are x0 and x1", "up to lag 2"):
         assert words in instrumented
