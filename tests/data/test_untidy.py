@@ -237,6 +237,12 @@ def test_pooled_surveys_and_panels_of_people_are_told_apart(read, same):
         assert list(data.frame) == list(frame)[2 * same :]
 
 
+def test_a_pooled_survey_stays_one_when_its_numbers_have_exponents(read):
+    frame = people(np.random.default_rng(0), same=False)
+    data = read(frame.astype({"id": float}).to_csv(index=False, float_format="%.6E"))
+    assert (len(data.units), len(data.frame)) == (0, len(frame))
+
+
 def damaged(raw, rng):
     lines = raw.splitlines(keepends=True)
     for _ in range(rng.integers(1, 4)):

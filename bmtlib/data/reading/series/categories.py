@@ -16,6 +16,7 @@ from bmtlib.errors import BmtError, counted, listing
 MOST = 60  # values in a text column that is taken for a category: enough for the American states
 FLAG_NAME = re.compile(r".*(flag|footnote|status|symbol|comment|remark|terminated).*|notes?", re.IGNORECASE)
 _STATUS_OF_SOMEONE = re.compile(r"(?!obs|conf).+status.*", re.IGNORECASE)  # marital status is no flag
+_WITH_AN_EXPONENT = re.compile(r"\d(\.\d+)?e\+\d+", re.IGNORECASE)
 _FLAG_WORDS = re.compile(r"prov|prel|final|revis|estim|normal|actual|forecast|project|official|break|valid", re.I)
 
 Meanings = dict[str, dict[float, str]]
@@ -38,14 +39,18 @@ def texts_of(table: RawTable, column: int, rows: np.ndarray) -> pd.Categorical:
     labels = grid.value_labels.get(table.names[column], {})
     codes, cells = pd.factorize(np.array(grid.column(column, rows), dtype=object))
     values = grid.values[rows[np.unique(codes, return_index=True)[1]], column].tolist()
-    words = [
-        labels.get(value) or re.sub(r"^(\d+)\.0+$", r"\1", unicodedata.normalize("NFC", one_line(c)))
-        for c, value in zip(cells, values, strict=True)
-    ]
+    words = [labels.get(value) or _as_a_word(cell, value) for cell, value in zip(cells, values, strict=True)]
     if len(set(words)) < len(words) and labels:  # two codes with one label are still two
         words = [f"{word} ({cell})" if words.count(word) > 1 else word for word, cell in zip(words, cells, strict=True)]
     merged, kinds = pd.factorize(np.array(words, dtype=object))
     return pd.Categorical.from_codes(merged[codes], pd.Index(kinds, dtype=object))
+
+
+def _as_a_word(cell: str, value: float) -> str:
+    word = unicodedata.normalize("NFC", one_line(cell))
+    if _WITH_AN_EXPONENT.fullmatch(word) and value.is_integer():
+        return str(int(value))
+    return re.sub(r"^(\d+)\.0+$", r"\1", word)
 
 
 def text_categories(
