@@ -16,6 +16,8 @@ PARTS = [
     "rivals",
     "recommended",
     "nowcast",
+    "single_series",
+    "outlook",
     "panels",
     "logit",
     "responses",

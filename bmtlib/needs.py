@@ -16,7 +16,9 @@ class Situation:
     """All that decides whether a choice can be used. The defaults are those of bare arrays."""
 
     rows: RowKind = RowKind.TIME_SERIES
-    seasons: bool = False
+    seasons: bool = False  # the rows can have them
+    seasonal: bool = False  # the target is taken to have them
+    daily: bool = False
     two_values: bool = False
     family: str = "linear"
     absorbs: bool = False
@@ -62,7 +64,13 @@ def _no_effects(now: Situation) -> bool:
 
 # The rows and columns.
 DATES = Need(_dated, "The rows have no dates, so {} cannot be used. Choose a date column first.")
-SEASONS = Need(lambda now: now.seasons, "Seasonal dummies need quarterly or monthly rows. Switch them off.")
+SEASONS = Need(
+    lambda now: now.seasons, "Seasonal dummies need quarterly, monthly, weekly or daily rows. Switch them off."
+)
+HOLIDAYS = Need(
+    lambda now: now.daily and now.rows is RowKind.TIME_SERIES,
+    "Holidays can be stepped over only in one daily time series. Switch that off.",
+)
 PANEL = Need(_panel, "Unit and date effects need a panel. Switch them off.")
 LEVELS_IN_A_PANEL = Need(_panel)  # in one time series, levels that trend would give a spurious effect
 BREAKS_IN_ONE_SERIES = Need(_no_panel, "The search for breaks is for one time series. In a panel, use date effects.")
@@ -76,6 +84,7 @@ HAC_IN_ONE_SERIES = Need(
 HAC_WITH_DATES = Need(_dated, options=["hac"])
 BENCHMARK_WITH_DATES = Need(_dated, options=["No change", "Autoregression"])
 BENCHMARK_WITH_CONTROLS = Need(lambda now: now.controls, options=["Controls only"])
+BENCHMARK_WITH_SEASONS = Need(lambda now: now.seasonal, options=["Seasonal naive"])
 JOIN = [
     Need(_dated, "{} has no dates, and data is joined by date. Read it with its date column."),
     Need(_no_panel, "{} is a panel. Keep one unit, or put the units side by side, and then join it."),
@@ -124,7 +133,7 @@ RIVALS_IN_LEAST_SQUARES = Need(
     _linear,
     "Probabilities are scored only against other logits. Drop the rivals, and any method that uses least squares.",
 )
-BENCHMARK_IN_LEAST_SQUARES = Need(_linear, options=["No change", "Autoregression"])
+BENCHMARK_IN_LEAST_SQUARES = Need(_linear, options=["No change", "Autoregression", "Seasonal naive"])
 
 # The questions.
 FORECAST = [

@@ -29,6 +29,6 @@ current_analysis.start_slow_methods(state.analysis(), state.series())
 warnings.show(find_warnings)
 results = current_analysis.results_of(state.analysis(), state.series())
 if results:
-    hidden = views.without_a_method(state.analysis())
+    hidden = views.idle_tabs(state.analysis(), results.sample)
     show_tabs({title: tab for title, tab in TABS.items() if title not in hidden}, "select tab", results)
 jobs.redraw_when_done()

@@ -8,6 +8,7 @@ import pytest
 import statsmodels.api as sm
 
 from bmtlib import Analysis, Dataset
+from bmtlib.forecasting.windows import Labels, Predictors, Window
 
 COVARIANCES = ["classical", "hc1", "hc3", "larger", "hac"]
 
@@ -164,3 +165,13 @@ def vintages(count=6):
 def long(*values):
     """A case of a test that runs only with the long ones."""
     return pytest.param(*values, marks=pytest.mark.long)
+
+
+def window_of(y, X, controls, X_ahead, controls_ahead, **options):
+    y, X, controls, X_ahead, controls_ahead = (
+        np.asarray(each, float) for each in (y, X, controls, X_ahead, controls_ahead)
+    )
+    labels = Labels(
+        "y", range(X.shape[1]), [f"z{j}" for j in range(controls.shape[1])], pd.RangeIndex(len(X) + len(X_ahead))
+    )
+    return Window(y, Predictors(X, controls), Predictors(X_ahead, controls_ahead), labels, **options)

@@ -56,7 +56,7 @@ def test_it_is_chosen_and_set_on_the_page():
     app.session_state["select tab"] = "Selected sets"
     assert ">x0<" in "".join(tables(ran(app)))
     ran(app.switch_page("pages/Forecast.py")).session_state["job backtest"].wait(60)
-    assert "Screen has the lowest RMSFE" in words(ran(app))
+    assert "Screen's errors were 41% smaller" in words(ran(app))
 
 
 def test_it_is_saved_backtested_and_reported():

@@ -90,6 +90,8 @@ class Analysis(Choices):
     missing_limit, fill_gaps
         A candidate missing in this share of the rows, or more, is left out. Then only complete rows are kept,
         unless the candidates' gaps are filled from their principal components.
+    skip_holidays
+        In daily data, step over days on which no series has a value, so that no lag or difference loses a row to them.
     outlier_limit
         Pull candidates' values in to this many interquartile ranges from their median.
     methods
@@ -353,9 +355,10 @@ class Analysis(Choices):
         Returns
         -------
         pandas.DataFrame
-            Indexed by (method, date), with `forecast`, `lower` and `upper`. Its `attrs` have `notes`, `warnings` and,
-            by method and horizon, the `selected` series, their `contributions`, and the averaged forecast's `shares` of
-            the draws. Its `plot()` is the fan chart of the averaged forecast if there is one, else of the first method;
+            Indexed by (method, date), with `forecast`, `lower` and `upper`. Its `attrs` have the `units` in words,
+            `notes` and `warnings`. By method and horizon they have the `selected` series, their `contributions`, the
+            averaged forecast's `shares` of the draws, and `held`: how many past intervals held the outcome, and out of
+            how many. Its `plot()` is the fan chart of the averaged forecast if there is one, else of the first method;
             or of `method=`.
         """
         horizons = outlook_length(self) if horizons is None else horizons
@@ -364,7 +367,7 @@ class Analysis(Choices):
         units = outlook.scale.nearest(self.outlook_units) if units is None else units
         outlook.table(units, level)  # a wrong argument is refused before the work
         table = finished(outlook).described(units, level)
-        table.attrs["warnings"] = outlook_warnings(self, series)
+        table.attrs["warnings"] += outlook_warnings(self, series)
         return showing.with_figure(table, partial(showing.figure, outlook, units=units), ["method"])
 
     def backtest_real_time(self, vintages: Mapping[str, Dataset], *, against: str = "first") -> dict[str, Backtest]:

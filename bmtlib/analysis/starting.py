@@ -13,11 +13,12 @@ from bmtlib.analysis.choices.compatibility import repaired, situation
 from bmtlib.analysis.choices.derived import C, target_code, with_robust_errors, with_settings
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.paths import scale_of
-from bmtlib.analysis.sample.patterns import is_seasonal
+from bmtlib.analysis.sample.patterns import is_seasonal, rows_for_seasons
 from bmtlib.data.column_kinds import bookkeeping
 from bmtlib.data.periods import frequency_of
+from bmtlib.data.rows import has_holidays, laid_out
 from bmtlib.data.transform import transform
-from bmtlib.forecasting.benchmarks import AUTOREGRESSION, CONTROLS_ONLY
+from bmtlib.forecasting.benchmarks import AUTOREGRESSION, CONTROLS_ONLY, SEASONAL_NAIVE
 from bmtlib.needs import Need, Situation, allows
 from bmtlib.row_kind import RowKind
 from bmtlib.selection import METHODS, Method
@@ -25,6 +26,7 @@ from bmtlib.selection import METHODS, Method
 SHORT = 100  # rows, below which the normal threshold is too lenient
 USUAL_LAGS = 4
 ROWS_FOR_A_LAG = 25
+ROWS_FOR_A_PERIOD = 4  # of the outlook
 OUTLOOK_PERIODS = {"Y": 3, "M": 12}  # and otherwise the default
 # What an analysis is about. The starting settings follow from these, and do not change them.
 SUBJECT = (
@@ -76,9 +78,9 @@ def _for_a_time_series(style: Style, choices: C, data: Prepared) -> C:
 
 
 def _usual_units(choices: Choices, data: Prepared) -> str:
-    """A series in log differences is usually read against a year before, and any other as it is."""
+    """A series in log differences is usually read against a year before. Any other, or a fast one, is read as it is."""
     scale = scale_of(choices, data)
-    if not (scale.logged and scale.differences):
+    if not (scale.logged and scale.differences) or scale.per_year > 12:
         return "level"
     if choices.target in data.unpublished:  # a nowcast asks about this period alone
         return "growth"
@@ -93,7 +95,8 @@ def _as_in_the_paper(choices: C, data: Prepared) -> C:
 
 def _transformed_target(choices: Choices, data: Prepared) -> pd.Series:
     levels = data.frame.reindex(columns=[choices.target])  # saved work may be waiting for other data
-    return transform(levels, {choices.target: target_code(choices, data)})[choices.target]
+    levels, rows = laid_out(levels, skip_holidays=choices.skip_holidays)
+    return transform(levels, {choices.target: target_code(choices, data)}, rows)[choices.target]
 
 
 def _with_recommended_tests(choices: C, data: Prepared) -> C:
@@ -106,25 +109,37 @@ def _with_recommended_tests(choices: C, data: Prepared) -> C:
 
 
 def _recommended_over_time(choices: C, data: Prepared) -> C:
-    target = _transformed_target(choices, data)
+    choices = replace(choices, skip_holidays=has_holidays(data.frame))
+    target = _transformed_target(choices, data).dropna()
     two_values = situation(choices, data).two_values
-    seasonal = is_seasonal(target)
     # Several lags of a yes-or-no outcome that comes in runs would separate the outcomes.
-    lags = 1 if two_values else int(np.clip(target.count() // ROWS_FOR_A_LAG, 1, USUAL_LAGS))
+    lags = 1 if two_values else int(np.clip(len(target) // ROWS_FOR_A_LAG, 1, USUAL_LAGS))
+    usual_periods = OUTLOOK_PERIODS.get(str(frequency_of(data.frame.index)), choices.outlook_horizons)
+    periods = int(np.clip(len(target) // ROWS_FOR_A_PERIOD, 1, usual_periods))
+    seasonal_fit = rows_for_seasons(target, lags) if is_seasonal(target) else 0
+    seasonal = 0 < seasonal_fit <= len(target) - lags - periods
     return replace(
         with_settings(choices, {"outliers": True}),
         target_lags=lags,
         cause_history=lags,
         seasonal=seasonal,
-        outlier_limit=4,
+        first_train=seasonal_fit if seasonal and seasonal_fit > (len(target) - lags) // 2 else None,
+        outlier_limit=None if choices.horizon == 0 else 4,  # it would hide a crisis from a nowcast
         fill_gaps=True,
         average=not two_values,
         refit_every=max(round(scale_of(choices, data).per_year), 1),
         rivals=["averaged"],
-        benchmark=CONTROLS_ONLY if seasonal or two_values else AUTOREGRESSION,
-        outlook_horizons=OUTLOOK_PERIODS.get(str(frequency_of(data.frame.index)), choices.outlook_horizons),
+        benchmark=_benchmark(data, seasonal=seasonal, two_values=two_values),
+        outlook_horizons=periods,
         score_in_units=True,
     )
+
+
+def _benchmark(data: Prepared, *, seasonal: bool, two_values: bool) -> str:
+    if not (seasonal or two_values):
+        return AUTOREGRESSION
+    is_alone = data.frame.shape[1] == 1  # then the controls are the whole model
+    return SEASONAL_NAIVE if is_alone and not two_values else CONTROLS_ONLY
 
 
 @dataclass(frozen=True)

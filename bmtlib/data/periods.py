@@ -10,6 +10,7 @@ FREQUENCIES = {"Y": "annual", "Q": "quarterly", "M": "monthly", "W": "weekly", "
 WEEKDAYS = ["MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN"]
 PERIODS = {"Y": "year", "Q": "quarter", "M": "month", "W": "week", "D": "day"}
 PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "W": 52, "D": 365}
+SEASONS = {"Q": 4, "M": 12, "W": 52, "D": 7}  # in a year or, for days, a week
 _NAMED_STEPS = {("Q", 2): ("half-year", "half-yearly"), ("W", 2): ("fortnight", "fortnightly")}
 
 
@@ -120,5 +121,23 @@ def period_name(period: object) -> str:
 
 
 def has_seasons(index: pd.Index) -> bool:
-    """Whether the rows are quarters or months."""
-    return frequency_of(index) in ("Q", "M") and step_of(index) == 1
+    return frequency_of(index) in SEASONS and step_of(index) == 1
+
+
+def seasons_of(index: pd.Index) -> np.ndarray:
+    """Each row's quarter, month, week of the year or day of the week, from 1.
+
+    Weeks are counted back from the year's end, so that Christmas Day is always in week 52. Week 1 takes the spare days.
+
+    >>> seasons_of(pd.period_range("2020-12-18", periods=4, freq="W-FRI")).tolist()
+    [51, 52, 1, 1]
+    """
+    dates = dates_of(index)
+    frequency = dates.freqstr[0]
+    if frequency == "W":
+        ends = dates.asfreq("D", how="end")
+        days_left = 365 + ends.is_leap_year - ends.day_of_year.to_numpy()
+        return np.maximum(SEASONS["W"] - days_left // 7, 1)
+    if frequency == "D":
+        return dates.day_of_week.to_numpy() + 1
+    return getattr(dates, PERIODS[frequency]).to_numpy()

@@ -14,6 +14,7 @@ from bmtlib.errors import BmtError, counted, listing
 from bmtlib.row_kind import RowKind
 
 MOST_LISTED = 30
+LONGEST_HOLIDAY = 7  # working days. A longer stretch without values is a gap
 
 FRIDAY, SATURDAY, SUNDAY = 4, 5, 6
 _FULL_WEEK = 4  # rows. A week with fewer says nothing of the days off
@@ -86,13 +87,25 @@ class DatedRows(Rows):
 
     @cached_property
     def times(self) -> np.ndarray:
-        return calendar_of(self.index).get_indexer(self.index)
+        return self._calendar.get_indexer(self.index)
+
+    @cached_property
+    def _calendar(self) -> pd.PeriodIndex:
+        return calendar_of(self.index)
 
     def later(self, periods: int) -> pd.Index:
-        calendar = calendar_of(self.index)
+        calendar = self._calendar
         step = step_of(self.index)
         future = pd.period_range(calendar[-1] + step, periods=7 * periods * step)[::step]
         return calendar.append(working(future, self.index))[self.times + periods]
+
+
+class TradingDays(DatedRows):
+    """Daily rows that are their own calendar: a day without one was a holiday, and lags step over it."""
+
+    @cached_property
+    def _calendar(self) -> pd.PeriodIndex:
+        return self.index
 
 
 class PanelRows(Rows):
@@ -178,6 +191,26 @@ def on_calendar(frame: pd.DataFrame) -> pd.DataFrame:
         return frame
     calendar = _panel_calendar(index) if isinstance(index, pd.MultiIndex) else calendar_of(index)
     return frame if calendar.equals(index) else frame.reindex(calendar)
+
+
+def laid_out(frame: pd.DataFrame, *, skip_holidays: bool) -> tuple[pd.DataFrame, Rows]:
+    """On its calendar, with those rows. A holiday is in a short run of days, inside the data, that have no value."""
+    frame = on_calendar(frame)
+    if not skip_holidays:
+        return frame, rows_of(frame)
+    blank = frame.isna().all(axis=1).to_numpy()
+    runs = np.cumsum(~blank)
+    inside = (runs > 0) & (runs < runs[-1])
+    frame = frame[~(blank & inside & (np.bincount(runs, blank)[runs] <= LONGEST_HOLIDAY))]
+    return frame, TradingDays(frame.index)
+
+
+def has_holidays(frame: pd.DataFrame) -> bool:
+    """Whether it is one series of working days, and some of those have no value."""
+    if RowKind.of(frame.index) is not RowKind.TIME_SERIES or frame.index.freqstr != "D":
+        return False
+    has_days_off = step_of(frame.index) == 1 and periods_per_year(frame.index) < PER_YEAR["D"]
+    return has_days_off and len(laid_out(frame, skip_holidays=True)[0]) < len(calendar_of(frame.index))
 
 
 def calendar_of(index: pd.PeriodIndex) -> pd.PeriodIndex:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bmtlib.data.rows import rows_of
+from bmtlib.data.rows import Rows, rows_of
 from bmtlib.errors import counted, listing
 
 TRANSFORMATIONS = {
@@ -21,9 +21,9 @@ LOGGED = (4, 5, 6)
 _DIFFERENCES = np.array([0, 0, 1, 2, 0, 1, 2, 1])  # by code
 
 
-def transform(frame: pd.DataFrame, codes: Mapping[str, int]) -> pd.DataFrame:
+def transform(frame: pd.DataFrame, codes: Mapping[str, int], rows: Rows | None = None) -> pd.DataFrame:
     """Apply each column's code; one without a code stays as it is. Nothing is differenced across a hole."""
-    rows = rows_of(frame)
+    rows = rows or rows_of(frame)
     values = frame.to_numpy(dtype=float, copy=True)
     code = np.array([codes.get(name, 1) for name in frame.columns.tolist()], dtype=int)
     with np.errstate(all="ignore"):

@@ -6,7 +6,7 @@ badly when many series each know a little.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,13 @@ from bmtlib.forecasting.windows import Window
 from bmtlib.selection.engines.least_squares import LeastSquaresEngine
 from bmtlib.selection.engines.moments import MomentsEngine
 from bmtlib.selection.fits.covariance import Covariance
-from bmtlib.selection.fits.outliers import screened
+from bmtlib.selection.fits.outliers import screened_under_controls
 from bmtlib.selection.problems.basis import Basis, squares, unit_of
-from bmtlib.selection.problems.problem import Problem, prepare
+from bmtlib.selection.problems.problem import Problem
 from bmtlib.selection.rules import BmtRule, Threshold
 
 DRAWS = 100
+FEW_SERIES = 300
 STRICTNESS = 1.5  # how many times the usual threshold a series must pass to be in every model
 USUAL_RULE: dict[str, Any] = {
     "p": 0.05,
@@ -62,17 +63,16 @@ class AveragedModel:
 
 
 def fit_averaged(window: Window, seed: int) -> AveragedModel:
-    y, X, controls = (part.to_numpy(dtype=float) for part in window.train)
+    y = window.y
+    X, controls = window.train
     slopes = np.zeros(X.shape[1])
     shares = np.full(X.shape[1], np.nan)
     kept = np.ones(len(y), dtype=bool)
     strong: list[int] = []
 
-    basis = Basis(len(y), intercept=True).extended(controls)
-    if X.shape[1] and len(y) >= basis.rank + 2:  # else there is no room to test a candidate
-        problem = prepare(y, X, controls[:, list(basis.independent)], intercept=True, weights=window.weighting.values)
-        kept = screened(problem, [], kept)
-        engine = LeastSquaresEngine(problem.on_rows(kept), Covariance("classical"))
+    if len(y) >= controls.shape[1] + 3:  # else there is no room to test a candidate
+        kept, problem = screened_under_controls(window.problem(intercept=True)[0])
+        engine = LeastSquaresEngine(problem, Covariance("classical"))
         # Averages over several periods overlap, which inflates t-ratios by about the root of that number.
         StrictRule(**USUAL_RULE, factor=STRICTNESS * window.overlap**0.5).run(engine)
         strong = engine.selected
@@ -90,7 +90,12 @@ def fit_averaged(window: Window, seed: int) -> AveragedModel:
 
 def subsets(count: int, seed: int) -> np.ndarray:
     """A row per draw, with the positions of the candidates that it offers."""
-    order = np.random.default_rng(seed).random((DRAWS, count)).argsort(axis=1)
+    return _subsets(DRAWS, count, seed)
+
+
+@lru_cache(maxsize=16)  # nearly every window asks for the same ones
+def _subsets(draws: int, count: int, seed: int) -> np.ndarray:
+    order = np.random.default_rng(seed).random((draws, count)).argsort(axis=1)
     return np.sort(order[:, : math.ceil(math.sqrt(count))], axis=1)
 
 
@@ -104,8 +109,7 @@ def _mean_over_draws(problem: Problem, basis: Basis, others: np.ndarray, seed: i
 
     drawn = subsets(len(others), seed)
     with_target = np.column_stack([drawn, np.full(DRAWS, len(others))])
-    moments = np.array([part @ part.T for part in map(series.__getitem__, with_target)])
-    engine = MomentsEngine(moments, rows=len(problem.y) - basis.rank + 1)
+    engine = MomentsEngine(_moments(series, with_target), rows=len(problem.y) - basis.rank + 1)
     BmtRule(**USUAL_RULE).run(engine)
 
     def total(by_draw: np.ndarray) -> np.ndarray:
@@ -117,5 +121,12 @@ def _mean_over_draws(problem: Problem, basis: Basis, others: np.ndarray, seed: i
     return slopes, total(engine.selected) / np.where(offers > 0, offers, np.nan)
 
 
+def _moments(series: np.ndarray, drawn: np.ndarray) -> np.ndarray:
+    """The cross-products of each draw's series. With few series, one matrix of them all is less work."""
+    if len(series) <= FEW_SERIES:
+        return (series @ series.T).take(drawn[:, :, None] * len(series) + drawn[:, None, :])
+    return np.array([part @ part.T for part in map(series.__getitem__, drawn)])
+
+
 def averaged(window: Window, seed: int) -> np.ndarray:
-    return fit_averaged(window, seed).predict(window.X.to_numpy(dtype=float), window.controls.to_numpy(dtype=float))
+    return fit_averaged(window, seed).predict(*window.ahead)

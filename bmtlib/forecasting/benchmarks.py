@@ -14,6 +14,7 @@ MEAN = "Training mean"
 NO_CHANGE = "No change"
 AUTOREGRESSION = "Autoregression"
 CONTROLS_ONLY = "Controls only"
+SEASONAL_NAIVE = "Seasonal naive"
 
 
 def least_squares(y: np.ndarray, columns: np.ndarray, weighting: Weighting = EQUAL) -> Regression:
@@ -31,7 +32,7 @@ def fit_autoregression(y: np.ndarray, lags: np.ndarray, weighting: Weighting = E
 
 
 def _training_mean(window: Window, _: Family) -> np.ndarray:
-    return np.full(len(window.X), window.weighting.average(window.train.y.to_numpy()))
+    return np.full(len(window.ahead.X), window.weighting.average(window.y))
 
 
 def _no_change(window: Window, _: Family) -> np.ndarray:
@@ -42,16 +43,20 @@ def _no_change(window: Window, _: Family) -> np.ndarray:
 def _autoregression(window: Window, _: Family) -> np.ndarray:
     assert window.history is not None
     assert window.train_history is not None
-    fit = fit_autoregression(window.train.y.to_numpy(), window.train_history, window.weighting)
+    fit = fit_autoregression(window.y, window.train_history, window.weighting)
     return fit.constant + window.history[:, : len(fit.slopes)] @ fit.slopes
 
 
 def _controls_only(window: Window, family: Family) -> np.ndarray:
-    y = window.train.y.to_numpy()
-    if not np.ptp(y):
+    if not np.ptp(window.y):
         return _training_mean(window, family)
-    fit = family.plain_fit(y, window.train.controls.to_numpy(dtype=float), window.weighting)
-    return family.prediction(fit.constant + window.controls.to_numpy(dtype=float) @ fit.slopes)
+    fit = family.plain_fit(window.y, window.train.controls, window.weighting)
+    return family.prediction(fit.constant + window.ahead.controls @ fit.slopes)
+
+
+def _seasonal_naive(window: Window, _: Family) -> np.ndarray:
+    assert window.same_season is not None
+    return window.same_season
 
 
 BENCHMARKS: dict[str, Callable[[Window, Family], np.ndarray]] = {
@@ -59,8 +64,14 @@ BENCHMARKS: dict[str, Callable[[Window, Family], np.ndarray]] = {
     NO_CHANGE: _no_change,
     AUTOREGRESSION: _autoregression,
     CONTROLS_ONLY: _controls_only,
+    SEASONAL_NAIVE: _seasonal_naive,
 }
-BENCHMARK_NEEDS = [needs.BENCHMARK_WITH_DATES, needs.BENCHMARK_WITH_CONTROLS, needs.BENCHMARK_IN_LEAST_SQUARES]
+BENCHMARK_NEEDS = [
+    needs.BENCHMARK_WITH_DATES,
+    needs.BENCHMARK_WITH_CONTROLS,
+    needs.BENCHMARK_IN_LEAST_SQUARES,
+    needs.BENCHMARK_WITH_SEASONS,
+]
 
 
 def offered_benchmarks(now: needs.Situation) -> list[str]:

@@ -16,8 +16,10 @@ from bmtlib.forecasting.result import Backtest
 from bmtlib.forecasting.rivals import COMBINATION, FITTED_RIVALS, FOREST, RIDGE
 from bmtlib.forecasting.windows import Window
 from bmtlib.needs import RIVALS_IN_LEAST_SQUARES, Situation, require
-from bmtlib.selection.families import Family
-from bmtlib.selection.methods import Selector, family_of, fit_on_part, is_slow
+from bmtlib.selection import Selection, adaptive_lasso, bmt, lasso, ocmt
+from bmtlib.selection.families import FAMILIES, Family
+from bmtlib.selection.methods import ROLES, Selector, family_of, fit_on_part, is_slow, unbound
+from bmtlib.selection.results import bare_model
 from bmtlib.stepwise import OPENING_SHARE, Latest, Steps, distribute, finished
 
 GOLDEN_RATIO = (5**0.5 - 1) / 2
@@ -38,17 +40,29 @@ class Attempt:
 
 def attempt(method: Selector, window: Window) -> Attempt:
     """Select on the training rows and forecast. Controls that are collinear in this window are left out."""
-    y, X, controls = window.train
     try:
-        fit, redundant = fit_on_part(method, y, X, controls, **window.roles)
-        dropped = controls.columns[redundant].tolist()
-        ahead = window.controls.drop(columns=dropped) if dropped else window.controls
-        forecasts = np.asarray(fit.predict(window.X, ahead if ahead.shape[1] else None))
+        fit, redundant, forecasts = fitted(method, window)
     except SettingError:
         raise
     except (ValueError, ArithmeticError, RuntimeError) as error:
         return Attempt(None, failure=str(error) or type(error).__name__)
-    return Attempt(forecasts, tuple(fit.selected), fit.saturated, tuple(dropped))
+    dropped = tuple(window.labels.controls[place] for place in redundant)
+    return Attempt(forecasts, tuple(fit.selected), fit.saturated, dropped)
+
+
+def fitted(method: Selector, window: Window) -> tuple[Selection, list[int], np.ndarray]:
+    """The fit, the positions of the controls that it lacks, and its forecasts. Our own methods need no pandas."""
+    function, settings = unbound(method)
+    if function in (bmt, ocmt, lasso, adaptive_lasso) and settings.keys().isdisjoint(ROLES):
+        problem, redundant = window.problem(bool(settings.get("intercept", True)))
+        fit = method(problem, None, None)
+        positions, model = bare_model(fit)
+        columns = np.hstack([np.delete(window.ahead.controls, redundant, axis=1), window.ahead.X[:, positions]])
+        return fit, redundant, FAMILIES[fit.family].prediction(model.constant + columns @ model.slopes)
+    train, X, controls = window.labelled()
+    fit, redundant = fit_on_part(method, *train, **window.roles)
+    controls = controls.drop(columns=controls.columns[redundant])
+    return fit, redundant, np.asarray(fit.predict(X, controls if controls.shape[1] else None))
 
 
 @dataclass
@@ -61,7 +75,7 @@ class Evaluation:
     target_dates: pd.Index
     methods: Mapping[str, Selector]
     horizon: int
-    benchmarks: Sequence[str] = tuple(BENCHMARKS)
+    benchmarks: Sequence[str] = tuple(offered_benchmarks(Situation()))
     nested: Sequence[str] = (MEAN, CONTROLS_ONLY)
     notes: Sequence[str] = ()
     seed: int = 0
@@ -76,7 +90,7 @@ class Evaluation:
             raise BmtError(f"{listing(taken)} is the name of a benchmark or a rival. Give the method another.")
         if COMBINATION in self.rivals and not self.methods:
             raise BmtError("The combination averages the first method with ridge, so it needs a method.")
-        now = Situation(family=self.family.name)
+        now = Situation(family=self.family.name, seasonal=True)
         self.benchmarks = [name for name in self.benchmarks if name in offered_benchmarks(now)]
         mixed = any(family_of([method]) is not self.family for method in self.methods.values())
         if self.rivals or mixed:

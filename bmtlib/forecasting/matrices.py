@@ -10,7 +10,7 @@ from bmtlib.errors import BmtError
 from bmtlib.forecasting.loop import Evaluation
 from bmtlib.forecasting.result import Backtest
 from bmtlib.forecasting.rivals import titles
-from bmtlib.forecasting.windows import Observations, Window, delay, histories, splits
+from bmtlib.forecasting.windows import Labels, Predictors, Window, delay, histories, splits
 from bmtlib.selection import bmt
 from bmtlib.selection.methods import Selector, family_of
 from bmtlib.selection.problems.basis import Basis
@@ -76,18 +76,18 @@ def backtest(
     times = _times(index)
     weighting = as_weighting(weights, Columns("y", problem.y, [problem.target], problem.index))
     target = pd.Series(problem.y, index, name=problem.target)
-    candidates = pd.DataFrame(problem.candidates.values, index, problem.candidates.names)
-    kept = pd.DataFrame(problem.controls.values, index, problem.controls.names)
     fits = splits(times, len(times) // 2 if first_train is None else first_train, window, horizon, refit_every)
     on_calendar = np.full(times[-1] + 1, np.nan)
     on_calendar[times] = problem.y
 
     def window_at(i: int) -> Window:
         train, ahead = fits[i]
+        rows = index[np.concatenate([train, ahead])]
         return Window(
-            Observations(target.iloc[train], candidates.iloc[train], kept.iloc[train]),
-            candidates.iloc[ahead],
-            kept.iloc[ahead],
+            problem.y[train],
+            Predictors(problem.candidates.values[train], problem.controls.values[train]),
+            Predictors(problem.candidates.values[ahead], problem.controls.values[ahead]),
+            Labels(problem.target, problem.candidates.names, problem.controls.names, rows),
             *histories(on_calendar, times[train] - delay(horizon), times[ahead] - delay(horizon)),
             weighting=weighting.on(train),
         )

@@ -36,9 +36,9 @@ LEAF = 5
 
 def _stacked(window: Window) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """y; the series and the controls, at the training rows and then those to forecast; and a mark on the former."""
-    y, X, controls = window.train
-    series = np.vstack([X, window.X])[:, : X.shape[1] - window.steps]
-    return y.to_numpy(), series, np.vstack([controls, window.controls]).astype(float), np.arange(len(series)) < len(y)
+    series = np.vstack([window.train.X, window.ahead.X])[:, : window.train.X.shape[1] - window.steps]
+    controls = np.vstack([window.train.controls, window.ahead.controls])
+    return window.y, series, controls, np.arange(len(series)) < len(window.y)
 
 
 def factors(window: Window, _: int) -> np.ndarray:
@@ -74,7 +74,7 @@ def forest(window: Window, seed: int) -> np.ndarray:
     y, series, controls, train = _stacked(window)
     columns = np.hstack([controls, series])
     if not columns.size:
-        return np.full(len(window.X), window.weighting.average(y))
+        return np.full(len(window.ahead.X), window.weighting.average(y))
     # Trees work in single precision, and take values within 1e-7 of each other as equal.
     std = columns[train].std(axis=0)
     columns = (columns - columns[train].mean(axis=0)) / np.where(std > 0, std, 1)

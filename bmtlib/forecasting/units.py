@@ -1,6 +1,7 @@
 """From forecasts of a transformed target to a path in the units that people read, with its intervals."""
 
 import math
+from bisect import insort
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,11 +66,14 @@ class Scale:
         self, units: str, point: np.ndarray, past: np.ndarray, outcomes: np.ndarray, level: float
     ) -> tuple[np.ndarray, np.ndarray]:
         """At each horizon, as far either side as a share `level` of past errors. A logged level's are relative."""
+        distance = np.array([reach(errors, level) for errors in self.errors(units, past, outcomes).T])
         if self.logged and units == "level":
-            factor = np.exp([reach(errors, level) for errors in np.log(outcomes / past).T])
-            return point / factor, point * factor
-        distance = np.array([reach(errors, level) for errors in (outcomes - past).T])
+            return point / np.exp(distance), point * np.exp(distance)
         return point - distance, point + distance
+
+    def errors(self, units: str, past: np.ndarray, outcomes: np.ndarray) -> np.ndarray:
+        """As the intervals measure them."""
+        return np.log(outcomes / past) if self.logged and units == "level" else outcomes - past
 
 
 def around(values: np.ndarray, origins: np.ndarray, offsets: range | list[int]) -> np.ndarray:
@@ -89,7 +93,30 @@ def reach(errors: np.ndarray, level: float) -> float:
     >>> reach(np.arange(1.0, 30), 0.9), reach(np.arange(1.0, 20), 0.9)
     (27.0, nan)
     """
-    sizes = np.sort(np.abs(errors[~np.isnan(errors)]))
+    return _reach_among(np.sort(np.abs(errors[~np.isnan(errors)])).tolist(), level)
+
+
+def _reach_among(sizes: list[float], level: float) -> float:
     if len(sizes) < errors_needed(level):
         return math.nan
     return float(sizes[math.ceil(round(level * (len(sizes) + 1), 9)) - 1])
+
+
+def times_held(errors: np.ndarray, wait: int, level: float) -> tuple[int, int]:
+    """How many past intervals held their outcomes, and how many there were.
+
+    `errors` has one for every period. An interval uses those known at its origin, from `wait` periods back or more.
+
+    >>> times_held(np.r_[np.arange(1.0, 21), 5, 50, np.nan], 1, 0.9)
+    (1, 2)
+    """
+    sizes = np.abs(errors).tolist()
+    known: list[float] = []
+    held = []
+    for newly_known, size in zip(sizes, sizes[wait:], strict=False):
+        if not math.isnan(newly_known):
+            insort(known, newly_known)
+        distance = _reach_among(known, level)
+        if not math.isnan(size + distance):
+            held.append(size <= distance)
+    return sum(held), len(held)

@@ -1,6 +1,7 @@
 """Which rows a forecast may train on, and what one fit is given."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,9 @@ import pandas as pd
 
 from bmtlib.checks import check_choice, check_whole
 from bmtlib.errors import BmtError, counted
+from bmtlib.selection.problems.basis import CollinearControlsError
+from bmtlib.selection.problems.inputs import Columns
+from bmtlib.selection.problems.problem import Problem, prepare
 from bmtlib.selection.problems.weighting import EQUAL, Weighting
 
 SCHEMES = {"expanding": "Expanding window", "rolling": "Rolling window", "split": "One split"}
@@ -22,6 +26,18 @@ class Observations(NamedTuple):
     controls: pd.DataFrame
 
 
+class Predictors(NamedTuple):
+    X: np.ndarray
+    controls: np.ndarray
+
+
+class Labels(NamedTuple):
+    target: Hashable
+    candidates: Sequence[Hashable]
+    controls: Sequence[Hashable]
+    rows: pd.Index  # those to train on, and then those to forecast
+
+
 @dataclass(frozen=True)
 class Window:
     """All that one fit sees: rows to train on, and the predictors, but not the outcomes, of the rows to forecast.
@@ -31,20 +47,53 @@ class Window:
     the steps of a search for breaks. `overlap` is the number of periods over which the target is averaged.
     """
 
-    train: Observations
-    X: pd.DataFrame
-    controls: pd.DataFrame
-    train_history: np.ndarray | None
-    history: np.ndarray | None
+    y: np.ndarray
+    train: Predictors
+    ahead: Predictors
+    labels: Labels
+    train_history: np.ndarray | None = None
+    history: np.ndarray | None = None
     latest: np.ndarray | None = None
+    same_season: np.ndarray | None = None  # the target, if the series repeated its last known seasons
     steps: int = 0
     overlap: int = 1
     weighting: Weighting = EQUAL  # of the training rows
+    _problems: dict[bool, tuple[Problem, list[int]]] = field(default_factory=dict, init=False)
 
     @property
     def roles(self) -> dict[str, np.ndarray]:
         """As a method takes them."""
         return {} if self.weighting.values is None else {"weights": self.weighting.values}
+
+    def problem(self, intercept: bool) -> tuple[Problem, list[int]]:
+        """The training rows, checked once for all methods; and the positions of the controls left out as collinear."""
+        if intercept not in self._problems:
+            try:
+                self._problems[intercept] = self._posed(intercept, []), []
+            except CollinearControlsError as error:
+                redundant = list(error.redundant)
+                self._problems[intercept] = self._posed(intercept, redundant), redundant
+        return self._problems[intercept]
+
+    def _posed(self, intercept: bool, redundant: list[int]) -> Problem:
+        rows = self.labels.rows[: len(self.y)]
+        names = [name for place, name in enumerate(self.labels.controls) if place not in redundant]
+        return prepare(
+            Columns("y", self.y[:, None], [self.labels.target], rows),
+            Columns("X", self.train.X, self.labels.candidates, rows),
+            Columns("the controls", np.delete(self.train.controls, redundant, axis=1), names, rows),
+            intercept,
+            weights=self.weighting.values,
+        )
+
+    def labelled(self) -> tuple[Observations, pd.DataFrame, pd.DataFrame]:
+        """The training rows, and the candidates and controls of those to forecast, as any function can take them."""
+        labels = self.labels
+        count = len(self.y)
+        X = pd.DataFrame(np.vstack([self.train.X, self.ahead.X]), labels.rows, labels.candidates)
+        controls = pd.DataFrame(np.vstack([self.train.controls, self.ahead.controls]), labels.rows, labels.controls)
+        y = pd.Series(self.y, labels.rows[:count], name=labels.target)
+        return Observations(y, X.iloc[:count], controls.iloc[:count]), X.iloc[count:], controls.iloc[count:]
 
 
 class Split(NamedTuple):

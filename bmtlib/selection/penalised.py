@@ -9,7 +9,7 @@ from bmtlib.errors import listing
 from bmtlib.selection.engines.least_squares import Candidates
 from bmtlib.selection.families import FAMILIES
 from bmtlib.selection.fits.covariance import Covariance
-from bmtlib.selection.fits.outliers import screened
+from bmtlib.selection.fits.outliers import screened, screened_under_controls
 from bmtlib.selection.multiple_testing import untested_notes
 from bmtlib.selection.problems.basis import SPAN, Basis, squares
 from bmtlib.selection.problems.problem import Problem, prepare
@@ -114,8 +114,8 @@ def adaptive_lasso(
 
 def _without_outliers(select: Callable[[Problem], PenalisedSelection], problem: Problem) -> PenalisedSelection:
     """Screen the rows under the controls, select, screen under that model, and select again if the rows changed."""
-    first = screened(problem, [], np.ones(len(problem.y), dtype=bool))
-    fit = select(problem.on_rows(first))
+    first, part = screened_under_controls(problem)
+    fit = select(part)
     second = screened(problem, [problem.candidates.names.index(name) for name in fit.selected], first)
     return fit if np.array_equal(first, second) else select(problem.on_rows(second))
 

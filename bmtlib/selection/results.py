@@ -330,7 +330,7 @@ class StagedSelection(Selection):
     @property
     def t_ratios(self) -> pd.DataFrame:
         """A row per stage, the stopping stage too. NaN where a candidate is in the model or is not tested."""
-        values = np.reshape([stage.t for stage in self._stages], (-1, len(self._candidates)))
+        values = np.reshape([stage.t for stage in self._stages], (len(self._stages), len(self._candidates)))
         return pd.DataFrame(values, self._stage_index, self._candidate_index.view())
 
     @property

@@ -188,7 +188,7 @@ def test_moving_to_other_data_says_what_changed():
     assert adapted(Analysis(target="GDP"), DATA)[0].target == starter(DATA).target == "y"
 
 
-def test_data_with_only_the_target_asks_for_a_second_series():
+def test_undated_data_with_only_the_target_asks_for_a_second_series():
     alone = Dataset(pd.DataFrame({"y": np.random.default_rng(0).normal(size=40)}))
-    with pytest.raises(BmtError, match=r"a second series is needed.*join it with the US panel on the Data page"):
+    with pytest.raises(BmtError, match=r"a second series is needed.*read it with its dates"):
         Analysis(target="y").select(alone)

@@ -67,8 +67,10 @@ def test_a_visitor_who_comes_through_a_proxy_is_asked_for_her_own_key(browser):
 def test_one_upload_gives_a_nowcast_that_survives_a_reload(visitor, tmp_path):
     path = tmp_path / "mine.csv"
     path.write_bytes(one_file())
-    visitor.open("Data").upload(path).click("Use the latest months to nowcast 2015Q2").click("See the nowcast")
-    visitor.sees("Which series do you want to nowcast?").choose("Target", "gdp").sees("in 2015Q2, with a 90% interval")
+    visitor.open("Data").upload(path).sees("Which series do you want to nowcast?")
+    visitor.click("Use the latest months to nowcast 2015Q2").click("See the nowcast").sees(
+        "in 2015Q2, with a 90% interval"
+    )
     visitor.reload().sees("in 2015Q2, with a 90% interval").sees("Each past nowcast knew as much")
     assert visitor.page.get_by_text("this is not a forecast").count() == 0
     visitor.go("Data").sees("Stop nowcasting")

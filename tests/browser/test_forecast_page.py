@@ -22,7 +22,7 @@ def test_a_run_can_be_cancelled_and_survives_a_change_of_page(visitor):
     page.get_by_role("button", name="Resume").click()
     expect(page.get_by_role("button", name="Cancel")).to_be_visible()
     assert fits_done(visitor.go("Home").go("Forecast")) > reached
-    visitor.click("Cancel").tab("Overview").sees("Over 186 forecasts")
+    visitor.click("Cancel").tab("Overview").sees("In 186 past forecasts")
     assert {"Lasso", "Random forest"} & set(page.locator("td").all_inner_texts()) == {"Lasso"}
 
 

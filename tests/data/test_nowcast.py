@@ -6,7 +6,7 @@ import pytest
 
 import bmtlib
 from bmtlib.data import Dataset, join
-from bmtlib.data.joining.joining import possible_nowcast
+from bmtlib.data.joining.joining import possible_nowcasts
 from bmtlib.errors import BmtError
 
 MONTHS = pd.period_range("1990-01", "2015-06", freq="M")
@@ -22,6 +22,14 @@ def sources():
     for name, delay in DELAYS.items():
         monthly.loc[MONTHS[len(MONTHS) - delay :], name] = np.nan
     return gdp.iloc[:-1].to_frame("gdp"), monthly
+
+
+def with_an_early_survey():
+    """GDP to 2014Q4, and a quarterly poll that is out for 2015Q1."""
+    quarterly, monthly = sources()
+    quarterly["poll"] = quarterly["gdp"] + np.random.default_rng(1).normal(size=len(quarterly))
+    quarterly.loc["2015Q1", "gdp"] = np.nan
+    return quarterly, monthly
 
 
 def aligned(quarterly, monthly, **options):
@@ -103,9 +111,11 @@ def test_a_nowcast_needs_faster_series():
 
 def test_it_is_possible_only_when_the_months_run_past_the_quarters():
     quarterly, monthly = sources()
-    assert possible_nowcast([Dataset(quarterly), Dataset(monthly[:"2015-04"])], "Q") == pd.Period("2015Q2")
-    assert possible_nowcast([Dataset(quarterly), Dataset(monthly[:"2015-03"])], "Q") is None
-    assert possible_nowcast([Dataset(monthly)], "Q") is None
+    assert possible_nowcasts([Dataset(quarterly), Dataset(monthly[:"2015-04"])], "Q") == dict.fromkeys(
+        quarterly, pd.Period("2015Q2")
+    )
+    assert possible_nowcasts([Dataset(quarterly), Dataset(monthly[:"2015-03"])], "Q") == {}
+    assert possible_nowcasts([Dataset(monthly)], "Q") == {}
 
 
 def test_the_period_survives_a_file_and_another_join_but_not_a_slower_one(read):
@@ -154,3 +164,42 @@ def test_a_quarterly_target_in_monthly_rows_is_told_what_to_do():
     assert bmtlib.suggest_transformations(data).loc["gdp", "code"] == 5
     with pytest.raises(BmtError, match="gdp is quarterly, in faster rows"):
         bmtlib.Analysis(target="gdp", target_transformation=5).select(data)
+
+
+def test_a_target_sets_the_period_though_another_slow_series_is_out():
+    quarterly, monthly = with_an_early_survey()
+    data = aligned(quarterly, monthly, target="gdp")
+    assert (str(data.nowcast), data.unpublished) == ("2015Q1", ("gdp",))
+    pd.testing.assert_frame_equal(data.frame.drop(columns="poll"), aligned(quarterly[["gdp"]], monthly).frame)
+    assert data.recipe["options"] == {"how": "latest", "target": "gdp"}
+    analysis = bmtlib.Analysis.recommended(data, "gdp").replace(refit_every=50)
+    assert "poll" in analysis.sample(data).X
+    outlook = analysis.outlook(data, units="level")
+    assert str(outlook.loc["BMT"].index[0]) == "2015Q1"
+    assert set(DELAYS) <= set(outlook.attrs["selected"]["BMT"][1])
+    assert outlook.attrs["warnings"] == []
+
+
+def test_a_nowcast_on_data_aligned_for_another_period_warns():
+    data = aligned(*with_an_early_survey())
+    warning = bmtlib.Analysis.recommended(data, "gdp").replace(refit_every=50).outlook(data).attrs["warnings"][0]
+    assert "gdp is first missing in 2015Q1, but the faster series are aligned for a nowcast of 2015Q2" in warning.text
+
+
+def test_a_target_must_be_a_slow_series_of_a_nowcast():
+    quarterly, monthly = with_an_early_survey()
+    with pytest.raises(BmtError, match=r"target is 'jobs'.*slow series.*gdp and poll"):
+        aligned(quarterly, monthly, target="jobs")
+    with pytest.raises(BmtError, match="needs how='latest'"):
+        join([Dataset(quarterly), Dataset(monthly)], target="gdp")
+
+
+def test_a_crisis_is_not_held_back_by_an_outlier_limit():
+    quarterly, monthly = sources()
+    monthly.loc["2015-04":, "survey"] = -25
+    data = aligned(quarterly, monthly)
+    analysis = bmtlib.Analysis.recommended(data, "gdp").replace(refit_every=50, transformations={})
+    free, limited = (each.outlook(data, units="level") for each in (analysis, analysis.replace(outlier_limit=4)))
+    assert free.loc["BMT", "forecast"].item() < -18 < -6 < limited.loc["BMT", "forecast"].item()
+    assert "capped the latest value of survey" in " ".join(limited.attrs["notes"])
+    assert "capped" not in " ".join(free.attrs["notes"])

@@ -101,6 +101,6 @@ def test_half_years_have_no_quarterly_dummies_and_their_runs_of_dates_are_whole(
     data = Dataset(
         pd.DataFrame(np.random.default_rng(0).normal(size=(30, 2)), counting("2000", 30, "6MS").frame.index, ["y", "x"])
     )
-    with pytest.raises(BmtError, match="quarterly or monthly"):
+    with pytest.raises(BmtError, match="quarterly, monthly, weekly or daily"):
         Analysis(target="y", seasonal=True).sample(data)
     assert "2000Q1 to 2001Q1" in repr(removals(Analysis(target="y", target_lags=3).sample(data)))

@@ -1,7 +1,6 @@
 """Averaged BMT against its definition, followed one regression at a time."""
 
 import numpy as np
-import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
@@ -9,14 +8,13 @@ from scipy import stats
 
 from bmtlib import Analysis, backtest
 from bmtlib.forecasting import averaged
-from bmtlib.forecasting.windows import Observations, Window
+from tests import samples
 from tests.samples import edited, quarterly
 
 
 def window_of(y, X, Z, overlap=1):
     """The last two rows are to be forecast."""
-    y, X, Z = pd.Series(y), pd.DataFrame(X), pd.DataFrame(Z)
-    return Window(Observations(y[:-2], X[:-2], Z[:-2]), X[-2:], Z[-2:], None, None, overlap=overlap)
+    return samples.window_of(y[:-2], X[:-2], Z[:-2], X[-2:], Z[-2:], overlap=overlap)
 
 
 def slow_bmt(y, X, fixed, offered, factor=1.0):

@@ -13,9 +13,8 @@ from sklearn.linear_model import RidgeCV
 from bmtlib import BmtError, Method, backtest, bmt
 from bmtlib.forecasting import rivals
 from bmtlib.forecasting.averaged import fit_averaged
-from bmtlib.forecasting.windows import Observations, Window
 from bmtlib.selection.problems.weighting import Weighting
-from tests.samples import correlated_sample, survey_weights
+from tests.samples import correlated_sample, survey_weights, window_of
 from tests.selection.test_logit import sample as yes_or_no
 
 y, X, Z = correlated_sample(rows=90, columns=8)
@@ -24,8 +23,8 @@ WEIGHTS = survey_weights(90)
 
 def window(counts=None, repeated=False, controls=Z):
     rows = np.repeat(np.arange(80), counts) if repeated else np.arange(80)
-    train = Observations(*(each.iloc[rows].reset_index(drop=True) for each in (y, X, controls)))
-    return Window(train, X[80:], controls[80:], None, None, weighting=Weighting(None if repeated else counts))
+    train = [each.iloc[rows] for each in (y, X, controls)]
+    return window_of(*train, X[80:], controls[80:], weighting=Weighting(None if repeated else counts))
 
 
 def test_the_method_and_the_benchmarks_train_on_weighted_rows():
@@ -87,7 +86,7 @@ def test_a_rival_follows_the_heavy_rows(name):
     columns = pd.DataFrame(rng.normal(size=(400, 4)))
     heavy = np.arange(400) % 2 == 0
     target = np.where(heavy, 1, -1) * columns[0] + rng.normal(size=400) / 2
-    plain = Window(Observations(target, columns, columns[[]]), columns, columns[[]], None, None)
+    plain = window_of(target, columns, columns[[]], columns, columns[[]])
     weighted = replace(plain, weighting=Weighting(np.where(heavy, 100, 1)))
     slopes = [np.polyfit(columns[0], rivals.FITTED_RIVALS[name](each, 0), 1)[0] for each in (plain, weighted)]
     assert np.round(slopes).tolist() == [0, 1]

@@ -12,7 +12,7 @@ from bmtlib.report.export.package import saved
 from bmtlib.ui.data import upload as uploading
 from tests.data.conftest import server  # noqa: F401
 from tests.data.test_fred_api import KEY, like_fred
-from tests.data.test_nowcast import sources
+from tests.data.test_nowcast import sources, with_an_early_survey
 from tests.pages.running import open_page, ran, words
 from tests.samples import quarterly
 
@@ -319,3 +319,17 @@ def test_two_sources_are_offered_a_nowcast_once_they_are_joined():
     assert app.session_state["dataset"].checksum == join([quarters, months], how="latest").checksum
     app = ran(app.multiselect(key="sources in use").set_value(["months"]))
     assert app.session_state["dataset"].checksum == months.checksum
+
+
+def test_the_page_asks_which_series_to_nowcast_and_aligns_to_it():
+    quarters, months = map(Dataset, with_an_early_survey())
+    app = upload(upload(open_page("Data"), "quarters", quarters.to_csv()), "months", months.to_csv())
+    app = ran(app.multiselect(key="sources in use").set_value(["quarters", "months"]))
+    assert app.selectbox(key="to nowcast").options == ["gdp", "poll"]
+    app = press(app, "Use the latest months to nowcast 2015Q1")
+    assert app.session_state["dataset"].checksum == join([quarters, months], how="latest", target="gdp").checksum
+    assert (app.session_state["analysis"].target, app.session_state["analysis"].horizon) == ("gdp", 0)
+    assert not app.session_state["ask target"]
+    app = ran(app.selectbox(key="nowcast target").set_value("poll"))
+    assert str(app.session_state["dataset"].nowcast) == "2015Q2"
+    assert (app.session_state["analysis"].target, app.session_state["analysis"].horizon) == ("poll", 0)

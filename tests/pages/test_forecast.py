@@ -1,3 +1,4 @@
+import json
 import re
 from dataclasses import replace
 
@@ -5,6 +6,7 @@ import pandas as pd
 import pytest
 
 from bmtlib import Analysis, Dataset
+from bmtlib.analysis.adapting import starter
 from bmtlib.report.tables.table import number
 from tests.pages.running import open_page, ran, tables, words
 from tests.samples import quarterly
@@ -34,7 +36,7 @@ def test_scoring_is_saved_and_refits_nothing():
         app = ran(app.selectbox(key=f"choice {field}").set_value(value))
     assert app.session_state["analysis"] == BASE.replace(**changes, unscored_to="2013Q1")
     assert app.session_state["job backtest"] is job
-    assert "Over 23 forecasts" in words(app)
+    assert "In 23 past forecasts" in words(app)
     assert "Left out: 2012 to 2013Q1" in words(app)
 
 
@@ -123,3 +125,30 @@ def test_longer_steps_are_differenced_and_forecast(frequency, step, ahead):
 def test_undated_rows_have_no_outlook():
     app = forecast("Overview", Analysis(target="y"), Dataset(quarterly().frame.reset_index(drop=True)))
     assert [tab.label for tab in app.tabs] == ["Overview", "What moves it", "Export"]
+
+
+def test_the_first_screen_has_one_verdict_the_intervals_record_and_a_relative_rmsfe():
+    def rolling(app):
+        figures = [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+        return next(each for each in figures if "RMSFE" in each["layout"]["yaxis"]["title"]["text"])
+
+    app = forecast("Overview", IN_UNITS.replace(first_train=20))
+    assert "Such intervals have held the outcome" in words(app)
+    assert words(app).count("errors were") == 1
+    assert "lowest RMSFE" not in words(app)
+    assert "relative to" in rolling(app)["layout"]["yaxis"]["title"]["text"]
+    assert rolling(app)["layout"]["shapes"][0]["y0"] == 1
+    app = ran(app.segmented_control(key="rolling scale").set_value("RMSFE"))
+    assert rolling(app)["layout"]["yaxis"]["title"]["text"] == "RMSFE of the last 12 forecasts"
+
+
+def test_one_series_is_forecast_and_every_tab_of_select_stands():
+    data = Dataset(quarterly().frame[["y"]], {"y": 5})
+    analysis = starter(data).replace(outlook_horizons=2)
+    for tab in ["Overview", "What moves it", "Past forecasts", "Export"]:
+        assert not forecast(tab, analysis, data).error
+    assert "no other series to select from" in words(forecast("Overview", analysis, data))
+    app = open_page("Select", dataset=data, analysis=analysis)
+    for tab in [each.label for each in app.tabs]:
+        app.session_state["select tab"] = tab
+        assert not ran(app).error, tab

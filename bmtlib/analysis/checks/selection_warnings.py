@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bmtlib.analysis.checks.column_warnings import codes_as_amounts, no_answers
+from bmtlib.analysis.checks.timing_warnings import looks_ahead, misaligned
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import repaired, situation
 from bmtlib.analysis.choices.derived import (
@@ -23,7 +24,14 @@ from bmtlib.analysis.choices.derived import (
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.remedies import AnalysisWarning
 from bmtlib.analysis.sample.gaps import gaps_warning
-from bmtlib.analysis.sample.patterns import PERSISTENT, autocorrelation, is_noticeable, is_seasonal, seasonal_share
+from bmtlib.analysis.sample.patterns import (
+    PERSISTENT,
+    autocorrelation,
+    is_noticeable,
+    is_seasonal,
+    rows_for_seasons,
+    seasonal_share,
+)
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.related import OF_THE_TARGET
 from bmtlib.analysis.sample.sample import Sample, build_sample, rows_in_words
@@ -76,6 +84,8 @@ def find_warnings(choices: Choices, data: Prepared) -> list[AnalysisWarning]:
         ]
     of_columns = [no_answers(choices, plan), codes_as_amounts(choices, plan, selected)]
     found = [
+        misaligned(choices, data),
+        looks_ahead(plan, sample, lambda: selected or _first_selection(choices, sample)),
         *of_columns,
         _weights(choices, data, sample),
         *found,
@@ -122,12 +132,16 @@ def _horizon_zero(choices: Choices, data: Prepared) -> AnalysisWarning | None:
 
 def _seasons(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     y, _, controls = sample.train
-    if not is_seasonal(y) or seasonal_share(left_by_controls(y, controls, sample.roles.get("absorb"))) < SPAN:
+    if choices.seasonal or not is_seasonal(y):
         return None
-    text = (
-        f"{choices.target} has a seasonal pattern, which explains {seasonal_share(y):.0%} of its variation. Without "
-        "seasonal dummies, any other seasonal series will seem to predict it, even an unrelated one."
-    )
+    if seasonal_share(left_by_controls(y, controls, sample.roles.get("absorb"))) < SPAN:
+        return None
+    text = f"{choices.target} has a seasonal pattern, which explains {seasonal_share(y):.0%} of its variation. "
+    needed = rows_for_seasons(y, controls.shape[1])
+    if len(y) < needed:
+        text += f"The model misses it: seasonal dummies take at least {needed} rows, and there are {len(y)}."
+        return AnalysisWarning("seasons", text)
+    text += "Without seasonal dummies, any other seasonal series will seem to predict it, even an unrelated one."
     return AnalysisWarning("seasons", text, replace(choices, seasonal=True), "Add seasonal dummies")
 
 
@@ -222,9 +236,12 @@ def _holds_in_changes(y: pd.Series, columns: pd.DataFrame) -> bool:
 
 
 def _selected(choices: Choices, sample: Sample) -> list[str]:
-    """By the first quick method. It is needed only where the candidates are dated with the target, or can be codes."""
-    if choices.horizon and sample.is_time_series:
-        return []
+    """It is needed only where the candidates are dated with the target, or can be codes."""
+    return [] if choices.horizon and sample.is_time_series else _first_selection(choices, sample)
+
+
+def _first_selection(choices: Choices, sample: Sample) -> list[str]:
+    """By the first quick method."""
     method = next((each for each in choices.methods if not is_slow(each)), Method("bmt"))
     with suppress(BmtError):  # a method that cannot run says so itself
         return sample.fit(method).selected

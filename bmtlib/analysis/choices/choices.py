@@ -300,6 +300,16 @@ class Choices:
         "afresh each time the model is fitted. The target is never filled.",
         says="Gaps in candidates are filled from up to eight principal components of the complete ones.",
     )
+    skip_holidays: bool = declare(
+        False,
+        Flag(),
+        "Step over holidays",
+        drawer=Drawer.ODD_ROWS,
+        needs=[needs.HOLIDAYS],
+        help="A day on which no series has a value does not count, so the day after it follows the day before. "
+        "Otherwise it is a gap, and every lag or difference that reaches it costs a row.",
+        says="Days on which no series has a value are stepped over, as holidays.",
+    )
     outlier_limit: float | None = declare(
         None,
         Number(step=1.0),

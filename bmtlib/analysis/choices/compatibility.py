@@ -8,7 +8,7 @@ from bmtlib.analysis.choices.derived import C, absorbed, changed, clustered_by, 
 from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.checks import SettingError
-from bmtlib.data.periods import has_seasons
+from bmtlib.data.periods import frequency_of, has_seasons
 from bmtlib.errors import listing
 from bmtlib.needs import DATES, HAC_IN_ONE_SERIES, Need, Situation, allows, require, unmet
 from bmtlib.selection import METHODS, Method
@@ -20,6 +20,8 @@ def situation(choices: Choices, data: Prepared) -> Situation:
     return Situation(
         rows=data.kind,
         seasons=has_seasons(frame.index),
+        seasonal=choices.seasonal,
+        daily=frequency_of(frame.index) == "D",
         two_values=two_values and target_code(choices, data) == 1,
         family=family(choices).name,
         absorbs=bool(absorbed(choices)),

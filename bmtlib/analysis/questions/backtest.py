@@ -7,7 +7,7 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import check_question
-from bmtlib.analysis.choices.derived import averages, intercepts
+from bmtlib.analysis.choices.derived import averages, intercepts, target_code
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.sample import check_rows
@@ -53,6 +53,7 @@ def evaluation_of(
     notes: Sequence[str] = (),
     *,
     benchmarks: bool = True,
+    seasonal: bool = False,
     weights: pd.Series | None = None,
 ) -> Evaluation:
     nests = {
@@ -61,6 +62,7 @@ def evaluation_of(
         NO_CHANGE: choices.target_lags >= 1 and not averages(choices),
         AUTOREGRESSION: choices.target_lags >= AR_LAGS,
     }
+    now = Situation(rows=RowKind.of(outcomes.index), seasonal=seasonal)
     return Evaluation(
         window_at,
         sizes,
@@ -68,7 +70,7 @@ def evaluation_of(
         target_dates,
         {method.label: method for method in choices.methods},
         choices.horizon,
-        benchmarks=offered_benchmarks(Situation(rows=RowKind.of(outcomes.index))) if benchmarks else (),
+        benchmarks=offered_benchmarks(now) if benchmarks else (),
         nested=[name for name, nested in nests.items() if nested and all(intercepts(choices))],
         notes=notes,
         seed=choices.seed,
@@ -97,6 +99,7 @@ def past_forecasts(plan: Plan, *, benchmarks: bool = True) -> Evaluation:
         plan.target.dates[origins],
         plan.notes,
         benchmarks=benchmarks,
+        seasonal=plan.is_seasonal,
         weights=plan.weights_at(origins),
     )
 
@@ -119,11 +122,13 @@ def next_forecast(choices: Choices, data: Prepared, run: Backtest, level: float)
         made[AVERAGED] = Attempt(averaged(window, choices.seed))
     points = pd.Series({label: np.nan if each.forecasts is None else each.forecasts[0] for label, each in made.items()})
     reach = run.family.forecast_reach(run.rmsfe[points.index], len(run.errors), level)
+    floor = 0 if target_code(choices, data) == 1 and np.nanmin(plan.target.series) >= 0 else -np.inf
+    points = points.clip(lower=floor)
     columns = {
         "origin": plan.rows.index[plan.origin],
         "target_date": plan.target.dates[plan.origin],
         "forecast": points,
-        "lower": points - reach,
+        "lower": (points - reach).clip(lower=floor),
         "upper": points + reach,
         "selected": {label: each.selected for label, each in made.items()},
         "unpublished": len(plan.removed.get("not yet published", [])),

@@ -7,22 +7,24 @@ from bmtlib.analysis.choices.choices import MOST_LAGS, Choices
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.backtest import evaluation_of, latest_window, past_forecasts
 from bmtlib.analysis.questions.paths import LONGEST_BRIDGE, Paths
-from bmtlib.analysis.sample.plan import Plan
+from bmtlib.analysis.remedies import AnalysisWarning
+from bmtlib.analysis.sample.plan import NO_CANDIDATES, Plan
+from bmtlib.analysis.sample.sample import check_rows
 from bmtlib.checks import check_choice, check_probability, check_whole
 from bmtlib.data.periods import period_name
-from bmtlib.errors import BmtError, counted, listing
+from bmtlib.errors import BmtError, counted, listing, possessive
 from bmtlib.forecasting import Backtest
-from bmtlib.forecasting.averaged import fit_averaged
-from bmtlib.forecasting.loop import Evaluation, in_passes, passes_done
+from bmtlib.forecasting.averaged import AveragedModel, fit_averaged
+from bmtlib.forecasting.loop import Evaluation, fitted, in_passes, passes_done
 from bmtlib.forecasting.rivals import AVERAGED
-from bmtlib.forecasting.units import around, errors_needed, reach
+from bmtlib.forecasting.units import around, errors_needed, reach, times_held
 from bmtlib.forecasting.windows import Window
-from bmtlib.selection.methods import fit_on_part
 from bmtlib.selection.problems.weighting import Weighting
 from bmtlib.stepwise import Latest, Steps
 
 CONTROLS = "(the controls)"
 SURPRISE = 4  # times the reach of a 90% interval
+FAR = 1.5  # times the furthest that the series has moved
 
 _Path = tuple[np.ndarray, tuple[np.ndarray, np.ndarray]]  # the forecasts; and the past ones with their outcomes
 
@@ -50,9 +52,12 @@ class Outlook:
         self._aligned = nowcast and choices.target in data.unpublished
         self.plans = [self.paths.plan(step) for step in range(1, 2 if nowcast else horizons + 1)]
         self.origin = self._checked_origin()
+        check_rows(self.plans[-1], len(self.plans[-1].complete))  # the last step has the fewest
         self.dates = pd.PeriodIndex([plan.target.dates[plan.origin] for plan in self.plans], name="date")
         self._latest = [_latest_forecast(plan).of_only(only) for plan in self.plans]
         self._past = [_past_forecasts(plan, benchmarks, only) for plan in self.plans]
+        self._windows: list[Latest[Window]] = [Latest() for _ in self.plans]
+        self._models: list[Latest[AveragedModel]] = [Latest() for _ in self.plans]
         self._drawn: Latest[dict[str, _Path]] = Latest()
         self._sound: Latest[dict[int, Backtest]] = Latest()
 
@@ -100,10 +105,20 @@ class Outlook:
         check_choice("units", units, self.scale.units)
         check_probability("level", level)
         tables = {}
-        for name, (point, past) in self._drawn.get((units, self.milestone), lambda: self._paths_in(units)).items():
+        floor = self.paths.floor(units, self.origin, len(self.plans))
+        for name, (point, past) in self._paths(units).items():
             lower, upper = self.scale.interval(units, point, *past, level)
+            lower = np.maximum(lower, floor)
             tables[name] = pd.DataFrame({"forecast": point, "lower": lower, "upper": upper}, self.dates)
         return pd.concat(tables, names=["method"]) if tables else pd.DataFrame()
+
+    def held(self, label: str, units: str, level: float, horizon: int) -> tuple[int, int]:
+        """How many of the past intervals at this horizon held the outcome, and how many there were."""
+        errors = self.scale.errors(units, *self._paths(units)[label][1])
+        return times_held(errors[:, horizon - 1], horizon, level)
+
+    def _paths(self, units: str) -> dict[str, _Path]:
+        return self._drawn.get((units, self.milestone), lambda: self._paths_in(units))
 
     def _paths_in(self, units: str) -> dict[str, _Path]:
         latest = self.latest()
@@ -118,20 +133,24 @@ class Outlook:
         """The finished table, with the rest as plain data in its `attrs`."""
         table = self.table(units, level)
         latest = dict(enumerate(self.latest(), 1))
-        fitted = {
+        worked = {
             label: [h for h, run in latest.items() if not run.failures[label].iloc[0]] for label in latest[1].selected
         }
         if AVERAGED in latest[1].rivals:
-            fitted[AVERAGED] = list(latest)
+            worked[AVERAGED] = list(latest)
+        table.columns.name = f"{self.choices.target}, {self.scale.words(units)}"
         table.attrs = {
-            "notes": [*self.notes(table, level), *filter(None, [self.surprise()])],
+            "units": self.scale.words(units),
+            "notes": [*self.notes(units, level), *filter(None, [self._surprise()])],
+            "warnings": self.warnings(),
+            "held": {label: {h: self.held(label, units, level, h) for h in latest} for label in self._paths(units)},
             "selected": {
-                label: {h: latest[h].selected[label].iloc[0] for h in fitted[label]} for label in latest[1].selected
+                label: {h: latest[h].selected[label].iloc[0] for h in worked[label]} for label in latest[1].selected
             },
             "contributions": {
-                label: {h: self.contributions(label, h).to_dict() for h in fitted[label]} for label in fitted
+                label: {h: self.contributions(label, h).to_dict() for h in worked[label]} for label in worked
             },
-            "shares": {label: {h: self.shares(h).to_dict() for h in latest} for label in fitted if label == AVERAGED},
+            "shares": {label: {h: self.shares(h).to_dict() for h in latest} for label in worked if label == AVERAGED},
         }
         return table
 
@@ -154,37 +173,83 @@ class Outlook:
 
         In the target's units, or in percent if it is logged. The controls are taken together.
         """
-        window = latest_window(self.plans[horizon - 1])
         if label == AVERAGED:
-            moves, by_controls = self._averaged_moves(window)
+            moves, by_controls = self._averaged_moves(horizon)
         else:
-            moves, by_controls = self._selected_moves(label, window)
+            moves, by_controls = self._selected_moves(label, self._window(horizon))
         if len(by_controls):
             moves = pd.concat([moves, pd.Series({CONTROLS: by_controls.sum()})])
         return moves * (horizon if self.scale.differences else 1) * (100 if self.scale.logged else 1)
 
+    def _window(self, horizon: int) -> Window:
+        return self._windows[horizon - 1].get((), lambda: latest_window(self.plans[horizon - 1]))
+
+    def _averaged(self, horizon: int) -> AveragedModel:
+        return self._models[horizon - 1].get((), lambda: fit_averaged(self._window(horizon), self.choices.seed))
+
     def _selected_moves(self, label: str, window: Window) -> tuple[pd.Series, pd.Series]:
         method = next(method for method in self.choices.methods if method.label == label)
-        fit = fit_on_part(method, *window.train, **window.roles)[0]
-        now = pd.concat([window.controls, window.X], axis=1).iloc[0]
+        fit = fitted(method, window)[0]
+        now = pd.Series(np.hstack(window.ahead)[0], [*window.labels.candidates, *window.labels.controls])
         means = Weighting(fit.weights).average(fit.regressors)
         moves = (fit.params * (now.reindex(fit.params.index) - means)).dropna()
         return moves[fit.selected], moves.drop(fit.selected)
 
-    def _averaged_moves(self, window: Window) -> tuple[pd.Series, pd.Series]:
-        model = fit_averaged(window, self.choices.seed)
+    def _averaged_moves(self, horizon: int) -> tuple[pd.Series, pd.Series]:
+        window = self._window(horizon)
+        model = self._averaged(horizon)
         mean = window.weighting.on(model.kept).average
-        moves = model.slopes * (window.X.iloc[0] - mean(window.train.X[model.kept]))
-        by_controls = model.control_slopes * (window.controls.iloc[0] - mean(window.train.controls[model.kept]))
+        moves = pd.Series(
+            model.slopes * (window.ahead.X[0] - mean(window.train.X[model.kept])), window.labels.candidates
+        )
+        by_controls = pd.Series(
+            model.control_slopes * (window.ahead.controls[0] - mean(window.train.controls[model.kept]))
+        )
         return moves[model.slopes != 0].sort_values(key=abs, ascending=False), by_controls
 
     def shares(self, horizon: int) -> pd.Series:
         """For each series in the averaged forecast, the share of the draws that offered it in which it entered."""
-        window = latest_window(self.plans[horizon - 1])
-        shares = pd.Series(fit_averaged(window, self.choices.seed).shares, window.X.columns)
+        shares = pd.Series(self._averaged(horizon).shares, self._window(horizon).labels.candidates)
         return shares.dropna().sort_values(ascending=False, kind="stable")
 
-    def surprise(self) -> str:
+    def doubts(self) -> list[str]:
+        """Reasons not to believe the path."""
+        return list(filter(None, [self._surprise(), *self.warnings()]))
+
+    def warnings(self) -> list[AnalysisWarning]:
+        texts = {"far out": self._far_out(), "untested": self._untested()}
+        return [AnalysisWarning(kind, text) for kind, text in texts.items() if text]
+
+    def _untested(self) -> str:
+        """A sentence if a horizon has too few past forecasts for even a 50% interval."""
+        for date, past in zip(self.dates, self._past, strict=True):
+            if past is None or len(past.outcomes) < errors_needed(0.5):
+                return (
+                    f"The sample is too short to test forecasts as far ahead as {period_name(date)}, so nothing shows "
+                    "how wrong they may be from there on."
+                )
+        return ""
+
+    def _far_out(self) -> str:
+        """A sentence if a path moves much further than the series ever has in as many periods."""
+        values = self.scale.values(self.paths.levels.to_numpy()[: self.origin + 1])
+        steps = range(1, len(self.plans) + 1)
+        moves = around(values, np.arange(len(values)), steps) - values[:, None]
+        furthest = np.maximum.accumulate(np.nan_to_num(np.abs(moves)).max(axis=0))
+        latest = self.latest()
+        for name in latest[-1].forecasts if len(latest[-1].forecasts) else ():
+            forecasts = np.array([[run.forecasts[name].iloc[0] for run in latest]])
+            path = self.scale.path(values, np.array([self.origin]), forecasts)[0]
+            beyond = np.abs(path - values[-1]) > FAR * furthest
+            if beyond.any():
+                return (
+                    f"By {period_name(self.dates[beyond][0])}, {possessive(name)} path has moved much further than "
+                    f"{self.choices.target} ever has in that time. Do not rely on it. The sample may be too short for "
+                    "this model, or the transformation may not suit the series."
+                )
+        return ""
+
+    def _surprise(self) -> str:
         """A sentence if the latest value, on which the path builds, lay far outside what was forecast for it."""
         run = self.past().get(1)
         latest = self.paths.levels.index[self.origin]
@@ -199,9 +264,10 @@ class Outlook:
             "or incomplete, end the sample earlier."
         )
 
-    def notes(self, table: pd.DataFrame, level: float) -> list[str]:
-        """On a finished table."""
-        notes = []
+    def notes(self, units: str, level: float) -> list[str]:
+        """On the finished table."""
+        table = self.table(units, level)
+        notes = [NO_CANDIDATES] if NO_CANDIDATES in self.plans[0].notes else []
         target = self.choices.target
         if len(self.paths.holes):
             notes.append(
@@ -217,6 +283,16 @@ class Outlook:
         late = self.plans[0].removed.get("not yet published")
         if late:
             notes.append(f"Left out for having no value at the origin: {listing(late, 3)}.")
+        capped = self.plans[0].capped_at(self._window(1))
+        if capped:
+            notes.append(
+                f"The outlier limit capped the latest value of {listing(capped, 3)}. If those extreme values are real "
+                "news, the forecast reacts too little: clear the limit to see."
+            )
+        floor = np.tile(self.paths.floor(units, self.origin, len(self.plans)), len(table) // len(self.plans))
+        if (table[["forecast", "lower"]].min(axis=1) <= floor).any():
+            limit = "zero" if units == "level" else "−100%" if self.scale.logged else "a fall to zero"
+            notes.append(f"{target} has never been negative, so forecasts and intervals are cut off at {limit}.")
         for name, reasons in pd.concat(run.failures for run in self.latest()).items():
             failed = reasons[reasons != ""]
             if len(failed):

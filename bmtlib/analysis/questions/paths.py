@@ -15,7 +15,7 @@ from bmtlib.analysis.sample.estimated import Cleaning
 from bmtlib.analysis.sample.plan import Plan, make_plan
 from bmtlib.analysis.sample.terms import DIFFERENCES
 from bmtlib.data import Dataset
-from bmtlib.data.rows import during, on_calendar, periods_per_year
+from bmtlib.data.rows import during, laid_out, periods_per_year
 from bmtlib.data.transform import LOGGED
 from bmtlib.errors import BmtError
 from bmtlib.forecasting import Backtest
@@ -48,7 +48,7 @@ class Paths:
             raise BmtError(f"{choices.target} is a category, so it has no level or growth to draw.")
         self.scale = scale_of(choices, data)
         self.lead = int(nowcast)  # how many periods the predictors are ahead of the target
-        frame = on_calendar(data.frame).copy()
+        frame = laid_out(data.frame, skip_holidays=choices.skip_holidays)[0].copy()
         self.published = frame.loc[during(frame.index, None, choices.end), choices.target]
         self.levels = bridged(self.published)
         self.holes = self.levels.index[self.levels.notna() & self.published.isna()]
@@ -77,7 +77,25 @@ class Paths:
         """`forecasts` has a row per origin, and a column for each step from 1."""
         values = self.scale.values(self.levels.to_numpy())
         starts = self._starts(forecasts.index)
-        return self.scale.in_units(units, values, starts, self.scale.path(values, starts, forecasts.to_numpy(float)))
+        path = self.scale.path(values, starts, forecasts.to_numpy(float))
+        return self.scale.in_units(units, values, starts, np.maximum(path, self._least(starts)))
+
+    def floor(self, units: str, origin: int, steps: int) -> np.ndarray:
+        """What a level of zero at each step would be in these units, if the series had never been below it."""
+        if self.scale.logged:
+            return np.full(steps, 0.0 if units == "level" else -100.0)
+        starts = np.array([origin])
+        least = np.repeat(self._least(starts), steps, axis=1)
+        with np.errstate(invalid="ignore"):
+            floor = self.scale.in_units(units, self.levels.to_numpy(), starts, least)[0]
+        # A change on a level that is itself still to come has no floor.
+        is_known = np.arange(steps) < (self.scale.periods_back(units) or steps)
+        return np.where(is_known & ~np.isnan(floor), floor, -np.inf)
+
+    def _least(self, starts: np.ndarray) -> np.ndarray:
+        """For each path, zero if no level up to its start was negative. Logs have no least value."""
+        never_negative = np.cumsum(self.levels.to_numpy() < 0)[starts] == 0
+        return np.where(never_negative & (not self.scale.logged), 0, -np.inf)[:, None]
 
     def outcomes(self, units: str, origins: pd.Index, steps: int) -> np.ndarray:
         """What came true of the paths from these origins. NaN where it is not published."""

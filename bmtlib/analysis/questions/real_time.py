@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -20,7 +21,8 @@ from bmtlib.analysis.sample.terms import target_ahead, target_name
 from bmtlib.checks import check_choice
 from bmtlib.data import Dataset, load_vintage
 from bmtlib.data.catalogue import RENAMED
-from bmtlib.data.rows import on_calendar, rows_of
+from bmtlib.data.rows import laid_out
+from bmtlib.data.transform import transform
 from bmtlib.errors import BmtError
 from bmtlib.forecasting.loop import Evaluation, in_passes
 from bmtlib.forecasting.windows import Window
@@ -86,9 +88,9 @@ class Vintages:
         """By the target's date."""
         target = self.choices.target
         code = target_code(self.choices, data)
-        series = on_calendar(data.transformed({target: code})[[target]])
+        frame, rows = laid_out(data.frame, skip_holidays=self.choices.skip_holidays)
+        series = transform(frame[[target]], {target: code}, rows)
         values = family(self.choices).outcomes(series[target].to_numpy(), target)
-        rows = rows_of(series)
         return pd.Series(target_ahead(self.choices, code, values, rows), rows.later(self.choices.horizon))
 
 
@@ -108,11 +110,10 @@ def real_time_evaluations(
     sizes = [1] * len(plans)
     dates = pd.PeriodIndex([plan.target.dates[plan.origin] for plan in plans])
     weights = None if choices.weights is None else known.latest.frame[choices.weights].reindex(outcomes.index)
+    evaluation = partial(evaluation_of, choices, seasonal=choices.seasonal, weights=weights)
     return (
-        evaluation_of(
-            choices, lambda i: latest_window(plans[i], length), sizes, outcomes, dates, known.notes, weights=weights
-        ),
-        evaluation_of(choices, revised_window, sizes, outcomes, dates, weights=weights),
+        evaluation(lambda i: latest_window(plans[i], length), sizes, outcomes, dates, known.notes),
+        evaluation(revised_window, sizes, outcomes, dates),
     )
 
 

@@ -10,6 +10,7 @@ from bmtlib.analysis.choices.kinds import Part
 from bmtlib.data import Dataset
 from bmtlib.data.catalogue import RENAMED
 from bmtlib.errors import BmtError, listing
+from bmtlib.row_kind import RowKind
 
 THE_TARGET = "the target"
 
@@ -22,11 +23,12 @@ class Shortlist:
     removed: dict[str, list[str]]
     may_be_empty: bool
 
-    def without(self, rule: str, applies: Callable[[str], bool]) -> "Shortlist":
+    def without(self, rule: str, applies: Callable[[str], bool], *, or_none: bool = False) -> "Shortlist":
+        """Unless `or_none`, a rule that leaves no candidate is taken for a mistake."""
         gone = list(filter(applies, self.names))
         if not gone:
             return self
-        if len(gone) == len(self.names) and not self.may_be_empty:
+        if len(gone) == len(self.names) and not (self.may_be_empty or or_none):
             raise BmtError(_nothing_left(rule, len(gone)))
         return Shortlist(
             list(filterfalse(applies, self.names)),
@@ -39,7 +41,7 @@ def _nothing_left(rule: str, count: int) -> str:
     if rule == THE_TARGET:
         return (
             "No candidate is left: the data has only the target, and a second series is needed to explain it. Load a "
-            "file with more series or, if this one has dates, join it with the US panel on the Data page."
+            "file with more series or, to forecast this one from its own past, read it with its dates."
         )
     return (
         f"No candidate is left: the last {count:,} had to be left out under the rule “{rule}”. Loosen it, or add more "
@@ -59,12 +61,15 @@ def shortlist_of(choices: Choices, data: Dataset, for_effect: ForEffect | None =
     shortlist = Shortlist(data.frame.columns.tolist(), {}, may_be_empty=choices.find_breaks or for_effect is not None)
     for rule, names in for_effect.barred.items() if for_effect else ():
         shortlist = shortlist.without(rule, names.__contains__)
+    has_a_past = data.kind is RowKind.TIME_SERIES  # from which it can be forecast, with no other series
     if choices.candidates is None:
-        shortlist = shortlist.without(THE_TARGET, {choices.target}.__contains__)
+        shortlist = shortlist.without(THE_TARGET, {choices.target}.__contains__, or_none=has_a_past)
     else:
         named = set(choices.candidates)
-        shortlist = shortlist.without("not among the named candidates", lambda name: name not in named)
-    shortlist = shortlist.without("already a control", set(choices.controls).__contains__)
+        shortlist = shortlist.without(
+            "not among the named candidates", lambda name: name not in named, or_none=has_a_past
+        )
+    shortlist = shortlist.without("already a control", set(choices.controls).__contains__, or_none=has_a_past)
     shortlist = shortlist.without(
         "defines the effects or the clusters", {*choices.effects, choices.cluster}.__contains__
     )
@@ -87,7 +92,7 @@ def shortlist_of(choices: Choices, data: Dataset, for_effect: ForEffect | None =
         shortlist = shortlist.without(
             "name contains excluded text", lambda name: any(part in name.casefold() for part in parts)
         )
-    shortlist = shortlist.without("excluded by name", set(choices.exclude).__contains__)
+    shortlist = shortlist.without("excluded by name", set(choices.exclude).__contains__, or_none=has_a_past)
     if choices.horizon == 0 and choices.target in shortlist.names:
         raise BmtError(
             f"The target {choices.target} is among the candidates at horizon 0, where it would explain itself. "

@@ -18,8 +18,8 @@ from bmtlib.analysis.sample.candidates import Shortlist
 from bmtlib.data import Dataset
 from bmtlib.data.joining.slower import slower_notes
 from bmtlib.data.periods import span
-from bmtlib.data.rows import Rows, during, on_calendar, rows_of
-from bmtlib.data.transform import log_notes
+from bmtlib.data.rows import Rows, during, laid_out
+from bmtlib.data.transform import log_notes, transform
 from bmtlib.errors import BmtError
 
 MOST_CANDIDATE_CELLS = 100_000_000
@@ -41,6 +41,7 @@ class Calendar:
 
 @dataclass(frozen=True)
 class Target:
+    levels: np.ndarray  # as in the file
     series: np.ndarray  # at each row's own date
     code: int
     y: np.ndarray  # a horizon later
@@ -78,8 +79,8 @@ def calendar(choices: Choices, data: Dataset, shortlist: Shortlist) -> Calendar:
     if choices.target_transformation is not None:
         codes[choices.target] = choices.target_transformation
     codes |= dict.fromkeys(data.categories, 1)
-    transformed = on_calendar(data.transformed(codes))
-    raw = on_calendar(data.frame)
+    raw, rows = laid_out(data.frame, skip_holidays=choices.skip_holidays)
+    transformed = transform(raw, {**data.codes, **codes}, rows)
     levels = data.categories.get(choices.target)
     if levels:
         if len(levels) > 2:
@@ -93,12 +94,13 @@ def calendar(choices: Choices, data: Dataset, shortlist: Shortlist) -> Calendar:
             raise BmtError(f"The sample ends in {choices.end}, but the data runs from {span(raw.index)}.")
         transformed = transformed[known]
         raw = raw[known]
+        rows = replace(rows, index=raw.index)
     used = {choices.target, *choices.controls, *choices.lagged_controls}
     used |= set() if choices.candidates_in_levels else set(shortlist.names)
     notes = log_notes(raw, {name: code for name, code in {**data.codes, **codes}.items() if name in used})
     for_candidates = raw if choices.candidates_in_levels else transformed
     changed = any(code != 1 for code in {**data.codes, **codes}.values())
-    return Calendar(rows_of(raw), transformed, for_candidates, raw, changed, target_code(choices, data), notes)
+    return Calendar(rows, transformed, for_candidates, raw, changed, target_code(choices, data), notes)
 
 
 def target(choices: Choices, data: Dataset, calendar: Calendar) -> Target:
@@ -116,7 +118,9 @@ def target(choices: Choices, data: Dataset, calendar: Calendar) -> Target:
         raise BmtError(f"The target {choices.target} has no value in the sample. {remedies[0]}")
     series = family(choices).outcomes(series, choices.target)
     y = terms.target_ahead(choices, calendar.target_code, series, rows)
-    return Target(series, calendar.target_code, y, terms.target_name(choices), rows.later(horizon), from_start, wanted)
+    levels = calendar.raw[choices.target].to_numpy()
+    name = terms.target_name(choices)
+    return Target(levels, series, calendar.target_code, y, name, rows.later(horizon), from_start, wanted)
 
 
 def next_origin(choices: Choices, target: Target) -> int:

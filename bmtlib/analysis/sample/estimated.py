@@ -18,10 +18,14 @@ class Filling:
         predictors = self._predictors(known)
         self._slopes = np.zeros((predictors.shape[1], gappy.sum()))
         self._unknown = np.isnan(known).all(axis=0)
-        for place, column in enumerate(known[:, gappy].T):
-            present = ~np.isnan(column)
+        with_gaps = known[:, gappy]
+        alike: dict[bytes, list[int]] = {}  # columns with the same gaps share one decomposition
+        for place, gaps in enumerate(np.isnan(with_gaps).T):
+            alike.setdefault(gaps.tobytes(), []).append(place)
+        for places in alike.values():
+            present = ~np.isnan(with_gaps[:, places[0]])
             used = predictors[present, : 1 + present.sum() // 3]  # a column with few values gets few components
-            self._slopes[: used.shape[1], place] = np.linalg.lstsq(used, column[present])[0]
+            self._slopes[: used.shape[1], places] = np.linalg.lstsq(used, with_gaps[present][:, places])[0]
 
     def _predictors(self, values: np.ndarray) -> np.ndarray:
         return np.column_stack([np.ones(len(values)), self._components.scores(values[:, ~self._gappy])])
@@ -41,7 +45,7 @@ class Cleaning:
         self._filling = Filling(known, gappy) if gappy.any() else None
         self._bounds: tuple[np.ndarray, np.ndarray] | None = None
         if limit is not None:
-            low, median, high = np.quantile(self.cleaned(known), [0.25, 0.5, 0.75], axis=0)
+            low, median, high = _quartiles(self.cleaned(known))
             reach = np.where(high > low, limit * (high - low), np.inf)  # a dummy has no range, and no outliers
             self._bounds = median - reach, median + reach
 
@@ -49,6 +53,15 @@ class Cleaning:
         if self._filling:
             values = self._filling.filled(values)
         return np.clip(values, *self._bounds) if self._bounds else values
+
+
+def _quartiles(values: np.ndarray) -> np.ndarray:
+    """Of each column, as `np.quantile` gives them. One sort is several times quicker than its six partitions."""
+    ordered = np.sort(values, axis=0)
+    below, shares = np.divmod((len(values) - 1) * np.array([0.25, 0.5, 0.75]), 1)
+    lower = ordered[below.astype(int)]
+    upper = ordered[np.ceil(below + shares).astype(int)]
+    return lower + shares[:, None] * (upper - lower)
 
 
 def principal_components(values: np.ndarray, train: np.ndarray, count: int, weighting: Weighting) -> np.ndarray:

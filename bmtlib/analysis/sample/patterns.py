@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from bmtlib.data import Dataset, identifiers, suggest_transformations
-from bmtlib.data.periods import dates_of, has_seasons
+from bmtlib.data.periods import has_seasons, seasons_of
 from bmtlib.data.rows import rows_of
 from bmtlib.row_kind import RowKind
 from bmtlib.selection.diagnostics.influence import left_by_controls
@@ -20,6 +20,7 @@ ROOTS = np.linspace(-0.99, 0.999, 200)
 
 LEAST_SHARE = 0.1
 LEVEL = 0.001
+SPARE_ROWS = 10
 
 DIFFERENCED = {1: 2, 4: 5}  # unit-root tests have little power on a few dates
 
@@ -64,12 +65,12 @@ def is_noticeable(found: float, rows: int) -> bool:
 
 
 def seasonal_share(series: pd.Series) -> float:
-    """The share of its variance that a dummy for each quarter or month explains."""
+    """The share of its variance that a dummy for each season explains."""
     series = series.dropna()
     if not (len(series) and has_seasons(series.index) and np.ptp(series)):
         return 0.0
     values = series.to_numpy()
-    season = np.unique(dates_of(series.index).month, return_inverse=True)[1]
+    season = np.unique(seasons_of(series.index), return_inverse=True)[1]
     means = np.bincount(season, values) / np.bincount(season)
     return float(means[season].var() / values.var())
 
@@ -80,10 +81,30 @@ def is_seasonal(series: pd.Series) -> bool:
     share = seasonal_share(series)
     if share <= LEAST_SHARE:
         return False
-    dummies = dates_of(series.index).month.nunique() - 1
+    dummies = len(np.unique(seasons_of(series.index))) - 1
     spare = len(series) - dummies - 1
     # Under chance the share has a beta distribution, which is the F-test in another form.
     return spare > 0 and bool(special.betaincc(dummies / 2, spare / 2, min(share, 1)) < LEVEL)
+
+
+def rows_for_seasons(series: pd.Series, controls: int) -> int:
+    """The fewest on which to fit a dummy for each season, beside so many other controls."""
+    return len(np.unique(seasons_of(series.index))) + controls + SPARE_ROWS
+
+
+def exact_pattern(levels: np.ndarray) -> str:
+    """What a series is, if its own lags repeat one another."""
+    changes = np.diff(levels)
+    known = ~np.isnan(changes)
+    if not changes[known].any():
+        return f"is constant: it is always {np.nanmax(levels):g}"
+    if np.allclose(changes[known], changes[known][0], atol=0):
+        return f"is a straight line: it changes by {changes[known][0]:g} every period"
+    with np.errstate(all="ignore"):
+        growth = (changes / levels[:-1])[known]
+    if np.allclose(growth, growth[0], atol=0):
+        return f"grows by exactly {100 * growth[0]:.4g}% every period"
+    return "follows an exact pattern, with no noise"
 
 
 def suggested_codes(

@@ -19,13 +19,19 @@ from bmtlib.analysis.sample import columns, roles, terms
 from bmtlib.analysis.sample.candidates import ForEffect, check_names, shortlist_of
 from bmtlib.analysis.sample.columns import Target, Terms
 from bmtlib.analysis.sample.estimated import Cleaning, principal_components
+from bmtlib.analysis.sample.patterns import is_seasonal
 from bmtlib.analysis.sample.related import without_related
 from bmtlib.analysis.sample.roles import weights_of
 from bmtlib.data.rows import Rows, during
 from bmtlib.errors import BmtError, listing
-from bmtlib.forecasting.windows import Observations, Window, delay, histories
+from bmtlib.forecasting.windows import Labels, Predictors, Window, delay, histories
 from bmtlib.row_kind import RowKind
 from bmtlib.selection.problems.weighting import Weighting
+
+NO_CANDIDATES = (
+    "There is no other series to select from, so each method's model is just the controls, such as the target's own "
+    "lags and seasons."
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -124,11 +130,17 @@ class Plan:
 
     def predictors(self, positions: np.ndarray, train: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Candidates and controls at these positions. Whatever is estimated comes from those that `train` marks."""
+        (X, controls), labels = self._predictors(positions, train)
+        return (
+            pd.DataFrame(X, labels.rows, labels.candidates, copy=False),
+            pd.DataFrame(controls, labels.rows, labels.controls, copy=False),
+        )
+
+    def _predictors(self, positions: np.ndarray, train: np.ndarray) -> tuple[Predictors, Labels]:
         X = self.candidates.values[positions]
         controls = self.controls.values[positions]
-        index = self.rows.index[positions]
-        candidate_names = self.candidates.names
-        control_names = self.controls.names
+        candidate_names = self._candidate_names
+        control_names = self._control_names
         if self.choices.fill_gaps or self.choices.outlier_limit is not None:
             X = self._cleaning(X, positions, train).cleaned(X)
         count = self.choices.components
@@ -142,23 +154,26 @@ class Plan:
             )
             steps = steps.drop(columns=[*control_names, *candidate_names], errors="ignore")
             X = np.hstack([X, steps])
-            candidate_names = candidate_names.append(steps.columns)
-        return pd.DataFrame(X, index, candidate_names, copy=False), pd.DataFrame(
-            controls, index, control_names, copy=False
-        )
+            candidate_names = [*candidate_names, *steps.columns]
+        labels = Labels(self.target.name, candidate_names, control_names, self.rows.index[positions])
+        return Predictors(X, controls), labels
 
     def _cleaning(self, X: np.ndarray, positions: np.ndarray, train: np.ndarray) -> Cleaning:
         gappy = np.isnan(X).any(axis=0)
         if self.cleanings is None:
             return Cleaning(X[train], gappy, self.choices.outlier_limit)
-        key = (positions[train].tobytes(), gappy.tobytes(), self._candidate_names)
+        key = (positions[train].tobytes(), gappy.tobytes(), tuple(self._candidate_names))
         if key not in self.cleanings:
             self.cleanings[key] = Cleaning(X[train], gappy, self.choices.outlier_limit)
         return self.cleanings[key]
 
     @cached_property
-    def _candidate_names(self) -> tuple[str, ...]:
-        return tuple(self.candidates.names)
+    def _candidate_names(self) -> list[str]:
+        return self.candidates.names.tolist()
+
+    @cached_property
+    def _control_names(self) -> list[str]:
+        return self.controls.names.tolist()
 
     @cached_property
     def _unlagged(self) -> list[bool]:
@@ -171,22 +186,41 @@ class Plan:
         if count < 3:
             raise BmtError(f"Too few rows to train on: {count}.")
         positions = np.concatenate([train, ahead])
-        X, controls = self.predictors(positions, np.arange(len(positions)) < count)
+        (X, controls), labels = self._predictors(positions, np.arange(len(positions)) < count)
         wait = delay(self.choices.horizon) - self.choices.horizon
         train_history, history = (
             histories(self.target.series, train - wait, ahead - wait) if self.is_time_series else (None, None)
         )
         return Window(
-            Observations(self.outcomes(train), X.iloc[:count], controls.iloc[:count]),
-            X.iloc[count:],
-            controls.iloc[count:],
+            self.target.y[train],
+            Predictors(X[:count], controls[:count]),
+            Predictors(X[count:], controls[count:]),
+            labels,
             train_history,
             history,
             latest=self._latest_average(ahead) if averages(self.choices) else None,
+            same_season=self._same_season(ahead) if self.is_seasonal else None,
             steps=X.shape[1] - len(self.candidates.names),
             overlap=self.choices.horizon if averages(self.choices) else 1,
             weighting=self.weighting(train),
         )
+
+    @cached_property
+    def is_seasonal(self) -> bool:
+        """Whether the seasonal naive forecast is worth scoring. No other forecast depends on this."""
+        if not self.is_time_series:
+            return False
+        return self.choices.seasonal or is_seasonal(pd.Series(self.target.series, self.rows.index))
+
+    def _same_season(self, positions: np.ndarray) -> np.ndarray:
+        target = self.target
+        dates = self.rows.index.union(target.dates)
+        return np.array([terms.same_season(self.choices, target.code, target.levels, dates, row) for row in positions])
+
+    def capped_at(self, window: Window) -> list[str]:
+        """The candidates whose values at the origin the outlier limit has pulled in."""
+        given = self.candidates.values[self.origin]
+        return self.candidates.names[~np.isnan(given) & (given != window.ahead.X[0, : len(given)])].tolist()
 
     def _latest_average(self, positions: np.ndarray) -> np.ndarray:
         return histories(self.target.y, positions, positions - self.choices.horizon)[1][:, 0]
@@ -215,6 +249,7 @@ def make_plan(choices: Choices, data: Prepared, *, for_next: bool = False, for_e
     removed = dict(shortlist.removed)
     if repeated:
         removed["already a control"] = removed.get("already a control", []) + repeated
+    alone = [] if len(candidates.names) or choices.find_breaks or for_effect else [NO_CANDIDATES]
     plan = Plan(
         choices=choices,
         data=data,
@@ -226,7 +261,7 @@ def make_plan(choices: Choices, data: Prepared, *, for_next: bool = False, for_e
         clusters=roles.labels(list(filter(None, [clustered_by(choices, data)])), calendar.raw),
         weights=weights_of(choices, data, calendar.raw, target.wanted & ~np.isnan(target.y)),
         removed=removed,
-        notes=notes + calendar.notes,
+        notes=notes + calendar.notes + alone,
         origin=origin,
         for_effect=for_effect,
     )

@@ -9,6 +9,7 @@ import pandas as pd
 
 from bmtlib.analysis.choices.derived import in_brief, intercepts
 from bmtlib.analysis.remedies import GapsError
+from bmtlib.analysis.sample.patterns import exact_pattern
 from bmtlib.analysis.sample.plan import Plan
 from bmtlib.analysis.sample.related import AVERAGE_SLOPE, related_in_words
 from bmtlib.data.periods import period_name, span
@@ -18,7 +19,8 @@ from bmtlib.forecasting.windows import Observations
 from bmtlib.row_kind import RowKind
 from bmtlib.selection import Selection
 from bmtlib.selection.methods import Selector
-from bmtlib.selection.problems.basis import Basis, control_basis
+from bmtlib.selection.problems.basis import Basis, CollinearControlsError, control_basis
+from bmtlib.selection.problems.inputs import as_columns
 from bmtlib.selection.problems.weighting import Weighting
 
 
@@ -96,7 +98,8 @@ class Sample:
         -------
         Selection
         """
-        return method(*self.train, **self.roles, **settings)
+        y, X, controls = self.train
+        return method(y, X if X.shape[1] else as_columns(X, "X"), controls, **self.roles, **settings)
 
     def weighting(self, rows: Observations) -> Weighting:
         """The weights of some rows.
@@ -161,7 +164,29 @@ def check_rows(plan: Plan, train: int) -> None:
             f"The dummy {listing(idle)} never changes: the target's dates run from {span(plan.target.dates[rows])}. "
             "Remove it or change its date."
         )
-    control_basis(controls.values[rows], controls.names, any(intercepts(plan.choices)))
+    try:
+        control_basis(controls.values[rows], controls.names, any(intercepts(plan.choices)))
+    except CollinearControlsError:
+        _refuse_an_exact_target(plan)
+        raise
+
+
+def _refuse_an_exact_target(plan: Plan) -> None:
+    """If its lags repeat one another or the dummies, the fault lies with the series and not with the controls."""
+    target = plan.choices.target
+    sources = plan.controls.sources
+    if not plan.is_time_series or not plan.choices.target_lags:
+        return
+    own = np.array([sources.get(name, ("",))[0] == target for name in plan.controls.names])
+    dummies = ~plan.controls.names.isin(list(sources))
+    values = plan.controls.values[plan.complete]
+    basis = Basis(len(values), intercept=True).extended(values[:, dummies])
+    if all(basis.independent) and not all(basis.extended(values[:, own]).independent):
+        levels = plan.target.levels[plan.complete[0] : plan.complete[-1] + 1]
+        raise BmtError(
+            f"In these rows {target} {exact_pattern(levels)}. That leaves nothing to explain or forecast. Choose "
+            "another target, or other dates."
+        )
 
 
 def build_sample(plan: Plan) -> Sample:
@@ -254,7 +279,7 @@ def _changes(plan: Plan, X: pd.DataFrame, left_out: np.ndarray) -> Iterator[str]
     if gaps.any():
         names = listing(plan.candidates.names[gaps.any(axis=0)])
         yield f"Filled from the other candidates' principal components: {counted(int(gaps.sum()), 'value')} of {names}."
-    if choices.outlier_limit is not None:
+    if choices.outlier_limit is not None and original.size:
         yield _limits_note(~gaps & (X.to_numpy()[:, : gaps.shape[1]] != original))
     if choices.find_breaks:
         yield (

@@ -7,13 +7,13 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.derived import averages, intercepts
-from bmtlib.data.periods import dates_of, period_name
+from bmtlib.data.periods import PERIODS, SEASONS, frequency_of, period_name, seasons_of
 from bmtlib.data.rows import Rows, during
+from bmtlib.data.transform import LOGGED
 from bmtlib.errors import BmtError
 from bmtlib.forecasting.windows import delay
 
 DIFFERENCES = {1: 0, 2: 1, 3: 2, 4: 0, 5: 1, 6: 2, 7: 2}  # by code; a growth rate counts as one
-SEASONS = {"Q": ("quarter", 4), "M": ("month", 12)}
 ROWS_BESIDE_A_BREAK = 3
 
 
@@ -48,6 +48,25 @@ def share_of_target(choices: Choices, code: int, dummy: Callable[[int], np.ndarr
     return np.sum([weight * dummy(step) for step, weight in weights.items()], axis=0) / len(weights)
 
 
+def same_season(choices: Choices, code: int, levels: np.ndarray, dates: pd.PeriodIndex, origin: int) -> float:
+    """The target of the row at `origin`, if each coming level were the last known one of its season.
+
+    `dates` go on as far as that target. A gap takes the level before it.
+    """
+    last = origin + choices.horizon - delay(choices.horizon)
+    known = np.flatnonzero(~np.isnan(levels[: last + 1]))
+    cycle = SEASONS[dates.freqstr[0]]
+    days = dates.asi8
+    wanted = days[np.arange(last - 1, origin + choices.horizon + 1).clip(min=0)]
+    wanted[2:] -= cycle * np.ceil((wanted[2:] - days[last]) / cycle).astype(int)
+    path = levels[known[(np.searchsorted(days[known], wanted, side="right") - 1).clip(min=0)]]
+    with np.errstate(all="ignore"):
+        path = np.log(path) if code in LOGGED else path
+        coming = np.diff(path[1:] / path[:-1]) if code == 7 else np.diff(path, DIFFERENCES[code])
+    weights = _weights_by_step(choices, code)
+    return float(np.array(list(weights.values())) @ coming[-len(weights) :] / len(weights))
+
+
 def target_name(choices: Choices) -> str:
     if averages(choices):
         return f"{choices.target}(t+1 to t+{choices.horizon})"
@@ -70,10 +89,11 @@ def deterministic(choices: Choices, code: int, rows: Rows, target_dates: pd.Inde
     if choices.trend:
         yield "trend", rows.times + 1.0
     if choices.seasonal:
-        unit, count = SEASONS[dates_of(target_dates).freqstr[0]]
-        first = 2 if any(intercepts(choices)) else 1
-        for season in range(first, count + 1):
-            yield f"{unit} {season}", getattr(dates_of(target_dates), unit) == season
+        frequency = str(frequency_of(target_dates))
+        unit = "weekday" if frequency == "D" else PERIODS[frequency]
+        seasons = seasons_of(target_dates)
+        for season in np.unique(seasons)[int(any(intercepts(choices))) :]:
+            yield f"{unit} {season}", seasons == season
 
     def between(first: str, last: str | None) -> np.ndarray:
         return share_of_target(choices, code, lambda step: during(rows.later(step), first, last))

@@ -65,7 +65,7 @@ class Spacing:
         return pd.PeriodIndex.from_ordinals(ordinals, freq=self.frequency)
 
 
-def target_of(sources: dict[str, Dataset], frequency: str | None) -> Spacing:
+def spacing_of(sources: dict[str, Dataset], frequency: str | None) -> Spacing:
     """The spacing to convert to. Weeks end on the day of the first weekly source."""
     source, data = max(sources.items(), key=lambda item: Spacing.of(item[1].frame.index).years)
     slowest = Spacing.of(data.frame.index)

@@ -7,7 +7,7 @@ import pandas as pd
 from bmtlib.data import recipes
 from bmtlib.data.dataset import Dataset
 from bmtlib.data.joining import converting
-from bmtlib.data.joining.converting import HOW, Spacing, convert, target_of
+from bmtlib.data.joining.converting import HOW, Spacing, convert, spacing_of
 from bmtlib.data.joining.slower import at_own_frequency, slower_notes, slower_series
 from bmtlib.data.periods import span
 from bmtlib.errors import BmtError, counted, listing
@@ -20,6 +20,7 @@ def join(
     frequency: str | None = None,
     how: str | Sequence[str] = "mean",
     keep_incomplete: bool = False,
+    target: str | None = None,
 ) -> Dataset:
     """Join datasets by date, keeping every date that any of them has.
 
@@ -39,6 +40,9 @@ def join(
         forward until its last value ends that period, and then takes means. The result's `nowcast` is that period.
     keep_incomplete
         Use what there is of an incomplete period (a year with three quarters), which is otherwise missing.
+    target
+        With "latest", the slow series to nowcast. The period is then the first for which that series has no value,
+        even if other slow series have one.
 
     Returns
     -------
@@ -53,9 +57,9 @@ def join(
     """
     sources = _sources(datasets)
     methods = _methods(how, len(sources))
-    target = _target(sources, frequency, "latest" in methods)
-    parts = {source: _by_frequency(data.frame, target) for source, data in sources.items()}
-    nowcast = _nowcast(parts, methods, target) or _inherited(sources, target)
+    spacing = _spacing(sources, frequency, "latest" in methods)
+    parts = {source: _by_frequency(data.frame, spacing) for source, data in sources.items()}
+    nowcast = _nowcast(parts, methods, spacing, target) or _inherited(sources, spacing)
     frames: list[pd.DataFrame] = []
     codes: dict[str, int] = {}
     labels: dict[str, str] = {}
@@ -63,7 +67,7 @@ def join(
     categories: dict[str, Mapping[float, str]] = {}
     notes: list[str] = []
     for (source, data), method in zip(sources.items(), methods, strict=True):
-        frame, remarks = _converted(data, parts[source], target, method, keep_incomplete, nowcast)
+        frame, remarks = _converted(data, parts[source], spacing, method, keep_incomplete, nowcast)
         names = _distinct_names(frame.columns.tolist(), set(groups), source)
         renamed = [new for old, new in names.items() if old != new]
         if renamed:
@@ -86,74 +90,99 @@ def join(
         name = " + ".join(sources)
     if nowcast is not None and converting.nowcast_note(nowcast) not in notes:
         notes.append(converting.nowcast_note(nowcast))
-    recipe = _recipe(sources, frequency, methods, keep_incomplete)
+    recipe = _recipe(sources, frequency, methods, keep_incomplete, target)
     return Dataset(both, codes, labels, groups, notes, name, categories=categories, nowcast=nowcast, recipe=recipe)
 
 
 def slower_frequency(datasets: Sequence[Dataset]) -> str | None:
     """The frequency of the slow data, where some series are faster than others: in two sources, or in one."""
     sources = _sources(datasets)
-    target = _target(sources, None, for_nowcast=True)
-    if any(converting.is_faster(data.frame, target) for data in datasets):
-        return target.frequency[0]
+    spacing = _spacing(sources, None, for_nowcast=True)
+    if any(converting.is_faster(data.frame, spacing) for data in datasets):
+        return spacing.frequency[0]
     return None
 
 
-def possible_nowcast(datasets: Sequence[Dataset], frequency: str) -> pd.Period | None:
-    """The period that how="latest" would nowcast, if there is slow data and faster data runs past it."""
-    target = target_of(_sources(datasets), frequency)
-    frames = [frame for data in datasets for frame in _by_frequency(data.frame, target)]
-    frames = [frame for frame in frames if frame.last_valid_index() is not None]
-    fast = [frame for frame in frames if converting.is_faster(frame, target)]
-    if len(fast) in (0, len(frames)):
-        return None
-    period = converting.period_to_nowcast(frames, target)
-    return period if any(converting.last_period(frame, target) >= period for frame in fast) else None
+def possible_nowcasts(datasets: Sequence[Dataset], frequency: str) -> dict[str, pd.Period]:
+    """The slow series that faster data runs past, each with the period that would be nowcast."""
+    sources = _sources(datasets)
+    spacing = spacing_of(sources, frequency)
+    parts = {source: _by_frequency(data.frame, spacing) for source, data in sources.items()}
+    fast = [frame for frames in parts.values() for frame in frames if converting.is_faster(frame, spacing)]
+    ends = [converting.last_period(frame, spacing) for frame in fast if frame.last_valid_index() is not None]
+    return {name: period for name, period in _first_missing(parts, spacing).items() if ends and period <= max(ends)}
 
 
-def _target(sources: dict[str, Dataset], frequency: str | None, for_nowcast: bool) -> Spacing:
+def _spacing(sources: dict[str, Dataset], frequency: str | None, for_nowcast: bool) -> Spacing:
     """A nowcast from sources of one frequency is of the slower series that they hold."""
-    target = target_of(sources, frequency)
-    if frequency or not for_nowcast or any(converting.is_faster(data.frame, target) for data in sources.values()):
-        return target
+    spacing = spacing_of(sources, frequency)
+    if frequency or not for_nowcast or any(converting.is_faster(data.frame, spacing) for data in sources.values()):
+        return spacing
     slower = [letter for data in sources.values() for letter in slower_series(data.frame)]
-    return target_of(sources, min(slower, key=lambda letter: Spacing(letter).years)) if slower else target
+    return spacing_of(sources, min(slower, key=lambda letter: Spacing(letter).years)) if slower else spacing
 
 
-def _by_frequency(frame: pd.DataFrame, target: Spacing) -> list[pd.DataFrame]:
+def _by_frequency(frame: pd.DataFrame, spacing: Spacing) -> list[pd.DataFrame]:
     """The series that are as fast as the rows; then any that are slower, each at its own frequency."""
-    if not converting.is_faster(frame, target):
+    if not converting.is_faster(frame, spacing):
         return [frame]
     parts = []
     for frequency, names in slower_series(frame).items():
-        if Spacing(frequency).years <= target.years:
+        if Spacing(frequency).years <= spacing.years:
             parts.append(at_own_frequency(frame[names], frequency))
             frame = frame.drop(columns=names)
     return [frame, *parts] if frame.shape[1] else parts
 
 
-def _nowcast(parts: dict[str, list[pd.DataFrame]], methods: list[str], target: Spacing) -> pd.Period | None:
+def _nowcast(
+    parts: dict[str, list[pd.DataFrame]], methods: list[str], spacing: Spacing, target: str | None
+) -> pd.Period | None:
     if "latest" not in methods:
+        if target is not None:
+            raise BmtError(f"target={target!r} names the series to nowcast, so it needs how='latest'.")
         return None
     chosen = [frames for frames, method in zip(parts.values(), methods, strict=True) if method == "latest"]
-    if not any(converting.is_faster(frame, target) for frames in chosen for frame in frames):
+    if not any(converting.is_faster(frame, spacing) for frames in chosen for frame in frames):
         raise BmtError(
             "how='latest' shifts faster series, and there are none. Join monthly data to quarterly data, "
             "or give a slower frequency."
         )
-    return converting.period_to_nowcast([frame for frames in parts.values() for frame in frames], target)
+    if target is None:
+        return converting.period_to_nowcast([frame for frames in parts.values() for frame in frames], spacing)
+    periods = _first_missing(parts, spacing)
+    if target not in periods:
+        raise BmtError(
+            f"target is {target!r}. It must be one of the slow series that have values: {listing(periods) or 'none'}."
+        )
+    return periods[target]
 
 
-def _inherited(sources: dict[str, Dataset], target: Spacing) -> pd.Period | None:
+def _first_missing(parts: dict[str, list[pd.DataFrame]], spacing: Spacing) -> dict[str, pd.Period]:
+    """The period after each slow series' last value, under the name that the series has once joined."""
+    periods: dict[str, pd.Period] = {}
+    taken: set[str] = set()
+    for source, frames in parts.items():
+        names = _distinct_names([name for frame in frames for name in frame.columns], taken, source)
+        taken.update(names.values())
+        for frame in frames:
+            if not converting.is_faster(frame, spacing):
+                known = frame.notna()[::-1]
+                last = known.idxmax()[known.any()]
+                ends = spacing.holding(pd.PeriodIndex(last, freq=frame.index.freq), Spacing.of(frame.index))
+                periods |= {names[name]: end + spacing.step for name, end in zip(last.index, ends, strict=True)}
+    return periods
+
+
+def _inherited(sources: dict[str, Dataset], spacing: Spacing) -> pd.Period | None:
     """Data that was aligned stays so, unless it is made slower."""
-    unchanged = (data.nowcast for data in sources.values() if Spacing.of(data.frame.index) == target)
+    unchanged = (data.nowcast for data in sources.values() if Spacing.of(data.frame.index) == spacing)
     return next(filter(None, unchanged), None)
 
 
 def _converted(
     data: Dataset,
     parts: list[pd.DataFrame],
-    target: Spacing,
+    spacing: Spacing,
     how: str,
     keep_incomplete: bool,
     nowcast: pd.Period | None,
@@ -161,10 +190,10 @@ def _converted(
     frames = []
     notes: list[str] = []
     for part in parts:
-        if how == "latest" and converting.is_faster(part, target):
-            part, shifts = converting.shifted(part, target, nowcast)
+        if how == "latest" and converting.is_faster(part, spacing):
+            part, shifts = converting.shifted(part, spacing, nowcast)
             notes += shifts
-        frame, remarks = convert(data, part, target, how.replace("latest", "mean"), keep_incomplete)
+        frame, remarks = convert(data, part, spacing, how.replace("latest", "mean"), keep_incomplete)
         frames.append(frame)
         notes += [remark for remark in remarks if remark not in notes]
     if len(frames) == 1:
@@ -173,15 +202,20 @@ def _converted(
 
 
 def _recipe(
-    sources: dict[str, Dataset], frequency: str | None, methods: list[str], keep_incomplete: bool
+    sources: dict[str, Dataset], frequency: str | None, methods: list[str], keep_incomplete: bool, target: str | None
 ) -> recipes.Recipe:
     how = methods[0] if len(set(methods)) == 1 else methods
-    options = {"frequency": frequency, "how": how, "keep_incomplete": bool(keep_incomplete)}
+    options = {
+        "frequency": frequency,
+        "how": None if how == "mean" else how,
+        "keep_incomplete": bool(keep_incomplete),
+        "target": target,
+    }
     inputs = [
         data.recipe if "join" in data.recipe or data.recipe.get("file") == source else {"name": source}
         for source, data in sources.items()
     ]
-    return {"join": inputs, "options": {name: value for name, value in options.items() if value and value != "mean"}}
+    return {"join": inputs, "options": {name: value for name, value in options.items() if value}}
 
 
 def is_joinable(data: Dataset) -> bool:

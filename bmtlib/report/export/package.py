@@ -92,7 +92,7 @@ class Replication:
         series = prepared(analysis, data)
         self._series = series
         self._checks = None
-        if script.trust_lines(analysis):
+        if script.trust_lines(analysis, self._sample):
             self._checks = self._computed.checks or Checks(analysis, series)
         self._real_time = None
         if analysis.vintages:

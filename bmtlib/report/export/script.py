@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from bmtlib.analysis import Analysis
+from bmtlib.analysis import Analysis, Sample
 from bmtlib.analysis.choices.derived import changed
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.questions.forecast import drawn_units, lead, outlook_task
@@ -70,10 +70,10 @@ def effect_lines(analysis: Analysis) -> list[str]:
     return ["effects = analysis.effect(data)", "print(effects)", "print(effects.movers().to_string())", *pinned]
 
 
-def trust_lines(analysis: Analysis) -> list[str]:
-    """Empty if the analysis has no BMT."""
+def trust_lines(analysis: Analysis, sample: Sample) -> list[str]:
+    """Empty if the analysis has no BMT, or nothing to select from."""
     method = next((method for method in analysis.methods if method.name == "bmt"), None)
-    if method is None:
+    if method is None or sample.X.empty:
         return []
     ranges = [f"ranges({setting!r})" for setting in ranged_settings(method)]
     calls = ["close_calls()", *ranges, "variants()", "stability().head(12)"]

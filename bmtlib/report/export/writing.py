@@ -103,7 +103,7 @@ class _Writer:
             over_time,
             effect,
             script.select_lines(self.analysis),
-            script.trust_lines(self.analysis),
+            script.trust_lines(self.analysis, self.results.sample),
             self._write_forecasts(run) if run else [],
         ]
         if findings.real_time:
@@ -260,7 +260,7 @@ class _Writer:
             return []
         record = [*record_reading(shown, lead(self.analysis), benchmark), forecasts.unscored(self.analysis)]
         page.finding(f"Forecasts of {sentences.forecast_words(self.analysis, self.series)}.", *record)
-        page.say(*record, *forecasts.scores_reading(shown, scores, benchmark))
+        page.say(*record)
         page.table("forecast-scores", forecasts.scores_table(shown, scores, benchmark))
         page.table("forecasts", Table(pd.concat([run.outcomes, run.forecasts], axis=1)), shown=False)
         page.figure(forecasts.forecasts_figure(shown, benchmark), "Outcomes and past forecasts")
@@ -283,14 +283,13 @@ class _Writer:
         horizon = outlook.headline_step(work, self.analysis)
         units = work.scale.nearest(self.analysis.outlook_units)
         page.heading("Outlook")
-        page.warning(work.surprise())
+        page.warning(*work.doubts())
         self._is_about(
             f"{sentences.target_named(self.analysis, self.data)}, {work.scale.words(units)}", self.results.sample
         )
-        page.finding(outlook.reading(work, label, units, horizon))
-        page.say(
-            outlook.reading(work, label, units, horizon), *work.notes(work.table(units, outlook.LEVEL), outlook.LEVEL)
-        )
+        reading = [outlook.reading(work, label, units, horizon), outlook.interval_record(work, label, units, horizon)]
+        page.finding(*reading)
+        page.say(*reading, *work.notes(units, outlook.LEVEL))
         page.figure(outlook.fan(work, label, units, horizon), "Outlook")
         page.table("outlook", outlook.path_table(work, label, units))
         with suppress(BmtError):  # the notes say that it failed

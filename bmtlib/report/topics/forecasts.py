@@ -14,11 +14,14 @@ from bmtlib.data.periods import span
 from bmtlib.errors import counted, listing, possessive
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.accuracy import diebold_mariano
-from bmtlib.forecasting.benchmarks import AUTOREGRESSION, CONTROLS_ONLY, MEAN, NO_CHANGE
-from bmtlib.report.figures.style import dates, described, figure, method_colour, method_lines, plain, shortened
+from bmtlib.forecasting.benchmarks import AUTOREGRESSION, CONTROLS_ONLY, MEAN, NO_CHANGE, SEASONAL_NAIVE
+from bmtlib.forecasting.units import errors_needed
+from bmtlib.forecasting.windows import delay
+from bmtlib.report.figures.style import GREY, dates, described, figure, method_colour, method_lines, plain, shortened
 from bmtlib.report.tables.table import Table
 from bmtlib.report.topics.families import views_of
 from bmtlib.row_kind import RowKind
+from bmtlib.selection.problems.weighting import Weighting
 
 FORMATS = {"AUC": ".3f", "Relative": ".3f", "R²": ".1%", "Size": ".1f", "DM p": ".3f", "CW p": ".3f"}
 
@@ -27,7 +30,9 @@ IN_WORDS = {
     CONTROLS_ONLY: "a regression on the controls alone",
     MEAN: "the training mean",
     NO_CHANGE: "a forecast of no change",
+    SEASONAL_NAIVE: "the seasonal naive forecast",
 }
+HELD = "Held counts the past intervals that held the outcome, each built only from the errors known at the time."
 THE_SAME = "about the same as"
 LEVEL = 0.05  # of the Diebold-Mariano test
 CLEAR_GAIN = 0.05  # in RMSFE
@@ -140,10 +145,16 @@ def _lines(table: pd.DataFrame, title: str, height: int = 340) -> go.Figure:
     return drawn.update_traces(mode="lines" if len(table) > 1 else "markers").update_yaxes(exponentformat="e")
 
 
-def rolling_rmsfe(run: Backtest, benchmark: str, length: int, *, height: int = 340) -> go.Figure:
+def rolling_rmsfe(run: Backtest, benchmark: str, length: int, *, relative: bool, height: int = 340) -> go.Figure:
     length = min(length, len(run.errors))
-    rmsfe = _by_target_date(run, run.rolling_rmsfe(length)[_compared(run, benchmark)])
-    return _lines(rmsfe, f"RMSFE of the last {length} forecasts", height)
+    names = dict.fromkeys([*_compared(run, benchmark), *_compared(run, SEASONAL_NAIVE)])
+    rmsfe = _by_target_date(run, run.rolling_rmsfe(length)[list(names)])
+    if not relative or benchmark not in rmsfe:
+        return _lines(rmsfe, f"RMSFE of the last {length} forecasts", height)
+    ratios = rmsfe.drop(columns=benchmark).div(rmsfe[benchmark].replace(0, np.nan), axis=0)
+    drawn = _lines(ratios, f"RMSFE relative to “{benchmark}”", height)
+    drawn.update_yaxes(autorangeoptions_include=[0.9, 1.1])  # else equal forecasts would show their rounding
+    return drawn.add_hline(1, line={"color": GREY, "dash": "dash"})
 
 
 def cumulative_gain(run: Backtest, benchmark: str) -> go.Figure:
@@ -191,16 +202,19 @@ def selection_reading(run: Backtest, method: str) -> str:
 
 
 def next_table(forecast: pd.DataFrame, run: Backtest, level: float) -> Table:
-    table = forecast[["forecast", "lower", "upper"]].assign(selected=forecast["selected"].map(listing))
+    table = forecast[["forecast", "lower", "upper"]].assign(
+        held=[_times_held(run, name, level) for name in forecast.index], selected=forecast["selected"].map(listing)
+    )
     notes = [
         f"The {level:.0%} interval is the forecast plus or minus a Student's t critical value times the method's "
         "RMSFE over",
         f"{counted(len(run.errors), 'past origin')}. It allows for the uncertainty of selection, but assumes that "
         "future errors will be like past ones.",
+        HELD,
     ]
     table = table.rename(columns={"forecast": views_of(run.family.name).forecast_title})
     if forecast["lower"].isna().all():
-        table = table.drop(columns=["lower", "upper"])
+        table = table.drop(columns=["lower", "upper", "held"])
         notes = []
     late = int(forecast["unpublished"].iloc[0])
     if late:
@@ -209,6 +223,18 @@ def next_table(forecast: pd.DataFrame, run: Backtest, level: float) -> Table:
             f"{counted(late, 'candidate')}."
         )
     return Table(table.rename(columns=str.capitalize).rename_axis("Method"), notes=notes)
+
+
+def _times_held(run: Backtest, name: str, level: float) -> str:
+    """Of the intervals that `Analysis.forecast` would have given at past origins, once there were enough errors."""
+    if name not in run.errors:
+        return ""
+    errors = run.errors[name]
+    weights = Weighting.at(run.weights, errors.index).of_each(len(errors))
+    counts = np.arange(1, len(errors) + 1)
+    rmsfe = np.sqrt((weights * errors**2).cumsum() / weights.cumsum()).where(counts >= errors_needed(level))
+    reach = run.family.forecast_reach(rmsfe, counts, level).shift(delay(run.horizon))
+    return f"{(errors.abs() <= reach).sum()} of {reach.count()}" if reach.count() else ""
 
 
 def real_time_table(real_time: Backtest, revised: Backtest, benchmark: str) -> Table:
@@ -243,7 +269,13 @@ def record_reading(run: Backtest, label: str, benchmark: str) -> Iterator[str]:
     )
     if dated:
         yield from _without_the_worst_year(errors, label, against)
-    yield from _clearly_better(errors.drop(columns=against), label, run.horizon)
+    if against != SEASONAL_NAIVE and SEASONAL_NAIVE in errors and _ratio(errors, SEASONAL_NAIVE, label) < 0.995:
+        yield (
+            "Simply repeating the last value of the same season (“Seasonal naive”) has done better, with errors "
+            f"{1 - _ratio(errors, SEASONAL_NAIVE, label):.0%} smaller than {possessive(label)}."
+        )
+    else:
+        yield from _clearly_better(errors.drop(columns=against), label, run.horizon)
 
 
 def _ratio(errors: pd.DataFrame, name: str, other: str) -> float:

@@ -11,7 +11,7 @@ from bmtlib.analysis.questions.backtest import scored
 from bmtlib.analysis.questions.outlook import Outlook
 from bmtlib.analysis.questions.record import in_units
 from bmtlib.data.periods import period_name
-from bmtlib.errors import listing, possessive
+from bmtlib.errors import counted, listing, possessive
 from bmtlib.forecasting import Backtest
 from bmtlib.forecasting.averaged import DRAWS
 from bmtlib.forecasting.units import Scale
@@ -28,6 +28,7 @@ from bmtlib.report.figures.style import (
     shortened,
 )
 from bmtlib.report.tables.table import Table
+from bmtlib.report.topics.forecasts import HELD
 
 LEVEL = 0.9
 BANDS = (LEVEL, 0.7, 0.5)
@@ -54,9 +55,8 @@ def reading(outlook: Outlook, label: str, units: str, step: int) -> str:
     """The forecast at this step with the widest interval that its past errors allow, and the latest value."""
     percent = outlook.scale.logged and units != "level"
     history = outlook.history(units)
-    rows = {level: outlook.table(units, level).loc[label].iloc[step - 1] for level in BANDS}
-    level = next((level for level in BANDS if not np.isnan(rows[level]["lower"])), None)
-    row = rows[level or LEVEL]
+    level = _widest_band(outlook, label, units, step)
+    row = outlook.table(units, level or LEVEL).loc[label].iloc[step - 1]
     width = row["upper"] - row["lower"] if level else history.tail(12).std()
     decimals = _decimals(width)
 
@@ -68,12 +68,35 @@ def reading(outlook: Outlook, label: str, units: str, step: int) -> str:
     date = period_name(outlook.dates[step - 1])
     if np.isnan(row["forecast"]):
         return f"{label} has no forecast of {quantity} for {date}."
-    words = f"{label} expects {quantity} to be {amount(row['forecast'])} in {date}"
+    words = f"{label} expects {quantity} to be {amount(row['forecast'])} {_when(outlook.dates[step - 1])}"
     if level:
         words += f", with a {level:.0%} interval from {amount(row['lower'])} to {amount(row['upper'])}"
     if np.isnan(history.iloc[-1]):
         return f"{words}."
-    return f"{words}. It was {amount(history.iloc[-1])} in {period_name(history.index[-1])}."
+    return f"{words}. It was {amount(history.iloc[-1])} {_when(history.index[-1])}."
+
+
+def _when(date: pd.Period) -> str:
+    opening = {"D": "on", "W": "in the week to"}.get(date.freqstr[0], "in")
+    return f"{opening} {period_name(date)}"
+
+
+def _widest_band(outlook: Outlook, label: str, units: str, step: int) -> float | None:
+    for level in BANDS:
+        if not np.isnan(outlook.table(units, level).loc[label, "lower"].iloc[step - 1]):
+            return level
+    return None
+
+
+def interval_record(outlook: Outlook, label: str, units: str, step: int) -> str:
+    """How the interval that `reading` gives has done. Empty if there is none."""
+    level = _widest_band(outlook, label, units, step)
+    if level is None:
+        return ""
+    held, count = outlook.held(label, units, level, step)
+    if not count:
+        return "There are too few past forecasts to say how often such intervals hold."
+    return f"Such intervals have held the outcome {held:,} of {counted(count, 'time')} ({held / count:.0%})."
 
 
 def _decimals(width: float) -> int:
@@ -125,6 +148,8 @@ def fan(outlook: Outlook, label: str, units: str, step: int | None = None, *, he
 
 def path_table(outlook: Outlook, label: str, units: str) -> Table:
     table = outlook.table(units, LEVEL).loc[label].rename(columns=str.capitalize)
+    records = [outlook.held(label, units, LEVEL, step) for step in range(1, len(table) + 1)]
+    table["Held"] = [f"{held} of {count}" if count else "" for held, count in records]
     latest = outlook.latest()
     if label in latest[0].selected:
         table["Selected"] = [listing(run.selected[label].iloc[0], 4) for run in latest]
@@ -133,6 +158,7 @@ def path_table(outlook: Outlook, label: str, units: str) -> Table:
         "forecast directly, by a model of its own.",
         f"The interval is wide enough to cover {LEVEL:.0%} of past errors at the same horizon. It assumes that future "
         "errors will be like past ones.",
+        HELD,
     ]
     formats = dict.fromkeys(["Forecast", "Lower", "Upper"], ".2f") if outlook.scale.logged and units != "level" else {}
     return Table(table.rename(index=period_name).rename_axis("Date"), formats=formats, notes=notes)

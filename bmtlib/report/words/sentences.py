@@ -232,6 +232,7 @@ def _what_is_on(choices: Choices) -> Iterator[str]:
         "outlying rows set aside": settings.get("outliers"),
         "extreme values limited": choices.outlier_limit,
         "gaps filled": choices.fill_gaps,
+        "holidays stepped over": choices.skip_holidays,
         "other prices left out": "Prices" in choices.exclude_groups,
         "the last rows held out": choices.holdout,
         "Student's t threshold": settings.get("critical") == "student",

@@ -4,7 +4,7 @@ import numpy as np
 
 from bmtlib.selection.engines import NO_DEGREES_OF_FREEDOM
 from bmtlib.selection.fits.covariance import Covariance, hc1_terms
-from bmtlib.selection.fits.outliers import screened
+from bmtlib.selection.fits.outliers import screened, screened_under_controls
 from bmtlib.selection.problems.basis import ROUNDING, SPAN, blocks, membership, negligible, squares, unit_of
 from bmtlib.selection.problems.problem import Problem
 
@@ -204,8 +204,8 @@ class OutlierProofEngine(LeastSquaresEngine):
         self._whole = problem
         self._errors = (cov, hac_lags)
         self._seed = seed
-        self._kept = screened(problem, [], np.ones(len(problem.y), dtype=bool))
-        self._start([])
+        self._kept, part = screened_under_controls(problem)
+        self._start(part, [])
 
     def begin_stage(self) -> None:
         if not self.selected:
@@ -213,10 +213,9 @@ class OutlierProofEngine(LeastSquaresEngine):
         kept = screened(self._whole, self.selected, self._kept)
         if not np.array_equal(kept, self._kept):
             self._kept = kept
-            self._start(self.selected)
+            self._start(self._whole.on_rows(kept), self.selected)
 
-    def _start(self, selected: list[int]) -> None:
-        part = self._whole.on_rows(self._kept)
+    def _start(self, part: Problem, selected: list[int]) -> None:
         super().__init__(part, Covariance.of(*self._errors, part), self._seed)
         if selected:
             self._enter(selected)

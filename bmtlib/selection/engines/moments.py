@@ -19,15 +19,12 @@ class MomentsEngine:
         self._rows = rows
         self._floors = FLOOR * self._sums()[0]
         self.selected = np.zeros((moments.shape[-1] - 1, len(moments)), dtype=bool)
+        self._take_stock()
 
-    @property
-    def df(self) -> np.ndarray:
-        return self._rows - 2 - self.selected.sum(axis=0)
-
-    @property
-    def testable(self) -> np.ndarray:
+    def _take_stock(self) -> None:
+        self.df = self._rows - 2 - self.selected.sum(axis=0)
         outside_the_span = self._sums()[0] > self._floors
-        return ~self.selected & (self.df > 0) & outside_the_span
+        self.testable = ~self.selected & (self.df > 0) & outside_the_span
 
     def begin_stage(self) -> None:
         pass
@@ -45,6 +42,7 @@ class MomentsEngine:
             self._sweep(samples, candidates)
             waiting[candidates, samples] = False
         self.selected |= chosen
+        self._take_stock()
         return chosen
 
     def slopes(self) -> np.ndarray:

@@ -74,5 +74,5 @@ class Family(ABC):
         """Scores of each column of forecasts, beyond those that every backtest has."""
 
     @abstractmethod
-    def forecast_reach(self, rmsfe: pd.Series, count: int, level: float) -> pd.Series:
+    def forecast_reach(self, rmsfe: pd.Series, count: int | np.ndarray, level: float) -> pd.Series:
         """Half the width of a forecast's interval, from the RMSFE of `count` past forecasts."""

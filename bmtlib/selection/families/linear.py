@@ -67,6 +67,6 @@ class LinearFamily(Family):
     ) -> dict[str, pd.Series]:
         return {}
 
-    def forecast_reach(self, rmsfe: pd.Series, count: int, level: float) -> pd.Series:
+    def forecast_reach(self, rmsfe: pd.Series, count: int | np.ndarray, level: float) -> pd.Series:
         """A method's own past errors carry the cost of selection, which a regression's standard error leaves out."""
         return special.stdtrit(count, (1 + level) / 2) * rmsfe

@@ -89,7 +89,7 @@ class LogitFamily(Family):
             "auc": forecasts.apply(lambda column: auc(happened, column.to_numpy(), weighting)),
         }
 
-    def forecast_reach(self, rmsfe: pd.Series, count: int, level: float) -> pd.Series:
+    def forecast_reach(self, rmsfe: pd.Series, count: int | np.ndarray, level: float) -> pd.Series:
         """A probability states its own uncertainty, so it has no interval."""
         return pd.Series(np.nan, rmsfe.index)
 

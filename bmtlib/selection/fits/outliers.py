@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy import special
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from bmtlib.selection.fits.covariance import EXACT_ROW
 from bmtlib.selection.problems.basis import ROUNDING, SPAN, Basis, squares, unit_of
@@ -11,6 +11,15 @@ from bmtlib.selection.problems.weighting import Weighting
 
 LEVEL = 0.05  # for all the rows together. It is fixed, so that the order of entry does not depend on p
 MOST_SET_ASIDE = 0.1
+
+
+def screened_under_controls(problem: Problem) -> tuple[np.ndarray, Problem]:
+    """The rows to keep before anything is selected, and the problem on them. Every method starts from these."""
+    if "screened" not in problem.shared:
+        kept = screened(problem, [], np.ones(len(problem.y), dtype=bool))
+        problem.shared["screened"] = kept, problem.on_rows(kept) if not kept.all() else None
+    kept, part = problem.shared["screened"]
+    return kept, part or problem
 
 
 def screened(problem: Problem, selected: list[int], kept: np.ndarray) -> np.ndarray:
@@ -43,9 +52,21 @@ def _model(problem: Problem, selected: list[int], kept: np.ndarray) -> np.ndarra
     columns = np.hstack([problem.controls.values, problem.candidates.values[:, selected]])
     columns = problem.basis.weighting.removed(columns)
     intercept = problem.basis.intercept
-    independent = Basis(int(kept.sum()), intercept).extended(columns[kept]).independent
-    columns = (columns / unit_of(columns))[:, list(independent)]
-    return np.column_stack([np.ones(len(kept)), columns - columns[kept].mean(axis=0)]) if intercept else columns
+    columns = columns / unit_of(columns)
+    on_kept = columns[kept]
+    model = np.column_stack([np.ones(len(kept)), columns - on_kept.mean(axis=0)]) if intercept else columns
+    if _plainly_independent(model[kept], squares(on_kept)):
+        return model
+    independent = Basis(len(on_kept), intercept).extended(on_kept).independent
+    return model[:, [True] * intercept + list(independent)]
+
+
+def _plainly_independent(model: np.ndarray, sizes: np.ndarray) -> bool:
+    """Whether its last columns, of these `sizes` before centring, each add much to the span. They nearly always do."""
+    if not 0 < len(sizes) < len(model) - 1:
+        return False
+    added = lapack.dgeqrf(model)[0].diagonal()  # of R, in its QR decomposition
+    return bool((added[-len(sizes) :] ** 2 > SPAN * sizes).all())
 
 
 def _limit(rows: int, model: np.ndarray) -> float:
@@ -66,7 +87,10 @@ def _oddness(y: np.ndarray, model: np.ndarray, kept: np.ndarray, weighting: Weig
 
 def _t_ratios(y: np.ndarray, model: np.ndarray, kept: np.ndarray) -> np.ndarray:
     """Each row's error when predicted from the other rows kept, over its standard error. Zero at leverage one."""
-    whitened = model @ lapack.dtrtri(np.linalg.qr(model[kept], mode="r"))[0] if model.size else model
+    whitened = model
+    if model.size:
+        triangle = lapack.dgeqrf(model[kept])[0][: model.shape[1]]  # only its upper half is read
+        whitened = blas.dtrsm(1.0, triangle, model, side=1)
     errors = y - whitened @ (y[kept] @ whitened[kept])
     leverage = squares(whitened.T)
     variances = np.where(kept, 1 - leverage, 1 + leverage)

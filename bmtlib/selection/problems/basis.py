@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import linalg, sparse
+from scipy.linalg import lapack
 
 from bmtlib.errors import BmtError, listing
 from bmtlib.selection.problems.weighting import EQUAL, Weighting
@@ -188,15 +189,23 @@ class Basis:
             outside = squares(left) > floors[pending]
             left = left[:, outside]
             pending = pending[outside]
-            q, r = np.linalg.qr(left[:, : len(left) - self.rank])
+            q, lengths = _orthonormal(left[:, : len(left) - self.rank])
             # Past the first dependent column, the decomposition describes rounding noise.
-            sound = int(np.cumprod(r.diagonal() ** 2 > floors[pending[: len(r)]]).sum())
+            sound = int(np.cumprod(lengths**2 > floors[pending[: len(lengths)]]).sum())
             q = self.project_out(q[:, :sound])
             self.vectors = np.concatenate([self.vectors, (q / np.sqrt(squares(q))).T])
             added[pending[:sound]] = True
             left = left[:, sound + 1 :]
             pending = pending[sound + 1 :]
         return added.tolist()
+
+
+def _orthonormal(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Q, and the diagonal of R. On a window's few columns, NumPy's wrapper costs more than the decomposition."""
+    if not columns.size:
+        return columns, np.empty(0)
+    packed, scales = lapack.dgeqrf(columns)[:2]
+    return lapack.dorgqr(packed, scales)[0], packed.diagonal()
 
 
 def control_basis(

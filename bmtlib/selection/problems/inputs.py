@@ -43,6 +43,8 @@ class Columns:
 
 
 def as_columns(table: Any, role: str) -> Columns:
+    if isinstance(table, Columns):
+        return table
     if isinstance(table, pd.Series):
         table = table.to_frame(0 if table.name is None else table.name)
     if isinstance(table, pd.DataFrame):
@@ -107,12 +109,12 @@ def _unmatched(first: Columns, second: Columns) -> str:
 
 
 def as_tables(y: Any, X: Any, controls: Any, *, needs_candidates: bool = True) -> tuple[Columns, Columns, Columns]:
-    """The target, candidates and controls, each of the right shape."""
+    """The target, candidates and controls, each of the right shape. Only our own `Columns` may hold no candidate."""
     target = as_columns(y, "y")
     candidates = as_columns(X, "X")
     if target.values.shape[1] != 1:
         raise BmtError(f"y must be one column; got {target.values.shape[1]}.")
-    if needs_candidates and not candidates.names:
+    if needs_candidates and not candidates.names and candidates is not X:
         raise BmtError("X has no columns. Give at least one candidate.")
     target = Columns("y", target.values, ["y" if target.names[0] == 0 else target.names[0]], target.index)
     return target, candidates, as_controls(controls, len(target.values))

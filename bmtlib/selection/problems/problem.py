@@ -1,7 +1,7 @@
 """What a method is asked: y, the candidates, the controls and the rows' roles, checked."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,7 @@ class Problem:
     y_as_given: np.ndarray
     family: str = "linear"
     set_aside: tuple[Hashable, ...] = ()  # the labels of rows that it once had
+    shared: dict[str, Any] = field(default_factory=dict, init=False)  # what one method found and the next can use
 
     def on_rows(self, kept: np.ndarray) -> "Problem":
         """With the other rows set aside. The controls must not be collinear without them."""
@@ -69,6 +70,9 @@ def prepare(
     *,
     needs_candidates: bool = True,
 ) -> Problem:
+    """A Problem in the place of y has been checked already, for the several methods that share it."""
+    if isinstance(y, Problem):
+        return y
     target, candidates, kept = as_tables(y, X, controls, needs_candidates=needs_candidates)
     index = shared_index(target, candidates, kept)
     roles = Roles.of(replace(target, index=index), absorb, clusters, weights)

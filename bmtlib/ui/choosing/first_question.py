@@ -7,7 +7,6 @@ from bmtlib.data.column_kinds import ColumnKind, bookkeeping
 from bmtlib.data.periods import period_name
 from bmtlib.errors import listing
 from bmtlib.ui.answers import current_analysis, saving
-from bmtlib.ui.choosing import sidebar
 from bmtlib.ui.data import meanings
 from bmtlib.ui.data.units import choose_units
 from bmtlib.ui.elements.pages import end_page
@@ -50,7 +49,7 @@ def ask_for_target() -> None:
     codes = _suggested_codes() if transform else {}  # the tests run while the visitor looks for her target
     if target is None:
         end_page()
-    sidebar.choose_target(target, codes)
+    state.choose_target(target, codes)
     if weights and weights != target:
         meanings.set_kind(weights, ColumnKind.WEIGHT)
     st.session_state["changes"] = []  # they were shown above

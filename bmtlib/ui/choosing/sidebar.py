@@ -1,6 +1,6 @@
 """The sidebar in which Select, Effect and Forecast edit the analysis."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import streamlit as st
 
@@ -10,7 +10,7 @@ from bmtlib.analysis.choices.derived import target_code, with_robust_errors, wit
 from bmtlib.analysis.choices.kinds import Drawer
 from bmtlib.analysis.choices.new_series import OPERATIONS, STARTED, Recipe, formula, with_new_series
 from bmtlib.analysis.sample.roles import possible_weights
-from bmtlib.analysis.starting import starting_errors, with_target
+from bmtlib.analysis.starting import starting_errors
 from bmtlib.data import Dataset
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.errors import BmtError
@@ -59,16 +59,17 @@ def show(after_target: Callable[[Dataset], None] | None = None, *, average: bool
         caption(f"Data: {data.source or 'unnamed'}")
 
 
-def choose_target(name: str, codes: Mapping[str, int] | None = None) -> None:
-    state.set_analysis(with_target(name, state.analysis(), state.series(), codes))
-    st.session_state["ask target"] = False
-
-
 def _target(data: Dataset, horizon: bool) -> None:
     analysis = state.analysis()
     names = including(data.frame.columns.tolist(), analysis.target)
     synced(
-        st.selectbox, "Target", "choice target", analysis.target, choose_target, options=names, **series_options(data)
+        st.selectbox,
+        "Target",
+        "choice target",
+        analysis.target,
+        state.choose_target,
+        options=names,
+        **series_options(data),
     )
     if not (horizon and choices.is_offered("horizon")):
         _transformation(data)

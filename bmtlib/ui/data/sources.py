@@ -46,7 +46,8 @@ def _made(new: Join) -> Dataset:
     if len(chosen) == 1 and new.frequency in (None, frequency_of(chosen[0].frame.index)):
         return chosen[0]
     how = [new.how.get(name, "mean") for name in new.names]
-    return join(chosen, frequency=new.frequency, how=how, keep_incomplete=new.keep_incomplete)
+    target = new.target if "latest" in how else None
+    return join(chosen, frequency=new.frequency, how=how, keep_incomplete=new.keep_incomplete, target=target)
 
 
 def _note_join(new: Join, data: Dataset) -> None:
@@ -68,7 +69,7 @@ def add(data: Dataset) -> None:
 
 
 def without_nowcast(current: Join) -> Join:
-    return replace(current, how={name: how for name, how in current.how.items() if how != "latest"})
+    return replace(current, how={name: how for name, how in current.how.items() if how != "latest"}, target=None)
 
 
 def add_vintage(month: str, data: Dataset) -> None:

@@ -41,8 +41,9 @@ def headline(units: str) -> None:
     label = lead(state.analysis())
 
     def view(work: Outlook, step: int, _: bool) -> None:
-        st.markdown(f"**{escape(outlook.reading(work, label, units, step))}**")
-        warn(work.surprise())
+        forecast = escape(outlook.reading(work, label, units, step))
+        st.markdown(f"**{forecast}** {escape(outlook.interval_record(work, label, units, step))}")
+        warn(*work.doubts())
 
     _watch(label, view, status=False)
 
@@ -53,7 +54,7 @@ def fan(units: str) -> None:
     def view(work: Outlook, step: int, finished: bool) -> None:
         show_figure(outlook.fan(work, label, units, step, height=HEIGHT), "Outlook")
         if finished:
-            caption(*work.notes(work.table(units, outlook.LEVEL), outlook.LEVEL))
+            caption(*work.notes(units, outlook.LEVEL))
 
     _watch(label, view)
 
@@ -64,7 +65,7 @@ def in_detail(units: str) -> None:
     labels = current_analysis.sample_of(state.analysis(), state.series()).labels
 
     def view(work: Outlook, step: int, finished: bool) -> None:
-        say(outlook.reading(work, label, units, step))
+        say(outlook.reading(work, label, units, step), outlook.interval_record(work, label, units, step))
         left, right = st.columns(2, gap="medium")
         with right:
             show_table(outlook.path_table(work, label, units), "Outlook")

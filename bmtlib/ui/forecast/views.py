@@ -87,16 +87,21 @@ def _record(run: Backtest, benchmark: str) -> None:
 
 def _rolling(run: Backtest, benchmark: str) -> None:
     picture = st.container()
-    words = "RMSFE is the root mean squared forecast error: the typical size of a miss. Lower is better."
-    length = kept(st.select_slider, "Forecasts in the rolling RMSFE", "rolling length", ROLLING, 12, help=words)
+    words = (
+        "RMSFE is the root mean squared forecast error: the typical size of a miss. Lower is better. "
+        "A relative RMSFE below 1 beats the benchmark."
+    )
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        relative = switch("Scale", "rolling scale", ["Relative", "RMSFE"]) == "Relative"
+        length = kept(st.select_slider, "Forecasts in the rolling RMSFE", "rolling length", ROLLING, 12, help=words)
     with picture:
-        show_figure(forecasts.rolling_rmsfe(run, benchmark, length, height=outlook.HEIGHT), "Rolling RMSFE")
+        drawn = forecasts.rolling_rmsfe(run, benchmark, length, relative=relative, height=outlook.HEIGHT)
+        show_figure(drawn, "Rolling RMSFE")
 
 
 def _scores(run: Backtest, benchmark: str) -> None:
     key = (backtest_job(), run.forecasts.shape, state.analysis())
     table = state.remember("forecast scores", key, lambda: run.scores(benchmark=benchmark))
-    say(*forecasts.scores_reading(run, table, benchmark))
     show_table(forecasts.scores_table(run, table, benchmark), "Forecast scores")
     caption(*run.notes)
 

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from bmtlib.analysis import Analysis, Results
+from bmtlib.analysis import Analysis, Results, Sample
 from bmtlib.analysis.sample.related import related_in_words
 from bmtlib.errors import listing
 from bmtlib.needs import RESIDUAL_TESTS, allows
@@ -33,8 +33,10 @@ HOW_TO_READ_THE_PATH = (
 )
 
 
-def without_a_method(analysis: Analysis) -> list[str]:
-    """The tabs that are for methods which are all switched off."""
+def idle_tabs(analysis: Analysis, sample: Sample) -> list[str]:
+    """Those for methods that are all switched off, or for selection where there are no candidates."""
+    if sample.X.empty:
+        return ["One stage", "Selected sets", "Lasso", "Trust"]
     staged = any(METHODS[method.name].rule for method in analysis.methods)
     names = {method.name for method in analysis.methods}
     useful = {
@@ -178,5 +180,5 @@ def sample(results: Results) -> None:
     )
 
 
-def export(_: Results) -> None:
-    saving.export(script.select_lines(state.analysis()), script.trust_lines(state.analysis()))
+def export(results: Results) -> None:
+    saving.export(script.select_lines(state.analysis()), script.trust_lines(state.analysis(), results.sample))

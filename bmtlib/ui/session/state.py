@@ -1,6 +1,6 @@
 """One visitor's data, analysis and results. It all lives in session state, which no other visitor can see."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -31,6 +31,7 @@ class Join:
     frequency: str | None = None
     how: dict[str, str] = field(default_factory=dict)
     keep_incomplete: bool = False
+    target: str | None = None  # of a nowcast
 
 
 def dataset() -> Dataset:
@@ -64,6 +65,11 @@ def update(**changes: Any) -> None:
 
 def set_analysis(chosen: Analysis) -> None:
     st.session_state["analysis"] = chosen
+
+
+def choose_target(name: str, codes: Mapping[str, int] | None = None) -> None:
+    set_analysis(with_target(name, analysis(), series(), codes))
+    st.session_state["ask target"] = False
 
 
 def set_dataset(data: Dataset) -> None:
