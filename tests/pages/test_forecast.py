@@ -5,9 +5,10 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from bmtlib import Analysis, Dataset
+from bmtlib import Analysis, Dataset, read_data
 from bmtlib.analysis.adapting import starter
 from bmtlib.report.tables.table import number
+from tests.analysis.test_own_files import UNTIDY
 from tests.pages.running import open_page, ran, tables, words
 from tests.samples import quarterly
 
@@ -152,3 +153,12 @@ def test_one_series_is_forecast_and_every_tab_of_select_stands():
     for tab in [each.label for each in app.tabs]:
         app.session_state["select tab"] = tab
         assert not ran(app).error, tab
+
+
+def test_holidays_are_a_click_for_daily_rows_alone():
+    data = read_data(UNTIDY / "daily_holidays.csv")
+    app = open_page("Select", dataset=data, analysis=starter(data).replace(methods=["bmt"]))
+    assert "holidays stepped over" in words(app)
+    app = ran(app.checkbox(key="choice skip_holidays").uncheck())
+    assert not app.session_state["analysis"].skip_holidays
+    assert "choice skip_holidays" not in [box.key for box in forecast("Export").checkbox]

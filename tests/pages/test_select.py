@@ -93,6 +93,7 @@ def test_every_choice_is_a_click_and_outlives_the_page():
     on_other_pages |= {name for name, each in DECLARED.items() if each.part in (Part.VIEW, Part.EFFECT)}
     on_other_pages |= {"new_series", "unit_effects", "date_effects", "effects", "cluster"}  # or for other data
     on_other_pages |= {"where", "categories", "missing_codes", "gaps_as_level"}  # the tests of surveys click these
+    on_other_pages |= {"skip_holidays"}  # and a test of daily rows this
     assert {name for *_, changes in CLICKS for name in changes} | on_other_pages == {
         field.name for field in dataclasses.fields(Choices)
     }
