@@ -14,5 +14,5 @@ myst_heading_anchors = 4  # so that a link to a section that is gone fails the b
 default_role = "literal"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]  # so that one entry can name several
 napoleon_use_param = False

@@ -36,25 +36,44 @@ class Estimate(showing.AsTable):
 
     @property
     def estimate(self) -> float:
+        """The change in the target for one unit of the cause."""
         return float(self.fit.params[self.cause])
 
     @property
     def std_error(self) -> float:
+        """The estimate's standard error, or NaN where none can be given."""
         return float(self.fit.std_errors[self.cause])
 
     def conf_int(self, level: float = 0.95) -> tuple[float, float]:
-        """NaN, like the standard error, where none can be given. `notes` says why."""
+        """The estimate's confidence interval.
+
+        Parameters
+        ----------
+        level
+            Its coverage.
+
+        Returns
+        -------
+        tuple of float
+            The lower and upper ends. They are NaN where no interval can be given, and `notes` says why.
+        """
         lower, upper = self.fit.conf_int(level).loc[self.cause]
         return lower, upper
 
     def leftovers(self) -> tuple[pd.Series, pd.Series]:
-        """What all the other terms leave of the cause, and of the target. The estimate is the slope between them."""
+        """What all the other terms leave of the cause, and of the target. The estimate is the slope between them.
+
+        Returns
+        -------
+        tuple of pandas.Series
+        """
         residuals = self.fit.residuals
         left = pd.Series(Weighting(self.fit.weights).removed(self.fit.cause_left), residuals.index, copy=True)
         return left, self.estimate * left + residuals
 
     @property
     def identified(self) -> bool:
+        """Whether the other terms leave anything of the cause."""
         return self.fit.identified
 
     @property
@@ -68,7 +87,12 @@ class Estimate(showing.AsTable):
         return CAUSAL.format(cause=self.cause, target=self.fit.target)
 
     def plot(self) -> "showing.Figure":
-        """The `leftovers` against each other, with the estimate as their slope."""
+        """The `leftovers` against each other, with the estimate as their slope.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+        """
         return showing.figure(self)
 
     def __repr__(self) -> str:
@@ -81,14 +105,22 @@ class Estimate(showing.AsTable):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Effect(Estimate):
-    """An estimate that controls for whatever was selected for the target or for the cause."""
+    """An estimate that controls for whatever was selected for the target or for the cause.
+
+    Attributes
+    ----------
+    for_target, for_cause
+        The two selections, each a `Selection`.
+    fit
+        The final regression, on the cause and both sets.
+    """
 
     for_target: Selection
     for_cause: Selection
 
     @property
     def selections(self) -> dict[str, Selection]:
-        """By what each is for."""
+        """Every selection, by what it is for."""
         return {"the target": self.for_target, "the cause": self.for_cause}
 
     def __repr__(self) -> str:

@@ -35,9 +35,19 @@ VALID = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class InstrumentedEffect(Effect):
-    """An effect from instruments. `for_cause` is the first stage, and `for_fitted` selects for its fitted values.
+    """An `Effect` from instruments, with these additions.
 
-    `least_squares` has the same controls, and no instrument. `offered` names all the instruments that were given.
+    Attributes
+    ----------
+    first_stage_f
+        The Wald statistic of the instruments in the first stage, over their number. It has the effect's kind of
+        standard errors, or hc1 in place of classical ones.
+    least_squares
+        The estimate with the same controls, and no instrument.
+    for_cause, for_fitted
+        The selection of the first stage, and that for its fitted values.
+    offered
+        The names of all the instruments that were given.
     """
 
     fit: TwoStageRegression
@@ -58,15 +68,17 @@ class InstrumentedEffect(Effect):
 
     @property
     def instruments(self) -> list[Any]:
-        """Those that were kept."""
+        """The instruments that were kept."""
         return self.fit.instruments
 
     @property
     def weak(self) -> bool:
+        """Whether `first_stage_f` is under 10; or under 30, if the instruments were selected from many."""
         return self.first_stage_f < WEAK or self._may_be_lucky
 
     @property
     def by_jackknife(self) -> bool:
+        """Whether the `estimator` is the jackknife."""
         return isinstance(self.fit, JackknifeRegression)
 
     @property
@@ -83,12 +95,27 @@ class InstrumentedEffect(Effect):
         return VALID.format(instruments=instruments, cause=self.cause, target=self.fit.target)
 
     def anderson_rubin(self, level: float = 0.95) -> list[Interval]:
-        """The effects that one instrument does not reject, however weak it is: an interval, two rays or all numbers."""
+        """The Anderson-Rubin confidence set for one instrument, which is valid however weak that is.
+
+        It holds the effects b for which y - b d is not significantly related to the instrument.
+
+        Parameters
+        ----------
+        level
+            Its coverage.
+
+        Returns
+        -------
+        list of (lower, upper)
+            One interval, two rays, or the whole line. It is empty if the instrument varies in too few clusters for
+            any interval.
+        """
         check_probability("level", level)
         return self.fit.anderson_rubin(level)
 
     @property
     def notes(self) -> list[str]:
+        """Sentences on the interval, and on which instruments are used, how strong they are and whether they agree."""
         return [*super().notes, *filter(None, [self._choice, self.strength, self._agreement, self._copying])]
 
     @property
@@ -167,7 +194,12 @@ class InstrumentedEffect(Effect):
         return words
 
     def leftovers(self) -> tuple[pd.Series, pd.Series]:
-        """What the other terms leave of the fitted cause, and of the target. The estimate is the slope between them."""
+        """What the other terms leave of the fitted cause, and of the target. The estimate is the slope between them.
+
+        Returns
+        -------
+        tuple of pandas.Series
+        """
         moved, _ = super().leftovers()
         return moved, self.least_squares.leftovers()[1]
 

@@ -113,10 +113,6 @@ class BMTRegressor(_StagedRegressor):
         The names or positions of the columns of X that are always kept.
     p, delta, c, cov, hac_lags, critical, test_first_stage, per_stage, max_stages, intercept, outliers
         As in `bmt`.
-    controls
-        The names or positions of the columns of X that are always kept.
-    p, delta, c, cov, hac_lags, critical, test_first_stage, per_stage, max_stages, intercept, outliers
-        As in `bmt`.
 
     Examples
     --------
@@ -169,10 +165,6 @@ class OCMTRegressor(_StagedRegressor):
         The names or positions of the columns of X that are always kept.
     p, delta, delta_star, c, cov, hac_lags, critical, intercept, outliers
         As in `ocmt`.
-    controls
-        The names or positions of the columns of X that are always kept.
-    p, delta, delta_star, c, cov, hac_lags, critical, intercept, outliers
-        As in `ocmt`.
     """
 
     _method = "ocmt"
@@ -210,10 +202,6 @@ class BMTClassifier(ClassifierMixin, _Staged):
 
     Parameters
     ----------
-    controls
-        The names or positions of the columns of X that are always kept.
-    p, delta, c, cov, hac_lags, critical, test_first_stage, per_stage, max_stages, intercept
-        As in `bmt`.
     controls
         The names or positions of the columns of X that are always kept.
     p, delta, c, cov, hac_lags, critical, test_first_stage, per_stage, max_stages, intercept

@@ -53,8 +53,6 @@ class Design:
         standard deviations, and a third of the noise columns get N(0, 10²) added there.
     alpha
         The coefficient on the lag of y.
-    alpha
-        The coefficient on the lag of y.
     """
 
     T: int = 200

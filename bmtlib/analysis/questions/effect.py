@@ -96,7 +96,12 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
         return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "std_error", "lower", "upper", "size"])
 
     def plot(self) -> "showing.Figure":
-        """Every estimate, with its interval."""
+        """Draw every estimate, with its interval.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+        """
         return showing.figure(self)
 
     def __repr__(self) -> str:
