@@ -101,7 +101,7 @@ class Selection(showing.AsTable):
 
     @property
     def pvalues(self) -> pd.Series:
-        """Two-sided: from Student's t in least squares, and from the normal distribution in a logit."""
+        """Two-sided, from Student's t in least squares, and from the normal distribution in a logit."""
         return pd.Series(self._fit.pvalues, self._terms, name="p_value")
 
     @property
@@ -374,14 +374,14 @@ class PenalisedSelection(Selection):
 
     @property
     def penalty_path(self) -> pd.DataFrame:
-        """Coefficients per standard deviation: a row for each penalty tried, a column per candidate."""
+        """Coefficients per standard deviation, with a row for each penalty tried and a column per candidate."""
         values = np.zeros((len(self._path.penalties), len(self._candidates)))
         values[:, self._path.columns] = self._path.coefficients
         return pd.DataFrame(values, pd.Index(self._path.penalties, name="penalty"), self._candidates)
 
     @property
     def validation_curve(self) -> pd.Series:
-        """What tuning minimised, by penalty: BIC, or the validation mean squared error or log loss."""
+        """What tuning minimised, by penalty. It is BIC, or the validation mean squared error or log loss."""
         penalties = pd.Index(self._path.penalties, name="penalty")
         return pd.Series(self._path.criterion, penalties, name=self._path.criterion_name, copy=True)
 

@@ -80,7 +80,7 @@ class EffectResults(Mapping[str, Effect], showing.AsTable):
 
     @cached_property
     def question(self) -> ControlQuestion | None:
-        """If one control decides the first method's estimate: whether it was settled before the cause.
+        """Whether a control was settled before the cause, if it decides the first method's estimate. Otherwise None.
 
         Its `keep` and `leave_out` are the two answers, each an Analysis.
         """

@@ -58,7 +58,7 @@ class Results(Mapping[str, Selection], showing.AsTable):
 
     @property
     def scores(self) -> pd.DataFrame:
-        """A row per method: size, rmse and bic on the training rows; rmsfe and r2_oos on any held-out ones."""
+        """Each method's size, rmse and bic on the training rows, and its rmsfe and r2_oos on any held-out ones."""
         rows = {label: (len(fit.selected), fit.rmse, fit.bic) for label, fit in self.items()}
         table = pd.DataFrame.from_dict(rows, orient="index", columns=["size", "rmse", "bic"])
         outcomes = self.sample.test.y

@@ -76,7 +76,7 @@ class Sample:
 
     @property
     def dated(self) -> bool:
-        """As for a Dataset: true of one time series, and of a panel."""
+        """True of one time series and of a panel, as for a Dataset."""
         return self.kind.dated
 
     @property
