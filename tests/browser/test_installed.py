@@ -87,10 +87,19 @@ def test_from_a_wheel_each_page_works_as_the_first_address(from_a_wheel, title):
         completed(visit(address, [title]))
 
 
+async def read_the_examples(address):
+    for name in EXAMPLES:
+        async with Client(address).connected() as client, asyncio.timeout(120):
+            await client.show("Examples", query=f"example={name}")
+            assert client.sees("Open in")
+            assert client.find("plotly_chart")
+
+
 @pytest.mark.long
-def test_from_a_git_url_every_page_is_served(repository, tmp_path):
+def test_from_a_git_url_every_page_and_example_is_served(repository, tmp_path):
     with serving(**install(f"git+{repository.as_uri()}", tmp_path / "site")) as address:
         completed(visit(address, SHOWN))
+        completed(read_the_examples(address))
 
 
 @pytest.mark.long
