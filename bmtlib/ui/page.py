@@ -15,7 +15,7 @@ from bmtlib.ui.session import history
 # The theme has no setting for these margins, which would take an eighth of a 1280-pixel screen.
 # What draws nothing must leave no gap, and a passing note must not move the page.
 # Captions hold caveats, so they are small but not grey. On the dark theme's pale blue, white text would be too faint.
-# So would Streamlit's own colours for code. On a narrow screen the style switch goes beneath the words beside it.
+# So would Streamlit's own colours for code. On a phone a switch has a line to itself, or it would squeeze the words.
 STYLE = """<style>
 [data-testid=stMainBlockContainer] {padding-inline: min(2.5rem, 4vw)}
 [data-testid=stSidebarHeader] {height: 2rem; margin-bottom: 0}
@@ -26,7 +26,10 @@ div:has(> .st-key-corner) {position: fixed; right: 2.5rem; bottom: 0.5rem; width
 [data-testid=stHtml] p {opacity: 1 !important}
 [data-testid=stCode] .token {color: inherit !important}
 [data-testid=stCode] .token.string {color: light-dark(#005F96, #56B4E9) !important}
-@media (max-width: 900px) {div:has(> .st-key-style) {display: grid; grid-template-columns: 100%}}
+@media (max-width: 640px) {
+[data-testid=stHorizontalBlock]:has(> div > [data-testid=stButtonGroup]) {flex-wrap: wrap}
+[data-testid=stHorizontalBlock] > div:has(> [data-testid=stButtonGroup]) {flex-basis: 100%}
+}
 </style>"""
 ON_THE_ANALYSIS = ("Data", "Select", "Effect", "Forecast")
 

@@ -162,8 +162,8 @@ def test_axe_finds_nothing_serious_on_any_page_or_tab(browser, server, scheme):
     assert {title: found for title, found in faults.items() if found} == {}
 
 
-@pytest.mark.parametrize("title", ["Select", "Effect"])
-def test_on_a_phone_the_style_switch_leaves_the_heading_its_width(visitor, title):
+@pytest.mark.parametrize(("title", "words"), [("Select", "Recommended settings:"), ("Effect", "A rise of 10%")])
+def test_on_a_phone_a_switch_leaves_the_words_beside_it_their_width(visitor, title, words):
     visitor.open(title).page.set_viewport_size(PHONE)
-    beside = visitor.settle().page.locator("div:has(> .st-key-style) > div").first
+    beside = visitor.settle().page.get_by_text(words).first
     assert beside.bounding_box()["width"] > 0.85 * PHONE["width"]
