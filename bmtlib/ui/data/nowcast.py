@@ -5,7 +5,6 @@ from functools import partial
 
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from bmtlib.analysis.sample.patterns import suggested_codes
 from bmtlib.data.joining.joining import is_joinable, possible_nowcasts, slower_frequency
@@ -18,6 +17,7 @@ from bmtlib.ui.elements.text import say
 from bmtlib.ui.elements.widgets import kept, series_options, synced
 from bmtlib.ui.session import state
 from bmtlib.ui.session.state import Join
+from bmtlib.ui.undocumented import Place
 
 QUESTION = "Which series do you want to nowcast?"
 
@@ -61,7 +61,7 @@ def _not_aligned(slower: Join, slow: str, fast: str, periods: dict[str, pd.Perio
         say(*sentences)
 
 
-def _box() -> tuple[DeltaGenerator, DeltaGenerator]:
+def _box() -> tuple[Place, Place]:
     """A line of words above a row of controls."""
     with st.container(border=True, gap="xsmall"):
         return st.container(), st.container(horizontal=True, vertical_alignment="bottom")
