@@ -1,3 +1,3 @@
 """The release number, which pyproject.toml reads too."""
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"
