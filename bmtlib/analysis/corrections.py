@@ -89,6 +89,14 @@ CORRECTIONS = [
         "With over three instruments and none that is strong, all are now used by the jackknife, since selection kept "
         "the luckiest. Every level of a category can now be selected.",
     ),
+    Correction(
+        lambda choices: choices.score_in_units,
+        "Forecasts and intervals of a series that has never been negative now stop at zero, and growth at −100%.",
+    ),
+    Correction(
+        lambda choices: choices.seasonal and choices.horizon,
+        "The seasonal naive forecast is now scored too, which can change the model confidence set.",
+    ),
 ]
 
 
