@@ -72,6 +72,12 @@ def test_weekly_sales_get_their_christmas():
     assert outlook.attrs["warnings"] == []
 
 
+def test_the_seasonal_naive_forecast_keeps_christmas_through_a_year_of_53_weeks():
+    data = weekly_sales()
+    run = recommended(data).replace(first_train=70).backtest(data)
+    assert run.errors["Seasonal naive"].abs().max() < 20
+
+
 def test_daily_sales_get_their_weekend():
     data = dated(100 + np.resize([0, 0, 0, 0, 0, 30, 30], 140) + noise(140), "D", "2024-01-01")
     path = recommended(data).outlook(data, horizons=7).loc["BMT", "forecast"]

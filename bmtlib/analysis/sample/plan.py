@@ -22,6 +22,7 @@ from bmtlib.analysis.sample.estimated import Cleaning, principal_components
 from bmtlib.analysis.sample.patterns import is_seasonal
 from bmtlib.analysis.sample.related import without_related
 from bmtlib.analysis.sample.roles import weights_of
+from bmtlib.data.periods import seasons_of
 from bmtlib.data.rows import Rows, during
 from bmtlib.errors import BmtError, listing
 from bmtlib.forecasting.windows import Labels, Predictors, Window, delay, histories
@@ -214,8 +215,10 @@ class Plan:
 
     def _same_season(self, positions: np.ndarray) -> np.ndarray:
         target = self.target
-        dates = self.rows.index.union(target.dates)
-        return np.array([terms.same_season(self.choices, target.code, target.levels, dates, row) for row in positions])
+        seasons = seasons_of(self.rows.index.union(target.dates))
+        return np.array(
+            [terms.same_season(self.choices, target.code, target.levels, seasons, row) for row in positions]
+        )
 
     def capped_at(self, window: Window) -> list[str]:
         """The candidates whose values at the origin the outlier limit has pulled in."""

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.derived import averages, intercepts
-from bmtlib.data.periods import PERIODS, SEASONS, frequency_of, period_name, seasons_of
+from bmtlib.data.periods import PERIODS, frequency_of, period_name, seasons_of
 from bmtlib.data.rows import Rows, during
 from bmtlib.data.transform import LOGGED
 from bmtlib.errors import BmtError
@@ -48,18 +48,17 @@ def share_of_target(choices: Choices, code: int, dummy: Callable[[int], np.ndarr
     return np.sum([weight * dummy(step) for step, weight in weights.items()], axis=0) / len(weights)
 
 
-def same_season(choices: Choices, code: int, levels: np.ndarray, dates: pd.PeriodIndex, origin: int) -> float:
+def same_season(choices: Choices, code: int, levels: np.ndarray, seasons: np.ndarray, origin: int) -> float:
     """The target of the row at `origin`, if each coming level were the last known one of its season.
 
-    `dates` go on as far as that target. A gap takes the level before it.
+    `seasons` go on as far as that target. A gap, or a season not yet seen, takes the last level before it.
     """
     last = origin + choices.horizon - delay(choices.horizon)
     known = np.flatnonzero(~np.isnan(levels[: last + 1]))
-    cycle = SEASONS[dates.freqstr[0]]
-    days = dates.asi8
-    wanted = days[np.arange(last - 1, origin + choices.horizon + 1).clip(min=0)]
-    wanted[2:] -= cycle * np.ceil((wanted[2:] - days[last]) / cycle).astype(int)
-    path = levels[known[(np.searchsorted(days[known], wanted, side="right") - 1).clip(min=0)]]
+    latest = dict(zip(seasons[known].tolist(), known.tolist(), strict=True))
+    before = known[(np.searchsorted(known, [last - 1, last], side="right") - 1).clip(min=0)]
+    repeated = [latest.get(season, known[-1]) for season in seasons[last + 1 : origin + choices.horizon + 1]]
+    path = levels[[*before, *repeated]]
     with np.errstate(all="ignore"):
         path = np.log(path) if code in LOGGED else path
         coming = np.diff(path[1:] / path[:-1]) if code == 7 else np.diff(path, DIFFERENCES[code])

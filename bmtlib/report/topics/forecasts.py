@@ -147,8 +147,7 @@ def _lines(table: pd.DataFrame, title: str, height: int = 340) -> go.Figure:
 
 def rolling_rmsfe(run: Backtest, benchmark: str, length: int, *, relative: bool, height: int = 340) -> go.Figure:
     length = min(length, len(run.errors))
-    names = dict.fromkeys([*_compared(run, benchmark), *_compared(run, SEASONAL_NAIVE)])
-    rmsfe = _by_target_date(run, run.rolling_rmsfe(length)[list(names)])
+    rmsfe = _by_target_date(run, run.rolling_rmsfe(length)[_compared(run, benchmark)])
     if not relative or benchmark not in rmsfe:
         return _lines(rmsfe, f"RMSFE of the last {length} forecasts", height)
     ratios = rmsfe.drop(columns=benchmark).div(rmsfe[benchmark].replace(0, np.nan), axis=0)
