@@ -49,6 +49,7 @@ def start(title: str) -> None:
     set_subject("")
     sweeper.note_visitor()
     widgets.act_on_missed()
+    widgets.begin_page(title)
     jobs.begin_page()
     keeping.keep_or_restore(page_shows_work=title not in ("Home", "Learn"))
     history.note()

@@ -231,8 +231,7 @@ def _varies_by_group(posed: CauseSample, found: Effect) -> AnalysisWarning | Non
     for group in counts.index[counts >= FEWEST_GROUPS]:
         cells = [groups[group], dates_of(rows)] if posed.sample.dated else [groups[group]]
         name = next((name for name, values in moving.items() if _is_constant_within(values, cells)), None)
-        # The date at which units are treated describes the cause, and is no place that they share.
-        if name is None or (posed.sample.dated and holds_first_years(groups[group])):
+        if name is None or (posed.sample.dated and _describes_the_cause(groups[group])):
             continue
         if _is_a_cutoff_of_a_scale(posed, groups[group]):
             return _scale_held_fixed(posed, found, group)
@@ -245,6 +244,11 @@ def _varies_by_group(posed: CauseSample, found: Effect) -> AnalysisWarning | Non
         remedy = with_settings(replace(posed.choices, cluster=group, effect_cov=None), {"cov": "cluster"})
         return AnalysisWarning("varies by group", text, remedy, f"Cluster by {group}")
     return None
+
+
+def _describes_the_cause(group: pd.Series) -> bool:
+    """In a panel, a year of first treatment is no place that units share. Nor is a code that most of them change."""
+    return holds_first_years(group) or (group.groupby(level=0).nunique() > 1).mean() > 0.5
 
 
 def _is_a_cutoff_of_a_scale(posed: CauseSample, group: pd.Series) -> bool:

@@ -229,6 +229,7 @@ def _what_is_on(choices: Choices) -> Iterator[str]:
         f"{counted(choices.target_lags, 'lag')} of the target": choices.target_lags,
         "seasonal dummies": choices.seasonal,
         "clustered errors": settings.get("cov") == "cluster",
+        "the larger of classical and robust errors": settings.get("cov") == "larger",
         "outlying rows set aside": settings.get("outliers"),
         "extreme values limited": choices.outlier_limit,
         "gaps filled": choices.fill_gaps,

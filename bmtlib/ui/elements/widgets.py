@@ -44,14 +44,22 @@ def synced(widget: Any, label: str, key: str, value: Any, write: Callable[[Any],
         except BmtError as error:
             st.session_state[f"{key} refused"] = str(error)
 
-    if key not in st.session_state or st.session_state[key] != value:
+    drawn = st.session_state.setdefault("drawn on this page", set())
+    if key not in drawn or key not in st.session_state or st.session_state[key] != value:
         replaced[key] = st.session_state.get(key, value)
+    drawn.add(key)
     if key in replaced:
         st.session_state[key] = value
     watched(widget, label, key=key, on_change=on_change, **options)
     refusal = st.session_state.pop(f"{key} refused", None)
     if refusal:
         st.error(escape(refusal))
+
+
+def begin_page(title: str) -> None:
+    """A page that ends early leaves the last page's values behind, though the browser has lost those widgets."""
+    if st.session_state.get("page drawn") != title:
+        st.session_state.update({"page drawn": title, "drawn on this page": set()})
 
 
 def _on_offer(chosen: Any, choices: list[Any]) -> bool:
