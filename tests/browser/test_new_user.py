@@ -13,7 +13,7 @@ pytestmark = pytest.mark.long
 def test_an_effect_in_a_stata_panel_and_its_script(visitor, shared_data, tmp_path):
     visitor.open("Data").upload(shared_data / "providers" / "jst_r4.dta").sees("17 units")
     visitor.go("Effect").choose("Target", "ltrate").choose("Cause", "stir").tab("One coefficient")
-    visitor.sees("almost the same as bond_rate").click("Leave it out")
+    visitor.sees("We leave out bond_rate")
     visitor.sees("effects for the unit and the date").sees("chosen by BMT")
     on_screen = re.search(r"effect (\S+);", visitor.page.get_by_text("chosen by BMT").inner_text())[1]
     visitor.tab("Export").click("Build the package")
