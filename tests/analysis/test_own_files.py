@@ -12,9 +12,12 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from bmtlib import Analysis, BmtError, Dataset, backtest, bmt, read_data
+from bmtlib.analysis.choices.preparing import prepared
+from bmtlib.analysis.questions.forecast import outlook_task
 from bmtlib.analysis.sample.estimated import Cleaning
 from bmtlib.report.export.package import Replication, package_zip
 from bmtlib.report.topics.forecasts import next_table, record_reading, rolling_rmsfe
+from bmtlib.report.topics.outlook import fan
 from bmtlib.stepwise import finished
 from tests.analysis.test_no_look_ahead import overwritten
 from tests.samples import quarterly
@@ -56,6 +59,12 @@ def test_one_series_is_forecast_from_its_lags_and_seasons():
     outlook = analysis.outlook(data, horizons=1)
     assert_allclose(outlook["forecast"], [expected] * 2)
     assert "no other series" in outlook.attrs["notes"][0]
+
+
+def test_one_series_has_no_selection_to_check():
+    data = with_seasons()
+    with pytest.raises(BmtError, match="no candidates, so there is no selection"):
+        recommended(data).trust(data)
 
 
 def test_one_series_makes_a_package():
@@ -286,3 +295,11 @@ def test_outlier_limits_are_from_the_usual_quartiles(rows):
     assert_allclose(
         Cleaning(known, np.zeros(3, dtype=bool), 2).cleaned(np.full((1, 3), 99.0))[0], median + 2 * (high - low)
     )
+
+
+def test_the_fans_date_stands_clear_of_the_line():
+    data = dated(100 + np.resize([30, 60, 90, 60, 30, 0], 120) + noise(120))
+    analysis = recommended(data).replace(transformations={}, outlook_horizons=6)
+    work = finished(outlook_task(analysis, prepared(analysis, data), "BMT")())
+    places = [fan(work, "BMT", "level", step).data[-1].textposition for step in (2, 3, 4, 6)]
+    assert places == ["top left", "top center", "top right", "bottom center"]

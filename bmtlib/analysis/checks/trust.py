@@ -104,6 +104,8 @@ class Checks:
         self._seed = choices.seed
         self._plan = make_plan(choices, data)
         self.sample = build_sample(self._plan)
+        if self.sample.X.empty:
+            raise BmtError("There are no candidates, so there is no selection to check.")
         fit = self.sample.fit(method)
         assert isinstance(fit, StagedSelection)
         self.fit = fit

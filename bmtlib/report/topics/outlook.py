@@ -133,17 +133,33 @@ def fan(outlook: Outlook, label: str, units: str, step: int | None = None, *, he
         )
     line = {"mode": "lines+markers", "marker_size": 5, "hovertemplate": "%{y:.4g}"}
     drawn.add_scatter(name="Published", x=dates(history.index), y=history, line_color=GREY, **line)
-    drawn.add_scatter(
-        name=plain(label), x=x, y=[start, *paths[LEVEL]["forecast"]], line={"color": colour, "width": 2.5}, **line
-    )
+    y = np.r_[start, paths[LEVEL]["forecast"]]
+    drawn.add_scatter(name=plain(label), x=x, y=y, line={"color": colour, "width": 2.5}, **line)
     if step:
-        ring = {"mode": "markers+text", "marker": RING | {"color": colour, "size": 15}, "textposition": "top center"}
         date = period_name(outlook.dates[step - 1])
-        y = [paths[LEVEL]["forecast"].iloc[step - 1]]
         drawn.add_scatter(
-            name=date, x=[x[step]], y=y, text=[date], hoverinfo="skip", showlegend=False, cliponaxis=False, **ring
+            name=date,
+            x=[x[step]],
+            y=[y[step]],
+            mode="markers+text",
+            marker=RING | {"color": colour, "size": 15},
+            text=[date],
+            textposition=_clear_of_the_line(y, step),
+            hoverinfo="skip",
+            showlegend=False,
+            cliponaxis=False,
         )
     return drawn.update_layout(legend_traceorder="reversed")
+
+
+def _clear_of_the_line(y: np.ndarray, step: int) -> str:
+    """Where a point's label goes: above a peak, below a trough, and on a slope towards the lower neighbour."""
+    higher = [y[beside] > y[step] for beside in (step - 1, step + 1) if beside < len(y)]
+    if all(higher):
+        return "bottom center"
+    if not any(higher):
+        return "top center"
+    return "top right" if higher[0] else "top left"
 
 
 def path_table(outlook: Outlook, label: str, units: str) -> Table:
