@@ -279,7 +279,7 @@ def test_uneven_waves_are_named():
     frame = with_first_years()[0].frame
     waves = frame[frame.index.get_level_values(1).year.isin([2000, 2003, 2005, 2010])]
     data = Dataset(waves.assign(d=waves["x"]).drop(columns="x"))
-    with pytest.raises(BmtError, match=r"unevenly spaced \(2000, 2003, 2005 and 2010\)"):
+    with pytest.raises(BmtError, match=r"waves \(2000, 2003, 2005 and 2010\) skip dates"):
         ALONE.responses(data)
 
 

@@ -274,7 +274,7 @@ def _uneven_waves(data: Prepared) -> list[str]:
     if len(waves) == len(calendar_of(waves)):
         return []
     return [
-        f"The waves are unevenly spaced ({listing(map(period_name, waves), 8)}), and no change is taken across a "
+        f"The waves ({listing(map(period_name, waves), 8)}) skip dates, and no change is taken across a "
         "missing date. To count in waves, read the file with its date column and a first date (start=)."
     ]
 
