@@ -36,4 +36,5 @@ def differences(found, recorded, place):
 
 def check(record, part, *arguments):
     recorded = json.loads(record.read_text(encoding="utf-8"))[part.__name__]
-    assert list(differences(plain(part(*arguments)), recorded, part.__name__)) == []
+    found = list(differences(plain(part(*arguments)), recorded, part.__name__))
+    assert not found, "\n".join(found)

@@ -95,7 +95,7 @@ CORRECTIONS = [
     ),
     Correction(
         lambda choices: choices.seasonal and choices.horizon,
-        "The seasonal naive forecast is now scored too, which can change the model confidence set.",
+        "If the target has seasons, the seasonal naive forecast is scored, which can change the model confidence set.",
     ),
 ]
 

@@ -12,8 +12,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from bmtlib import Analysis, BmtError, Dataset, backtest, bmt, read_data
+from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.choices.preparing import prepared
-from bmtlib.analysis.questions.forecast import outlook_task
+from bmtlib.analysis.questions.forecast import backtest_task, outlook_task
 from bmtlib.analysis.sample.estimated import Cleaning
 from bmtlib.report.export.package import Replication, package_zip
 from bmtlib.report.topics.forecasts import next_table, record_reading, rolling_rmsfe
@@ -120,6 +121,17 @@ def test_the_seasonal_naive_forecast_is_scored_where_there_are_seasons_and_named
     assert "Seasonal naive" in run.forecasts
     assert "Seasonal naive" not in " ".join(record_reading(run, "BMT", "Controls only"))
     assert "Seasonal naive" not in Analysis(target="y", horizon=1, window="split").backtest(quarterly()).forecasts
+
+
+def test_without_seasons_the_seasonal_naive_forecast_is_scored_only_as_the_benchmark():
+    data = quarterly()
+    with_dummies = Analysis(
+        target="y", target_transformation=1, horizon=1, window="split", seasonal=True, methods=["bmt"]
+    )
+    assert "Seasonal naive" not in with_dummies.backtest(data).forecasts
+    asked = with_dummies.replace(benchmark="Seasonal naive")
+    for run in asked.backtest(data), backtest_task(asked, Prepared(data))().run():
+        assert_allclose(run.forecasts["Seasonal naive"], data.frame["y"].shift(4)[run.target_dates])
 
 
 def falling_counts():

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from bmtlib.analysis.choices.choices import DECLARED, Choices
 from bmtlib.analysis.choices.kinds import Drawer, Part
 from bmtlib.data import Dataset
+from bmtlib.forecasting.benchmarks import SEASONAL_NAIVE
 from bmtlib.selection.families import Family
 from bmtlib.selection.methods import family_of
 
@@ -27,7 +28,13 @@ def only(choices: C, *parts: Part) -> C:
 
 def for_forecasts(choices: C) -> C:
     """The same for any two analyses that make the same forecasts."""
-    return only(choices, Part.SAMPLE, Part.METHODS, Part.FORECASTS)
+    same = only(choices, Part.SAMPLE, Part.METHODS, Part.FORECASTS)
+    return replace(same, benchmark=SEASONAL_NAIVE) if asks_for_seasonal_naive(choices) else same
+
+
+def asks_for_seasonal_naive(choices: Choices) -> bool:
+    """Unless it is the benchmark, it is scored only for a target that has seasons."""
+    return choices.seasonal and choices.benchmark == SEASONAL_NAIVE
 
 
 def named_series(choices: Choices) -> dict[str, list[str]]:

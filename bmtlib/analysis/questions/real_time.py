@@ -11,7 +11,7 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import OUTCOMES, Choices
 from bmtlib.analysis.choices.compatibility import check_question
-from bmtlib.analysis.choices.derived import family, named_series, target_code
+from bmtlib.analysis.choices.derived import asks_for_seasonal_naive, family, named_series, target_code
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.choices.preparing import prepared
 from bmtlib.analysis.questions.backtest import evaluation_of, first_fit, latest_window
@@ -110,7 +110,7 @@ def real_time_evaluations(
     sizes = [1] * len(plans)
     dates = pd.PeriodIndex([plan.target.dates[plan.origin] for plan in plans])
     weights = None if choices.weights is None else known.latest.frame[choices.weights].reindex(outcomes.index)
-    evaluation = partial(evaluation_of, choices, seasonal=choices.seasonal, weights=weights)
+    evaluation = partial(evaluation_of, choices, seasonal=asks_for_seasonal_naive(choices), weights=weights)
     return (
         evaluation(lambda i: latest_window(plans[i], length), sizes, outcomes, dates, known.notes),
         evaluation(revised_window, sizes, outcomes, dates),

@@ -12,7 +12,7 @@ import pandas as pd
 
 from bmtlib.analysis.choices.choices import Choices
 from bmtlib.analysis.choices.compatibility import check_choices
-from bmtlib.analysis.choices.derived import absorbed, averages, clustered_by, family
+from bmtlib.analysis.choices.derived import absorbed, asks_for_seasonal_naive, averages, clustered_by, family
 from bmtlib.analysis.choices.kinds import Part
 from bmtlib.analysis.choices.new_series import Prepared
 from bmtlib.analysis.sample import columns, roles, terms
@@ -211,7 +211,7 @@ class Plan:
         """Whether the seasonal naive forecast is worth scoring. No other forecast depends on this."""
         if not self.is_time_series:
             return False
-        return self.choices.seasonal or is_seasonal(pd.Series(self.target.series, self.rows.index))
+        return asks_for_seasonal_naive(self.choices) or is_seasonal(pd.Series(self.target.series, self.rows.index))
 
     def _same_season(self, positions: np.ndarray) -> np.ndarray:
         target = self.target
