@@ -54,6 +54,7 @@ def quarters_and_months():
     months = pd.period_range("2000-01", "2019-12", freq="M")
     monthly = pd.DataFrame(rng.normal(size=(240, 3)), months, ["orders", "hiring", "weather"])
     output = monthly["orders"].groupby(months.asfreq("Q")).sum() + 0.5 * rng.normal(size=80)
+    output = output.round(10)  # a sum's last bit differs between versions of pandas, and the checksum with it
     monthly.loc["2019-12", "orders"] = np.nan
     return Dataset(output.iloc[:-1].to_frame("output"), source="quarters"), Dataset(monthly, source="months")
 
