@@ -43,7 +43,7 @@ def selections(target):
     for name, end in [("now", None), ("to 2019", "2019")]:
         results = question(target, end=end).select(panel())
         counts[f"warned, {name}"] = any(warning.kind == "odd rows" for warning in results.warnings)
-        counts[f"drops, {name}"] = bool(OddRows.of(PLAIN, results.sample).dropped)
+        counts[f"drops, {name}"] = bool(OddRows(PLAIN, results.sample).dropped)
     return counts | {"all": len(every)}
 
 

@@ -31,5 +31,6 @@ def main():
         target="earnings", cause="jailed", instruments=["judge"], categories=["judge"], methods=["bmt"]
     )
     found, seconds = timed(lambda: analysis.effect(data)["BMT"])
-    measured = f"{seconds:.1f} s for {found.estimate:.2f} (the truth is -0.5), by {found.estimator}"
+    estimate = f"{found.estimate:.2f} (standard error {found.std_error:.2f}, truth -0.5)"
+    measured = f"{seconds:.1f} s for {estimate}, by {found.estimator}"
     report(f"{JUDGES} judges on {CASES:,} rows", measured, "10 s", seconds < 10)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ from bmtlib.data.periods import dates_of
 from bmtlib.data.transform import TRANSFORMATIONS
 from bmtlib.errors import BmtError, listing
 from bmtlib.row_kind import RowKind
-from bmtlib.selection import METHODS, Method, StagedSelection
+from bmtlib.selection import METHODS, Method, Selection, StagedSelection
 from bmtlib.selection.diagnostics.identities import parts_of
 from bmtlib.selection.diagnostics.influence import left_by_controls, thin_winners
 from bmtlib.selection.fits.covariance import usual_lags
@@ -271,25 +272,28 @@ def _copy(choices: Choices, data: Prepared, sample: Sample) -> AnalysisWarning |
     return AnalysisWarning("copy", text, remedy, "Always leave it out")
 
 
-@dataclass(frozen=True)
 class OddRows:
-    """What setting outliers aside does to a method's selection."""
+    """What setting outliers aside does to a method's selection. `share` is theirs, of what the controls leave."""
 
-    rows: list[object]
-    share: float  # theirs, of the squares that the controls leave of the target
-    dropped: list[str]
-    added: list[str]
-
-    @classmethod
-    def of(cls, method: Method, sample: Sample) -> "OddRows":
-        plain, proof = (sample.fit(method, outliers=setting) for setting in (False, True))
+    def __init__(self, method: Method, sample: Sample) -> None:
+        self._method = method
+        self._sample = sample
+        self._proof = sample.fit(method, outliers=True)
+        self.rows = self._proof.outliers
         squared = left_by_controls(sample.train.y, sample.train.controls, weights=sample.roles.get("weights")) ** 2
-        return cls(
-            proof.outliers,
-            squared[squared.index.isin(proof.outliers)].sum() / (squared.sum() or np.inf),
-            [name for name in plain.selected if name not in proof.selected],
-            [name for name in proof.selected if name not in plain.selected],
-        )
+        self.share = squared[squared.index.isin(self.rows)].sum() / (squared.sum() or np.inf)
+
+    @cached_property
+    def _plain(self) -> Selection:
+        return self._sample.fit(self._method, outliers=False)
+
+    @property
+    def dropped(self) -> list[str]:
+        return [name for name in self._plain.selected if name not in self._proof.selected]
+
+    @property
+    def added(self) -> list[str]:
+        return [name for name in self._proof.selected if name not in self._plain.selected]
 
 
 def _odd_rows(choices: Choices, sample: Sample) -> AnalysisWarning | None:
@@ -299,8 +303,8 @@ def _odd_rows(choices: Choices, sample: Sample) -> AnalysisWarning | None:
     if method is None or method.settings["outliers"] or "absorb" in sample.roles:
         return None
     with suppress(BmtError):  # a method that cannot run says so itself
-        odd = OddRows.of(method, sample)
-        if odd.dropped and odd.share > ODD_SHARE:
+        odd = OddRows(method, sample)
+        if odd.share > ODD_SHARE and odd.dropped:
             text = (
                 f"{method.label}'s choice of {listing(odd.dropped, 4)} rests on {rows_in_words(sample, odd.rows)}, "
                 f"where {odd.share:.0%} of the variation to be explained lies."

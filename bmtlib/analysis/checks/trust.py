@@ -49,7 +49,7 @@ def on_the_threshold(fit: StagedSelection) -> list[Finding]:
 
 
 def on_odd_rows(method: Method, sample: Sample) -> Finding:
-    odd = OddRows.of(method, sample)
+    odd = OddRows(method, sample)
     if not odd.rows:
         return Finding(True, "No row is an outlier.")
     rows = rows_in_words(sample, odd.rows, 4)

@@ -167,7 +167,7 @@ class LeastSquaresEngine:
         return self._products / np.sqrt(variance / self.df), (self.testable & ~safe).nonzero()[0]
 
     def _centred(self, columns: slice | np.ndarray) -> np.ndarray:
-        x = self.candidates.values[:, columns]
+        x = np.asfortranarray(self.candidates.values[:, columns])  # sums down a column are then faster
         return x - self.basis.weighting.constant(self.candidates.means[columns]) if self.basis.intercept else x
 
     def _leftovers(self, columns: slice | np.ndarray) -> np.ndarray:

@@ -96,7 +96,9 @@ class Covariance:
         scores = weights * residuals
         if self.kind == "hc3":
             assert leverage is not None
-            scores /= np.where(1 - leverage > EXACT_ROW, 1 - leverage, np.inf)
+            room = 1 - leverage
+            room[room <= EXACT_ROW] = np.inf
+            scores /= room
             return products(scores, scores)
         if self.clusters is not None:
             sums = membership(self.clusters) @ scores
