@@ -1,9 +1,9 @@
 """The warnings on an analysis. They must be rare enough to be read; milder cases are for the trust checks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -58,11 +58,15 @@ DIFFERENCED = {1: 2, 2: 3, 4: 5, 5: 6}
 IGNORING_TIME = ("classical", "larger")  # standard errors
 
 
-def find_warnings(choices: Choices, data: Prepared) -> list[AnalysisWarning]:
-    """On the training rows, the gravest first."""
+def find_warnings(
+    choices: Choices, data: Prepared, fits: Mapping[str, Selection] | None = None
+) -> list[AnalysisWarning]:
+    """On the training rows, the gravest first. Any `fits`, by label, need not be made again."""
     plan = make_plan(choices, data)
     sample = build_sample(plan)
-    selected = _selected(choices, sample)
+    first_selection = partial(_first_selection, choices, sample, fits or {})
+    # It is needed at once only where the candidates are dated with the target, or can be codes.
+    selected = [] if choices.horizon and sample.is_time_series else first_selection()
     if sample.train.y.nunique() == 2:  # its rare value is no outlier, and its runs are no trend
         found = [
             _two_values(choices, data),
@@ -86,7 +90,7 @@ def find_warnings(choices: Choices, data: Prepared) -> list[AnalysisWarning]:
     of_columns = [no_answers(choices, plan), codes_as_amounts(choices, plan, selected)]
     found = [
         misaligned(choices, data),
-        looks_ahead(plan, sample, lambda: selected or _first_selection(choices, sample)),
+        looks_ahead(plan, sample, lambda: selected or first_selection()),
         *of_columns,
         _weights(choices, data, sample),
         *found,
@@ -236,14 +240,11 @@ def _holds_in_changes(y: pd.Series, columns: pd.DataFrame) -> bool:
     return parts_of(changes.pop(0), changes, changes[[]], None, IDENTITY_IN_CHANGES) is not None
 
 
-def _selected(choices: Choices, sample: Sample) -> list[str]:
-    """It is needed only where the candidates are dated with the target, or can be codes."""
-    return [] if choices.horizon and sample.is_time_series else _first_selection(choices, sample)
-
-
-def _first_selection(choices: Choices, sample: Sample) -> list[str]:
+def _first_selection(choices: Choices, sample: Sample, fits: Mapping[str, Selection]) -> list[str]:
     """By the first quick method."""
     method = next((each for each in choices.methods if not is_slow(each)), Method("bmt"))
+    if method in choices.methods and method.label in fits:
+        return fits[method.label].selected
     with suppress(BmtError):  # a method that cannot run says so itself
         return sample.fit(method).selected
     return []

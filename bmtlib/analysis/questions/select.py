@@ -47,7 +47,7 @@ class Results(Mapping[str, Selection], showing.AsTable):
     @cached_property
     def warnings(self) -> list[AnalysisWarning]:
         """Reasons to doubt the selections, the gravest first. Each one's `remedy` is an Analysis, or None."""
-        return find_warnings(*self._asked)
+        return find_warnings(*self._asked, self._fits)
 
     @property
     def forecasts(self) -> pd.DataFrame:
