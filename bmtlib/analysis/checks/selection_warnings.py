@@ -1,9 +1,9 @@
 """The warnings on an analysis. They must be rare enough to be read; milder cases are for the trust checks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -57,6 +57,8 @@ COPY = 0.9999  # correlation with the target
 DIFFERENCED = {1: 2, 2: 3, 4: 5, 5: 6}
 IGNORING_TIME = ("classical", "larger")  # standard errors
 
+FitOf = Callable[[Method], Selection]
+
 
 def find_warnings(
     choices: Choices, data: Prepared, fits: Mapping[str, Selection] | None = None
@@ -64,33 +66,31 @@ def find_warnings(
     """On the training rows, the gravest first. Any `fits`, by label, need not be made again."""
     plan = make_plan(choices, data)
     sample = build_sample(plan)
-    first_selection = partial(_first_selection, choices, sample, fits or {})
+    fit_of = _fitting_once(choices, sample, fits or {})
     # It is needed at once only where the candidates are dated with the target, or can be codes.
-    selected = [] if choices.horizon and sample.is_time_series else first_selection()
+    selected = [] if choices.horizon and sample.is_time_series else _first_selection(choices, fit_of)
     if sample.train.y.nunique() == 2:  # its rare value is no outlier, and its runs are no trend
         found = [
             _two_values(choices, data),
             _runs(choices, data, sample),
-            _thin(choices, sample),
+            _thin(choices, sample, fit_of),
             gaps_warning(plan, data),
         ]
     else:
-        odd_rows = _odd_rows(choices, sample)
-        thin = _thin(choices, sample)
         found = [
             _identity(plan, sample, selected),
             _persistence(choices, data, sample),
             _seasons(choices, sample),
             _copy(choices, data, sample),
-            odd_rows,
+            _odd_rows(choices, sample),
             _overlap(choices, data, sample),
-            thin,
+            _thin(choices, sample, fit_of),
             gaps_warning(plan, data),
         ]
     of_columns = [no_answers(choices, plan), codes_as_amounts(choices, plan, selected)]
     found = [
         misaligned(choices, data),
-        looks_ahead(plan, sample, lambda: selected or first_selection()),
+        looks_ahead(plan, sample, lambda: _first_selection(choices, fit_of)),
         *of_columns,
         _weights(choices, data, sample),
         *found,
@@ -98,6 +98,11 @@ def find_warnings(
         short_panel(choices, sample),
     ]
     return [warning for warning in found if warning]
+
+
+def _fitting_once(choices: Choices, sample: Sample, fits: Mapping[str, Selection]) -> FitOf:
+    made = {method: fits[method.label] for method in choices.methods if method.label in fits}
+    return cache(lambda method: made[method] if method in made else sample.fit(method))
 
 
 def backtest_warnings(choices: Choices, data: Prepared) -> list[AnalysisWarning]:
@@ -240,13 +245,11 @@ def _holds_in_changes(y: pd.Series, columns: pd.DataFrame) -> bool:
     return parts_of(changes.pop(0), changes, changes[[]], None, IDENTITY_IN_CHANGES) is not None
 
 
-def _first_selection(choices: Choices, sample: Sample, fits: Mapping[str, Selection]) -> list[str]:
+def _first_selection(choices: Choices, fit_of: FitOf) -> list[str]:
     """By the first quick method."""
     method = next((each for each in choices.methods if not is_slow(each)), Method("bmt"))
-    if method in choices.methods and method.label in fits:
-        return fits[method.label].selected
     with suppress(BmtError):  # a method that cannot run says so itself
-        return sample.fit(method).selected
+        return fit_of(method).selected
     return []
 
 
@@ -320,12 +323,12 @@ def _staged(choices: Choices, *errors: str) -> list[Method]:
     return [method for method in choices.methods if METHODS[method.name].rule and method.settings["cov"] in errors]
 
 
-def _thin(choices: Choices, sample: Sample) -> AnalysisWarning | None:
+def _thin(choices: Choices, sample: Sample, fit_of: FitOf) -> AnalysisWarning | None:
     for method in _staged(choices, "hc1", "hc3", "hac"):
         if family_of([method]).score_tests:  # which a thin series does not fool
             continue
         with suppress(BmtError):
-            fit = sample.fit(method)
+            fit = fit_of(method)
             assert isinstance(fit, StagedSelection)
             roles = {role: sample.roles.get(role) for role in ("absorb", "weights")}
             thin = list(thin_winners(fit, *sample.train, intercept=method.settings["intercept"], **roles))
